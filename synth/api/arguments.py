@@ -9,12 +9,17 @@ from synth.errors import InputError, blame, quoted
 from synth.files.section import choose
 from synth.model.chains import listed_patterns
 from synth.model.design import Design
+from synth.model.findings import warning
 from synth.model.spec import Spec
 from synth.model.study import Study
 
 Subject = Spec | Design | Study
 
-_AFRESH = "the file's stages are set aside, and the search starts afresh; to keep a dimension, put it under [given]"
+_AFRESH = warning(
+    "stages-set-aside",
+    "the file's stages are set aside, and the search starts afresh; to keep a dimension, put it under [given]",
+    key="stage",
+)
 _OF_STAGES = ("limits.step: the file's stages", "stage[")
 """How the reader's warnings about a file's stages begin."""
 
@@ -34,11 +39,9 @@ def as_spec(subject: object) -> Spec:
 def _without_stages(spec: Spec) -> Spec:
     """A search starts afresh, so a design's stages are no part of what it answers."""
     document = {key: value for key, value in spec.source.document.items() if key != "stage"}
-    warnings = (
-        *(each for each in spec.source.warnings if each != _AFRESH and not each.startswith(_OF_STAGES)),
-        _AFRESH,
-    )
-    return replace(spec, source=replace(spec.source, document=document, warnings=warnings))
+    kept = [finding for finding in spec.source.findings if not finding.key.startswith("stage")]
+    findings = (*(finding for finding in kept if not finding.text().startswith(_OF_STAGES)), _AFRESH)
+    return replace(spec, source=replace(spec.source, document=document, findings=findings))
 
 
 def as_design(subject: object) -> Design:

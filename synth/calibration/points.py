@@ -6,6 +6,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.findings import Finding
 from synth.model.readings import FALLING, RISING, Dial, Readings
 from synth.model.spec import Spec
 
@@ -122,4 +123,5 @@ def _within_range(spec: Spec, readings: Readings) -> Readings:
     rows = np.unique(readings.rows[~kept])
     warning = f"left out as past the range: row {rows[0]}" + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
     arrays = {name: getattr(readings, name)[kept] for name in ("reference", "indication", "direction", "rows")}
-    return replace(readings, **arrays, source=replace(readings.source, warnings=(*readings.source.warnings, warning)))
+    findings = (*readings.source.findings, Finding("outside-range", "warning", (warning,)))
+    return replace(readings, **arrays, source=replace(readings.source, findings=findings))

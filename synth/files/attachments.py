@@ -16,6 +16,7 @@ from synth.files.tables.table import Table, read_table
 from synth.files.tables.vocabulary import ROLES, Role
 from synth.files.text import read_bytes
 from synth.files.values.units import Unit
+from synth.model.findings import Finding, warning
 from synth.model.spec import Source
 
 TABLE_CHOICES = ("sheet", "columns")
@@ -32,9 +33,11 @@ class Attachments:
         self.read = [str(spec.resolve())]
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.findings: list[Finding] = []
 
     def source(self, file: Path, document: dict[str, Any]) -> Source:
-        return Source(str(file), document, tuple(self.read), tuple(self.notes), tuple(self.warnings))
+        findings = (*self.findings, *(warning("input", text) for text in self.warnings))
+        return Source(str(file), document, tuple(self.read), tuple(self.notes), findings)
 
     def _find(self, name: str) -> Path:
         if not name.strip() or "\0" in name or len(name) > 1000:

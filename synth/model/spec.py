@@ -12,12 +12,13 @@ from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.characteristic import Characteristic
 from synth.model.envelope import Envelope, Standard
+from synth.model.findings import INCH as INCH
+from synth.model.findings import Finding, UnitSystem, warnings_among
 from synth.model.geometry import Load
 from synth.model.given import Given
 from synth.model.mechanism import UNIT_NAMES, Mechanism, Quantity
 from synth.model.tolerances import Production
 
-INCH = 25.4
 ARM_SLACK = 1e-6
 PRESSURE_SLACK = math.radians(0.001)
 DEAD_POINT = math.radians(89.99)
@@ -58,8 +59,13 @@ class Source:
     """Every file that was read, none of which may be overwritten."""
     notes: tuple[str, ...] = ()
     """What the reader chose or assumed, such as a table's sheet and columns."""
-    warnings: tuple[str, ...] = ()
-    """Doubts about what the file means, which belong beside any verdict."""
+    findings: tuple[Finding, ...] = ()
+    """What the reader found that belongs to any verdict on this file."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """These sentences are the findings that leave a verdict as it is, in mm and N."""
+        return tuple(finding.text() for finding in warnings_among(self.findings))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +126,11 @@ class Spec:
     def length_unit(self) -> str:
         """In which people are shown lengths. Programs get mm."""
         return "in" if self.inches else "mm"
+
+    @property
+    def units(self) -> UnitSystem:
+        """People are shown lengths and forces in these units."""
+        return UnitSystem(self.inches, self.load.pounds)
 
     def shown_length(self, millimetres: Any) -> Any:
         return millimetres / INCH if self.inches else millimetres

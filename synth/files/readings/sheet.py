@@ -20,6 +20,7 @@ from synth.files.tables.title import title_unit
 from synth.files.text import read_bytes
 from synth.files.values.units import PERCENT, Measure, Unit, read_unit
 from synth.formula.expression import Array
+from synth.model.findings import warning
 from synth.model.readings import FALLING, RISING, Dial, Readings
 from synth.model.spec import Source, Spec
 
@@ -87,7 +88,9 @@ class _Reader:
         where = path.name + (f", sheet {quoted(layout.sheet.name)}" if layout.sheet.name else "")
         doubts = [*layout.doubts, *["no other sheet could be read as a test sheet; --sheet NAME says why"] * others]
         notes, warnings = (f"{where}: {layout.account()}",), tuple(f"{where}: {doubt}" for doubt in doubts)
-        source = Source(str(path), {}, (str(path.resolve()),), notes, warnings)
+        source = Source(
+            str(path), {}, (str(path.resolve()),), notes, tuple(warning("sheet", text) for text in warnings)
+        )
         return Readings(reference, indication, direction, rows, float(places.min()), source)
 
     def _named(self, columns: list[Column]) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from synth.calibration.result import Calibration
+from synth.model.findings import warning
 from synth.report.pages.blocks import Section, Table, picture
 from synth.report.pages.reports import whole_page
 from synth.report.pictures.calibration import plot_calibration
@@ -33,6 +34,8 @@ def calibration_page(result: Calibration, command: str) -> str:
             "Readings", f"{in_a_sentence(legend_of(headings))} {cut}".strip(), table=Table(headings, rows[:_MOST_ROWS])
         ),
     ]
-    source = replace(spec.source, notes=result.notes, warnings=result.warnings)
+    source = replace(
+        spec.source, notes=result.notes, findings=tuple(warning("sheet", text) for text in result.warnings)
+    )
     design = replace(result.design, spec=replace(spec, source=source))
     return whole_page(design, words.verdict(result), result.passes, body, command)
