@@ -32,6 +32,8 @@ class Limits:
     pressure_angle: float = math.radians(60)
     step: float | None = None
     least_range: float | None = None
+    stroke: float | None = None
+    """The least stroke of a traced point, in mm."""
 
     @property
     def greatest_pressure_angle(self) -> float:

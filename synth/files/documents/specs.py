@@ -125,7 +125,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         dial=_dial(scale, gives),
         free_zero=free_zero,
         standard=standard,
-        limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range")), extent),
+        limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range", "stroke")), extent),
         search=search,
         production=replace(production, element=element),
         load=read_load(top.section("load")),
@@ -217,7 +217,8 @@ def _limits(section: Section, extent: Range) -> Limits:
     step = section.positive("step", LENGTH).value if "step" in section else None
     if step and step > arm[1]:
         raise section.error("step", "is larger than the greatest arm")
-    return Limits(arm, pressure_angle, step, least_range)
+    stroke = section.positive("stroke", LENGTH).value if "stroke" in section else None
+    return Limits(arm, pressure_angle, step, least_range, stroke)
 
 
 def _mechanisms(top: Section, attachments: Attachments) -> Mapping[str, Mechanism]:
