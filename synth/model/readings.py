@@ -24,6 +24,10 @@ class Readings:
     resolution: float
     """The last place to which the readings are written."""
     source: Source
+    unit: str = ""
+    """The label of the unit that was tested, in a sheet of several."""
+    uncertainty: Array | None = None
+    """Each reading's expanded uncertainty, if the sheet gives it."""
 
     @property
     def error(self) -> Array:

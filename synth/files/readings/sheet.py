@@ -9,6 +9,7 @@ import numpy as np
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.files.readings.directions import direction_in, directions_by_order, stated_directions
 from synth.files.readings.headings import CORRECTION, ERROR, INDICATION, REFERENCE, Choice, choose, unit_of
+from synth.files.readings.stated import StatedColumns
 from synth.files.tables import vocabulary as words
 from synth.files.tables.columns import pairs_layout
 from synth.files.tables.header import count_values, headings, is_number
@@ -27,6 +28,13 @@ from synth.model.spec import Source, Spec
 _NOT_READ = re.compile(r"(?i)[-–—/]*|n\.?/?a\.?")
 _SAME_REFERENCE = 1e-3  # of the span
 _MOST_READINGS = 20_000
+
+
+def read_units(path: Path, spec: Spec, sheet: str | None, columns: StatedColumns) -> tuple[Readings, ...]:
+    """Return the readings of each unit in a test sheet."""
+    if columns != StatedColumns():
+        raise InputError("columns cannot be named yet", file=str(path))
+    return (read_readings(path, spec, sheet),)
 
 
 def read_readings(path: Path, spec: Spec, sheet_name: str | None = None) -> Readings:
