@@ -13,12 +13,15 @@ import numpy as np
 from synth.candidates.imposing import imposed
 from synth.candidates.space import StageSpace, chain_spaces
 from synth.formula.expression import NUMPY, Array, Operations
+from synth.model.chains import traces_a_point
 from synth.model.design import Design
 from synth.model.mechanism import DRIVE, Chain
 from synth.model.spec import Limits, Spec
 
 _TURNS_ON = 20
 """In radians: about three turns past either bound."""
+_STROKE_POINTS, _STROKE_MARGIN, _STROKE_STEP = 17, 2e-3, 1e-6
+"""A stroke is measured at so many positions, kept this share over its limit, and differenced over this step."""
 
 
 class Family:
@@ -33,6 +36,10 @@ class Family:
         ]
         self.first = [0, *accumulate(max(len(space.coordinates) for space in kinds) for kinds in self.kinds)]
         self.first_angle = [0, *accumulate(max(len(space.bounded) for space in kinds) for kinds in self.kinds)]
+        self.least_stroke = (limits or spec.limits).stroke
+        if self.least_stroke is not None:
+            # The stroke belongs to the whole chain, and its guard follows the last stage's angles.
+            self.first_angle.append(self.first_angle[-1] + 1)
         self.size = int(self.first[-1])
         self.low, self.high = np.zeros((2, self.size, len(chains)))
         self.role = np.full((self.size, len(chains)), "", dtype="U6")
@@ -131,7 +138,23 @@ class Batch:
                 chained.append(total)
             drives.append(drive)
             drive = output
+        if angles and family.least_stroke is not None:
+            bounded[-1] = self._stroke_guard(points)
         return Motion(drive, bounded, drives, chained[1:])
+
+    def _stroke_guard(self, points: Array) -> Array:
+        """Return an angle for each candidate, which is under the pressure-angle limit if its stroke is long enough."""
+        family, spec = self.family, self.family.spec
+        assert family.least_stroke is not None
+        travel = spec.travel(np.linspace(spec.low, spec.high, _STROKE_POINTS))[:, None]
+        drives, strokes = self.move(points, travel, angles=False).drives, np.zeros(len(self.owner))
+        for place, groups in enumerate(self.groups):
+            for space, rows in groups:
+                if traces_a_point(space.mechanism):
+                    (along,) = space.along_line(self._values(place, space, rows, points, drives[place]))
+                    strokes[rows] = np.fmax.reduce(along, axis=0) - np.fmin.reduce(along, axis=0)
+        share = strokes / (family.least_stroke * (1 + _STROKE_MARGIN))
+        return np.asarray(2 * spec.limits.pressure_angle / (1 + share))
 
     def angle_slopes(self, points: Array, motion: Motion, where: Array, wanted: Array) -> Array:
         """The slopes of the bounded angles by coordinate, at the positions `where` and for the `wanted` ones only."""
@@ -156,6 +179,10 @@ class Batch:
                     if place:
                         slopes[:first, top + i][..., rows] = found[i, 0, i] * motion.slopes[place - 1][:, at[i], rows]
                     slopes[column : column + len(space.names), top + i][..., rows] += found[i, 1:, i]
+        if family.least_stroke is not None and wanted[-1].any():
+            nudged = points[:, None] + _STROKE_STEP * np.eye(len(points), family.size)[..., None]
+            guards = Batch(family, np.tile(self.owner, family.size))._stroke_guard(nudged.reshape(len(points), -1))
+            slopes[:, -1] = (guards.reshape(family.size, 1, -1) - motion.angles[-1, 0]) / _STROKE_STEP
         return slopes
 
 

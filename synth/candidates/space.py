@@ -13,7 +13,7 @@ from synth.candidates.coordinates import MARGIN, Coordinate, Layout
 from synth.errors import blame
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Node, Program, call, substitute
-from synth.model.chains import chains_of
+from synth.model.chains import chains_of, place_along_line, require_traced_point
 from synth.model.design import Stage
 from synth.model.given import Given
 from synth.model.mechanism import DRIVE, Chain, Mechanism, numbered
@@ -93,6 +93,11 @@ class StageSpace:
     def bounded_slopes(self) -> Program:
         return Program([slope for angle in self.bounded for slope in self._slopes(angle)])
 
+    @cached_property
+    def along_line(self) -> Program:
+        """This program gives the place of the stage's traced point along its line."""
+        return Program([substitute(place_along_line(self.mechanism), self.values)])
+
     def _slopes(self, node: Node) -> list[Node]:
         return [derivative(node, name) for name in (DRIVE, *self.names)]
 
@@ -139,7 +144,8 @@ def chain_spaces(spec: Spec, chain: Chain, limits: Limits | None = None, sized: 
 
 
 def require_given_names(spec: Spec, chains: Sequence[Chain]) -> None:
-    """Refuse a key of [given] that neither these chains nor the spec's own have."""
+    """Refuse a key of [given] that neither these chains nor the spec's own have, and a stroke that one cannot have."""
+    require_traced_point(spec, chains)
     if spec.given:
         with blame(file=spec.source.file):
             spec.given.require_in([*chains, *chains_of(spec, None)])

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
 from synth.errors import InputError, blame, quoted, suggestion
-from synth.model.mechanism import Chain, Mechanism, Quantity
+from synth.formula.expression import Node
+from synth.model.mechanism import Chain, Mechanism, Quantity, chain_name
 from synth.model.spec import Spec
 
 MAX_CHAINS = 100_000
@@ -145,9 +146,39 @@ def listed_patterns(chains: str | Sequence[str]) -> tuple[str, ...]:
 
 
 def chains_of(spec: Spec, chains: str | Sequence[str] | None) -> tuple[Chain, ...]:
+    """Return the chains that these names or patterns match or, with None, the spec's own.
+
+    Where the spec asks for a stroke, its default chains are only those that trace a point.
+    """
     with blame("chains"):
         patterns = listed_patterns(spec.search.chains if chains is None else chains)
-        return expand(patterns, spec.mechanisms, spec.takes, spec.gives if spec.stated_scale else None)
+        matched = expand(patterns, spec.mechanisms, spec.takes, spec.gives if spec.stated_scale else None)
+    by_default = patterns == spec.search.chains and "chains" not in spec.source.document.get("search", {})
+    if spec.limits.stroke is not None and by_default:
+        return tuple(chain for chain in matched if traces_a_point(chain[-1])) or matched
+    return matched
+
+
+def traces_a_point(mechanism: Mechanism) -> bool:
+    """Return whether the mechanism's output is that of a point which moves in a plane, and so has a stroke."""
+    return bool(mechanism.geometry and mechanism.geometry.tracer and mechanism.geometry.plane)
+
+
+def place_along_line(mechanism: Mechanism) -> Node:
+    """Return the place of a mechanism's traced point, measured square to the direction in which it is seen."""
+    geometry = mechanism.geometry
+    assert geometry and geometry.tracer
+    (x, y, _), (u, v, _) = geometry.points[geometry.tracer.point], geometry.tracer.axis
+    return (x * v - y * u) / (u * u + v * v) ** 0.5
+
+
+def require_traced_point(spec: Spec, chains: Iterable[Chain]) -> None:
+    """Refuse `limits.stroke` if one of these chains has no traced point to which it could apply."""
+    for chain in chains if spec.limits.stroke is not None else ():
+        if not traces_a_point(chain[-1]):
+            cause = f"is the stroke of a traced point, and {chain_name(chain)} traces none"
+            remedy = "end each chain with a stage that does, such as couplerpoint, or leave the key out"
+            raise InputError(f"{cause}; {remedy}", "limits.stroke", spec.source.file)
 
 
 def chain_of(spec: Spec, name: str) -> Chain:

@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 from synth.candidates.family import Batch, Family, Motion
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.chains import require_traced_point
 from synth.model.design import Design
 from synth.model.mechanism import Chain, chain_name
 from synth.model.spec import Spec
@@ -41,6 +42,7 @@ class ChainProblem(Problem):  # type: ignore[misc]
 
     def __init__(self, spec: Spec, chain: Chain, nodes: int = _NODES, slack: float = 0.0) -> None:
         """With `slack`, in radians, a design that is still on its way inside the limits counts as feasible."""
+        require_traced_point(spec, [chain])
         silence_pymoo()
         self.chain, self._family, self._slack = chain_name(chain), Family(spec, [chain]), slack
         self._objective = Objective(self._family, nodes)
