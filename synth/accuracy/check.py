@@ -10,10 +10,12 @@ from synth.accuracy.evidence import active_limits, equioscillates, error_peaks
 from synth.accuracy.faults import RIGHT_ANGLE, arm_faults, motion_faults, reversals, sense_faults, spec_x
 from synth.accuracy.pointer import best_offset
 from synth.accuracy.result import Result
+from synth.accuracy.result_parts import NominalCheck
 from synth.accuracy.survey import Survey, highest_peaks
 from synth.accuracy.usable_range import usable_reach
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.findings import Finding, failure, not_shown
 
 _DIVERGED = 1e20  # a greater utilisation is taken as infinite
 
@@ -66,28 +68,24 @@ class Assessment:
         error /= envelope.unit_size
         x, rows, share = self._in_use()
         peaks = error_peaks(x, share)
-        return Result(
-            chain=design.chain,
-            passes=self.passes,
-            design=design,
-            error_unit=envelope.unit,
-            x_unit=spec.unit,
+        nominal = NominalCheck(
+            findings=(*self._reasons(), *_against_scale(design, x, rows[0])),
             utilisation=self.utilisation,
             max_error=float(np.abs(error).max()) if self.assembles else None,
             x_m=_place_of_largest(self.x[limited], np.abs(error)) if self.assembles else None,
             x0=spec.far_end if self.passes else spec.usable_end(self.reach),
             usable=self.passes or (self.reach > 0 and self.reach >= (spec.limits.least_range or 0)),
             keeps_limits=self.keeps_limits,
-            reasons=tuple(self._reasons()),
-            warnings=(*spec.source.warnings, *_against_scale(design, x, rows[0])),
             sense="rising" if self.survey.sense * (spec.scale.direction or 1) > 0 else "falling",
             pointer_offset=0.0 - self.offset,
             error_spread=float(np.ptp(error)) if self.assembles else None,
             pressure_angle=min(float(self.rows[1:].max()), RIGHT_ANGLE) if self.assembles else None,
             peaks=peaks,
             equioscillates=equioscillates(design, peaks),
-            active_limits=active_limits(design, rows[1:].max(axis=1)),
+            limits_reached=active_limits(design, rows[1:].max(axis=1)),
         )
+        units = {"error_unit": envelope.unit, "x_unit": spec.unit}
+        return Result(chain=design.chain, design=design, nominal=nominal, remarks=spec.source.findings, **units)
 
     def _in_use(self) -> tuple[Array, Array, Array]:
         """x, the samples and Dy/h over the usable range, or over the whole range if none of it is usable."""
@@ -100,18 +98,22 @@ class Assessment:
         x, rows = survey.x[used], survey.rows[:, used]
         return x, rows, survey.share(x, rows, best_offset(spec, x, rows[0]) if spec.floating else 0.0)
 
-    def _reasons(self) -> list[str]:
+    def _reasons(self) -> list[Finding]:
         spec, reasons = self.spec, list(self.unbuildable)
         if not self.keeps_limits:
             reasons += motion_faults(self.design, self.x, self.rows[1:])
         if (outside := self.x[np.abs(self.share) > 1]).size:
             # Where both sides fail alike, the upper one is named, as it is by x₀.
             distance = np.abs(outside - spec.zero) * np.where(outside < spec.zero, 1 + 1e-6, 1)
-            reasons.append(self._leaves_envelope(outside[distance.argmin()]))
+            reasons.append(failure("envelope", self._leaves_envelope(outside[distance.argmin()]), key="envelope"))
         if self.utilisation == math.inf and any(pinch != spec.zero for pinch in spec.envelope.pinches):
-            reasons.append("the envelope has no width at a reading where the pointer is not set; see scale.zero")
+            text = "the envelope has no width at a reading where the pointer is not set; see scale.zero"
+            reasons.append(failure("closed-envelope", text, key="scale.zero"))
         if not self.passes and 0 < self.reach < (spec.limits.least_range or 0):
-            reasons.append(f"unusable: its range is shorter than limits.least_range, {spec.limits.least_range:g}")
+            text = f"unusable: its range is shorter than limits.least_range, {spec.limits.least_range:g}"
+            reasons.append(failure("short-range", text, key="limits.least_range"))
+        if not self.passes and not reasons:
+            reasons.append(not_shown("no-value", "the error has no value in a part of the range"))
         return reasons
 
     def _leaves_envelope(self, first: float) -> str:
@@ -124,7 +126,7 @@ class Assessment:
         return f"the error leaves the envelope at {spec_x(spec, np.clip(end, spec.low, spec.high))}"
 
 
-def _against_scale(design: Design, x: Array, deviation: Array) -> list[str]:
+def _against_scale(design: Design, x: Array, deviation: Array) -> list[Finding]:
     """Where the output turns back, unless the scale itself does so or is constant."""
     scale = design.spec.scale
     if scale.direction < 0:

@@ -3,6 +3,7 @@
 import math
 
 from synth.model.design import Design
+from synth.model.findings import Figure, Finding, Wording, failure
 from synth.model.given import Rule, in_words
 
 _AS_TYPED = {"length": 0.006, "angle": math.radians(0.01), "number": 1e-4, "branch": 0.0}
@@ -11,35 +12,38 @@ _AS_TYPED_SHARE = 1e-5
 _ROUNDING = 1e-7
 
 
-def contradictions(design: Design) -> list[str]:
+def contradictions(design: Design) -> list[Finding]:
     given = design.spec.given.on(design.mechanisms)
     if not given:
         return []
     return [*filter(None, (_departure(design, rule) for rule in given.rules)), *_impossible(design)]
 
 
-def shown(value: float, kind: str) -> str:
-    return f"{math.degrees(value):.9g}°" if kind == "angle" else f"{value:.9g}" + " mm" * (kind == "length")
+def shown(value: float, kind: str) -> Wording:
+    """Return a dimension of this kind as a piece of a finding's sentence."""
+    if kind == "length":
+        return Figure(value, "mm", 9)
+    return f"{math.degrees(value):.9g}°" if kind == "angle" else f"{value:.9g}"
 
 
-def _departure(design: Design, rule: Rule) -> str | None:
+def _departure(design: Design, rule: Rule) -> Finding | None:
     slot, values = rule.slot, [stage.values for stage in design.stages]
     value = values[slot.place][slot.name]
     low, high = (rule.low, rule.high) if rule.tie is None else [float(rule.allowed(values))] * 2
     middle = (low + high) / 2
     if not math.isfinite(middle):
-        return f"{rule.key} has no value for these dimensions"
+        return failure("given", f"{rule.key} has no value for these dimensions", key=rule.key)
     off = math.remainder(value - middle, 2 * math.pi) if slot.name == "start" else value - middle
     slack = _ROUNDING if rule.tie is None else max(_AS_TYPED[slot.kind], _AS_TYPED_SHARE * abs(middle))
     if abs(off) <= (high - low) / 2 + slack:
         return None
     least, greatest = shown(low, slot.kind), shown(high, slot.kind)
-    demand = f"bounds it from {least} to {greatest}" if rule.bounded else f"holds it at {least}"
-    demand = demand if rule.tie is None else f"ties it to {least}"
-    return f"stage {slot.place + 1}: {slot.name} is {shown(value, slot.kind)}, but {rule.key} {demand}"
+    demand = (" bounds it from ", least, " to ", greatest) if rule.bounded else (" holds it at ", least)
+    actual = f"stage {slot.place + 1}: {slot.name} is ", shown(value, slot.kind), f", but {rule.key}"
+    return failure("given", *actual, *(demand if rule.tie is None else (" ties it to ", least)), key=rule.key)
 
 
-def _impossible(design: Design) -> list[str]:
+def _impossible(design: Design) -> list[Finding]:
     """Values that no design file could hold, to which only what is given can lead."""
     given, found = design.spec.given.on(design.mechanisms), []
     for place, stage in enumerate(design.stages):
@@ -51,5 +55,6 @@ def _impossible(design: Design) -> list[str]:
         for name in names:
             if keys := given.behind(place, [name]) or given.behind(place, mechanism.lengths):
                 value = shown(stage.values[name], "angle" if name == "start" else "length")
-                found.append(f"stage {place + 1}: {name} cannot be {value}, as it is with {in_words(keys)}")
+                wording = f"stage {place + 1}: {name} cannot be ", value, f", as it is with {in_words(keys)}"
+                found.append(failure("given", *wording, key=keys[0]))
     return found

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from synth.accuracy.contradictions import shown
-from synth.accuracy.result import Peak
+from synth.accuracy.result_parts import Peak
 from synth.accuracy.survey import local_peaks
 from synth.candidates.space import chain_spaces
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.findings import Figure, Finding, Wording, warning
 
 _LEVEL, _RIPPLE = 0.995, 0.01  # shares of the highest peak: as high as it, and too low to count
 _MOST_PEAKS = 24
@@ -56,30 +57,38 @@ def free_parameters(design: Design) -> int:
     return sum(stage.mechanism.ratios + bool(stage.start or stage.mechanism.linkage) for stage in design.stages)
 
 
-def active_limits(design: Design, pressure: Array) -> tuple[str, ...]:
+def active_limits(design: Design, pressure: Array) -> tuple[Finding, ...]:
     """The limits that the design presses against. `pressure` is each stage's largest γ."""
     limits, given = design.spec.limits, design.spec.given.on(design.mechanisms)
     least, greatest = limits.arm
-    found = []
+    found: list[Finding] = []
     for number, (stage, angle) in enumerate(zip(design.stages, pressure, strict=True), 1):
         free = given.free_arms(number - 1, stage.mechanism)
         arms = {name: arm for name, arm in stage.arms.items() if name not in free}
         short = [name for name, arm in arms.items() if math.isclose(arm, least, rel_tol=_AT_ARM_LIMIT)]
         long = [name for name, arm in arms.items() if math.isclose(arm, greatest, rel_tol=_AT_ARM_LIMIT)]
         if not given.lets_scale(number - 1, stage.mechanism):
-            found += [f"stage {number}: arm {name} is at the least, {least:g} mm" for name in short]
-            found += [f"stage {number}: arm {name} is at the greatest, {greatest:g} mm" for name in long]
+            found += [_at_arm_limit(number, f"arm {name} is at the least, ", Figure(least, "mm")) for name in short]
+            found += [
+                _at_arm_limit(number, f"arm {name} is at the greatest, ", Figure(greatest, "mm")) for name in long
+            ]
         elif short and long:
             # Such a stage can be scaled, so one arm at a limit holds nothing back.
-            found.append(f"stage {number}: arms {short[0]} and {long[0]} span the limits, {least:g} to {greatest:g} mm")
+            both = Figure(least, "mm", upper=greatest)
+            found.append(_at_arm_limit(number, f"arms {short[0]} and {long[0]} span the limits, ", both))
         if abs(angle - limits.pressure_angle) < _AT_ANGLE_LIMIT:
-            found.append(f"stage {number}: pressure angle is at the limit, {math.degrees(limits.pressure_angle):g}°")
+            text = f"stage {number}: pressure angle is at the limit, {math.degrees(limits.pressure_angle):g}°"
+            found.append(warning("at-limit", text, key="limits.pressure_angle"))
     return (*found, *_active_bounds(design))
 
 
-def _active_bounds(design: Design) -> list[str]:
+def _at_arm_limit(number: int, *wording: Wording) -> Finding:
+    return warning("at-limit", f"stage {number}: ", *wording, key="limits.arm")
+
+
+def _active_bounds(design: Design) -> list[Finding]:
     return [
-        f"{rule.key} is at its {side}, {shown(bound, rule.slot.kind)}"
+        warning("at-limit", f"{rule.key} is at its {side}, ", shown(bound, rule.slot.kind), key=rule.key)
         for rule in design.spec.given.on(design.mechanisms).rules
         for side, bound in (("least", rule.low), ("greatest", rule.high))
         if rule.bounded

@@ -9,6 +9,7 @@ from synth.accuracy.contradictions import contradictions
 from synth.accuracy.error import pose, ratio
 from synth.formula.expression import Array, variables
 from synth.model.design import Design
+from synth.model.findings import Figure, Finding, Wording, failure, warning
 from synth.model.given import in_words
 from synth.model.spec import ARM_SLACK, DEAD_POINT, Spec
 
@@ -22,7 +23,7 @@ def spec_x(spec: Spec, x: float) -> str:
     return f"x = {x:.5g} {spec.unit}".strip()
 
 
-def arm_faults(design: Design) -> list[str]:
+def arm_faults(design: Design) -> list[Finding]:
     """Dimensions that break the arm limit, or what is given."""
     (least, greatest), given = design.spec.limits.arm, design.spec.given.on(design.mechanisms)
     faults = contradictions(design)
@@ -31,34 +32,36 @@ def arm_faults(design: Design) -> list[str]:
         for name, arm in stage.arms.items():
             if arm > 0 and (name in free or least - ARM_SLACK <= arm <= greatest + ARM_SLACK):
                 continue
-            limit = "not above zero" if name in free else f"outside the arm limit of {least:.9g} to {greatest:.9g} mm"
+            bounds = ("outside the arm limit of ", Figure(least, "mm", 9, greatest))
             keys = given.behind(place, variables(stage.mechanism.arms[name]))
-            cause = f", with {in_words(keys)}" if keys else ""
-            faults.append(f"stage {place + 1}: arm {name} is {arm:.9g} mm, {limit}{cause}")
+            wording: list[Wording] = [f"stage {place + 1}: arm {name} is ", Figure(arm, "mm", 9), ", "]
+            wording += [*(["not above zero"] if name in free else bounds), f", with {in_words(keys)}" if keys else ""]
+            faults.append(failure("arm-limit", *wording, key="limits.arm"))
     return faults
 
 
-def sense_faults(spec: Spec, sense: int) -> list[str]:
+def sense_faults(spec: Spec, sense: int) -> list[Finding]:
     if spec.search.sense in ("either", "rising" if sense > 0 else "falling"):
         return []
     found, wanted = ("rising", "falling") if sense * (spec.scale.direction or 1) > 0 else ("falling", "rising")
-    return [f"the output is {found}, but search.sense asks for {wanted}"]
+    return [failure("sense", f"the output is {found}, but search.sense asks for {wanted}", key="search.sense")]
 
 
-def motion_faults(design: Design, x: Array, pressure: Array) -> list[str]:
+def motion_faults(design: Design, x: Array, pressure: Array) -> list[Finding]:
     """Where the chain first fails to assemble, and where each stage breaks the pressure-angle limit."""
     spec, faults = design.spec, []
     apart = np.isnan(pose(design, x).output)
     if apart.any():
         edge = _onset(spec, x, apart, lambda at: np.isnan(pose(design, at).output))
         number = int(np.argmax(np.isnan(pose(design, np.array([edge])).motions[1:]))) + 1
-        faults.append(f"stage {number} cannot assemble at {spec_x(spec, edge)}")
+        faults.append(failure("cannot-assemble", f"stage {number} cannot assemble at {spec_x(spec, edge)}"))
     for place, angle in enumerate(np.nan_to_num(pressure)):
         if angle.max() > spec.limits.greatest_pressure_angle:
             size = "90°, a dead point," if angle.max() >= DEAD_POINT else f"{math.degrees(angle.max()):.5g}°"
             where = spec_x(spec, steepest_place(design, place, x, angle))
             limit = math.degrees(spec.limits.pressure_angle)
-            faults.append(f"stage {place + 1}: the pressure angle reaches {size} at {where}; the limit is {limit:g}°")
+            text = f"stage {place + 1}: the pressure angle reaches {size} at {where}; the limit is {limit:g}°"
+            faults.append(failure("pressure-angle", text, key="limits.pressure_angle"))
     return faults
 
 
@@ -74,7 +77,7 @@ def steepest_place(design: Design, place: int, x: Array, angle: Array) -> float:
     return _onset(spec, x, first & (angle >= level), lambda at: pose(design, at).pressure[place] >= level)
 
 
-def reversals(design: Design, x: Array, deviation: Array) -> list[str]:
+def reversals(design: Design, x: Array, deviation: Array) -> list[Finding]:
     """Where the output turns back, nearest to the zero point: there the ratio of motion changes its sign."""
     spec = design.spec
     pointer = deviation + spec.scale(x)
@@ -83,9 +86,9 @@ def reversals(design: Design, x: Array, deviation: Array) -> list[str]:
     signs = np.nan_to_num(np.sign(ratio(design, x)))
     at_first = signs[_nearest(spec, x, signs != 0)]
     if not (signs * at_first < 0).any():
-        return ["the output moves against the scale"]
+        return [warning("reversal", "the output moves against the scale")]
     turn = _onset(spec, x, signs * at_first < 0, lambda at: ratio(design, at) * at_first < 0)
-    return [f"the output turns back near {spec_x(spec, turn)}"]
+    return [warning("reversal", f"the output turns back near {spec_x(spec, turn)}")]
 
 
 def _nearest(spec: Spec, x: Array, chosen: Array) -> int:

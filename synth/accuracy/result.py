@@ -2,96 +2,130 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
+from synth.accuracy.flat_arguments import FLAT_NAMES, composed, flat_signature
+from synth.accuracy.result_parts import (
+    BuiltCheck,
+    CoefficientMatch,
+    NominalCheck,
+    Peak,
+    ProofOutcome,
+    Standing,
+    WidestTolerances,
+)
 from synth.accuracy.stroke import stroke
 from synth.accuracy.working import Working
 from synth.model.design import Design, Stage
+from synth.model.findings import METRIC, Finding, Judged, reasons_among
 from synth.model.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.viewable import Viewable
 
-SEARCH_FAILED = "the search failed"
-"""How the reason begins in the row of a chain whose search raised an error."""
-AS_BUILT = "as built"
-"""How the reason begins where a design passes on paper, but too many of its units fail."""
+_Value = TypeVar("_Value")
 
 
-@dataclass(frozen=True)
-class Peak:
-    x: float
-    share: float
-    """Dy/h, with its sign."""
+class _FromPart(Generic[_Value]):
+    """An attribute that reads the figure of the same name from one of a result's parts."""
+
+    def __init__(self, part: str) -> None:
+        self.part = part
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name, self.__doc__ = name, f"This is `{self.part}.{name}`."
+
+    def __get__(self, result: "Result | None", owner: type) -> _Value:
+        value: Any = self if result is None else getattr(getattr(result, self.part), self.name)
+        return value
 
 
-@dataclass(frozen=True, repr=False)
-class Result(Viewable):
-    """A verdict with its evidence. x is in the range's unit, and a figure that does not exist is None."""
+@dataclass(frozen=True, repr=False, init=False)
+class Result(Judged, Viewable):
+    """A verdict with its evidence. x is in the range's unit, and a figure that does not exist is None.
+
+    It is composed of one part for each job. Every figure of a part is an attribute of the result too.
+    """
 
     chain: str
-    passes: bool
     design: Design | None
     error_unit: str
     x_unit: str
-    utilisation: float | None = None
-    max_error: float | None = None
-    x_m: float | None = None
-    x0: float | None = None
-    usable: bool = False
-    """Whether it has a usable range, and one no shorter than `limits.least_range`."""
-    keeps_limits: bool = False
-    """Whether it assembles and keeps the arm and pressure-angle limits over the whole range."""
-    reasons: tuple[str, ...] = ()
-    """Why it does not pass."""
-    warnings: tuple[str, ...] = ()
-    sense: str | None = None
-    """Whether the output is rising or falling with x. On a scale that does neither, falling means its negative."""
-    pointer_offset: float = 0.0
-    """What a free pointer reads at the zero point, in radians, or in mm if the output is a length."""
-    error_spread: float | None = None
-    """The largest less the smallest error."""
-    pressure_angle: float | None = None
-    """The largest in any stage, in radians."""
-    peaks: tuple[Peak, ...] = ()
-    equioscillates: bool = False
-    active_limits: tuple[str, ...] = ()
-    best_class: str | None = None
-    rank: int | None = None
-    best_utilisation: float | None = None
-    same_as: str | None = None
-    """An earlier chain, or a shorter one, that has the same error curve."""
-    method: str | None = None
-    built_utilisation: float | None = None
-    """The utilisation that the required share of built units stays under."""
-    pf: float | None = None
-    pf_is_bound: bool = False
-    """No simulated unit failed, so pf is an upper bound."""
-    proof: str | None = None
-    """Proved, refuted or undecided, if a proof was asked for."""
-    proved_utilisation: float | None = None
-    refuted_at: float | None = None
-    restarts: int | None = None
-    """How often the search started afresh."""
-    restarts_agreed: int | None = None
-    """How many of those restarts ended at this optimum."""
-    polynomial: str | None = None
-    """The monic polynomial in t that a Chebyshev or Legendre design is matched to, as text for sympy."""
-    conditions: tuple[str, ...] | None = None
-    """Of that match: an expression in the dimensions for each free parameter, which is zero at the solution."""
-    working: Working | None = None
-    search_utilisation: float | None = None
-    """In a ranking by an analytical method, the least that the search reaches with this chain in theory."""
-    search_max_error: float | None = None
-    adjusters: Mapping[str, tuple[float, float]] | None = None
-    """The slot to cut for each, in mm and degrees from the nominal, where the yield was simulated in full."""
-    tolerance_untrimmed: float | None = None
-    """The widest ±t in mm, the same on every length, with which the yield is met by units that are not adjusted."""
-    tolerance_trimmed: float | None = None
-    """The same for units that are trimmed, or set by the spec's adjusters. Either is 0 if no tolerance will do."""
+    nominal: NominalCheck
+    built: BuiltCheck
+    proved: ProofOutcome
+    standing: Standing
+    match: CoefficientMatch
+    widest: WidestTolerances
+    remarks: tuple[Finding, ...]
+    """The findings of no single part: the reader's, the search's, and those on joint forces."""
+    best_class: str | None
+
+    utilisation = _FromPart[float | None]("nominal")
+    max_error = _FromPart[float | None]("nominal")
+    x_m = _FromPart[float | None]("nominal")
+    x0 = _FromPart[float | None]("nominal")
+    usable = _FromPart[bool]("nominal")
+    keeps_limits = _FromPart[bool]("nominal")
+    sense = _FromPart[str | None]("nominal")
+    pointer_offset = _FromPart[float]("nominal")
+    error_spread = _FromPart[float | None]("nominal")
+    pressure_angle = _FromPart[float | None]("nominal")
+    peaks = _FromPart[tuple[Peak, ...]]("nominal")
+    equioscillates = _FromPart[bool]("nominal")
+    built_utilisation = _FromPart[float | None]("built")
+    pf = _FromPart[float | None]("built")
+    pf_is_bound = _FromPart[bool]("built")
+    adjusters = _FromPart[Mapping[str, tuple[float, float]] | None]("built")
+    proof = _FromPart[str | None]("proved")
+    proved_utilisation = _FromPart[float | None]("proved")
+    refuted_at = _FromPart[float | None]("proved")
+    rank = _FromPart[int | None]("standing")
+    best_utilisation = _FromPart[float | None]("standing")
+    same_as = _FromPart[str | None]("standing")
+    method = _FromPart[str | None]("standing")
+    restarts = _FromPart[int | None]("standing")
+    restarts_agreed = _FromPart[int | None]("standing")
+    search_utilisation = _FromPart[float | None]("standing")
+    search_max_error = _FromPart[float | None]("standing")
+    polynomial = _FromPart[str | None]("match")
+    conditions = _FromPart[tuple[str, ...] | None]("match")
+    working = _FromPart[Working | None]("match")
+    tolerance_untrimmed = _FromPart[float | None]("widest")
+    tolerance_trimmed = _FromPart[float | None]("widest")
+
+    __signature__ = flat_signature()
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        entries = composed(*values, **named)
+        if wrong := entries.keys() ^ {field.name for field in fields(self)}:
+            raise TypeError(f"Result() lacks or does not know: {', '.join(sorted(wrong))}")
+        vars(self).update(entries)
 
     def __repr__(self) -> str:
         return f"Result({self.chain!r}, passes={self.passes}, utilisation={self.utilisation}, x0={self.x0})"
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
+        """These are all the reasons and warnings, from which the verdict follows."""
+        return (
+            *self.nominal.findings,
+            *self.remarks,
+            *self.proved.findings,
+            *self.built.findings,
+            *self.match.findings,
+        )
+
+    @property
+    def nominal_passes(self) -> bool:
+        """The design passes with exact dimensions, and any proof that was asked for holds."""
+        return not reasons_among((*self.nominal.findings, *self.proved.findings))
+
+    @property
+    def active_limits(self) -> tuple[str, ...]:
+        """These sentences name the limits that the design presses against, in mm."""
+        return tuple(limit.text() for limit in self.nominal.limits_reached)
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -115,8 +149,9 @@ class Result(Viewable):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as --json prints it: angles in degrees, and null for what is not finite."""
-        entries = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "design"}
-        entries |= {
+        entries = {name: getattr(self, name) for name in FLAT_NAMES if name != "design"}
+        entries |= self.verdict_entries(self.design.spec.units if self.design else METRIC) | {
+            "nominal_passes": self.nominal_passes,
             "stages": [stage.to_dict() for stage in self.stages],
             "pointer_offset": self.design.spec.shown_output(self.pointer_offset) if self.design else 0.0,
             "stroke": self.stroke,
@@ -137,9 +172,31 @@ def reach_of(result: Result) -> float:
     return max(abs(end - result.design.spec.zero) for end in result.usable_range)
 
 
-def no_design(spec: Spec, chain: Chain, reason: str) -> Result:
-    name, warnings = chain_name(chain), spec.source.warnings
-    return Result(name, False, None, spec.envelope.unit, spec.unit, x0=spec.zero, reasons=(reason,), warnings=warnings)
+def no_design(spec: Spec, chain: Chain, reason: Finding) -> Result:
+    """Return the result of a chain for which no dimensions were found."""
+    return Result(
+        chain=chain_name(chain),
+        design=None,
+        error_unit=spec.envelope.unit,
+        x_unit=spec.unit,
+        nominal=NominalCheck((reason,), x0=spec.zero),
+        remarks=spec.source.findings,
+    )
+
+
+def placed(result: Result, **standing: Any) -> Result:
+    """Return the result with these fields of its `Standing` changed."""
+    return replace(result, standing=replace(result.standing, **standing))
+
+
+def with_remarks(result: Result, *remarks: Finding) -> Result:
+    """Return the result with these findings too."""
+    return replace(result, remarks=(*result.remarks, *(new for new in remarks if new not in result.remarks)))
+
+
+def on_paper(result: Result) -> Result:
+    """Return the result without its verdict as built."""
+    return replace(result, built=BuiltCheck())
 
 
 def strict(value: Any) -> Any:

@@ -10,6 +10,7 @@ from synth.allocation.least_cost import least_cost
 from synth.formula.expression import Array
 from synth.model.built_unit import tolerance_of
 from synth.model.design import Design, FrozenDict
+from synth.model.findings import Finding, Judged, failure, has_code, reasons_among, warnings_among
 from synth.model.mechanism import numbered
 from synth.model.study import Study
 from synth.model.tolerances import Grade, Tolerance
@@ -24,12 +25,12 @@ _NOTABLE_SHARE = 0.05  # of the variance
 
 
 @dataclass(frozen=True)
-class Allocation(Viewable):
+class Allocation(Judged, Viewable):
     """Tolerances are ±, in mm and degrees. With none that meets the yield, `obstacle` says what is in the way."""
 
     subject: Study | Design = field(repr=False)
     """With the new tolerances."""
-    passes: bool
+    findings: tuple[Finding, ...]
     tolerances: Mapping[str, float]
     units: Mapping[str, str]
     grades: Mapping[str, str]
@@ -56,11 +57,19 @@ def cheapest_tolerances(subject: Study | Design, in_grades: bool, seed: int) -> 
     if task.meets(tightest[0]):
         for candidate in _candidates(task, grading):
             answer = _answer(task, *candidate)
-            if answer.passes:
-                return answer
-    nearest, nothing = _answer(task, *tightest), FrozenDict()
-    obstacle = _obstacle(task, nearest)
-    return replace(nearest, passes=False, tolerances=nothing, grades=nothing, cost=None, obstacle=obstacle)
+            if not has_code(answer.findings, "yield"):
+                return answer if answer.passes else without_answer(answer)
+    nearest = _answer(task, *tightest)
+    return without_answer(nearest, _obstacle(task, nearest))
+
+
+def without_answer(allocation: Allocation, obstacle: str = "") -> Allocation:
+    """Return the allocation without its tolerances. `obstacle` says why none meets the yield, if that is the fault."""
+    others = [reason for reason in reasons_among(allocation.findings) if reason.code != "yield"]
+    reasons = others + [failure("yield", obstacle, key="production.yield")] * bool(obstacle)
+    findings, nothing = (*reasons, *warnings_among(allocation.findings)), FrozenDict()
+    obstacle = obstacle or others[0].text()
+    return replace(allocation, findings=findings, tolerances=nothing, grades=nothing, cost=None, obstacle=obstacle)
 
 
 def _with_tolerances_to_start_from(subject: Study | Design) -> Study | Design:
@@ -92,7 +101,7 @@ def _answer(task: FreeTolerances, tolerances: Array, grades: Mapping[str, Grade]
     shown = tolerances / task.unit_size
     return Allocation(
         subject=subject,
-        passes=scatter.passes,
+        findings=scatter.findings,
         tolerances=FrozenDict({name: float(f"{shown[i]:.12g}") for name, i in listed.items()}),
         units=FrozenDict({name: task.variables[i].unit for name, i in listed.items()}),
         grades=FrozenDict({name: grade.name for name, grade in grades.items()}),

@@ -13,6 +13,7 @@ from synth.errors import InputError
 from synth.formula.expression import Array, Node, Program
 from synth.formula.jets import differentiate
 from synth.model.design import FrozenDict
+from synth.model.findings import Finding, Judged
 from synth.model.study import Study
 from synth.scatter.analysis import Scatter, analyse, own_seed, require_scatter, search_pf
 from synth.scatter.laws import JointLaw
@@ -29,10 +30,10 @@ _SLOW_GAIN, _MOST_GAIN = 1.5, 100  # of the model's index for a unit of the true
 
 
 @dataclass(frozen=True)
-class Optimum(Viewable):
+class Optimum(Judged, Viewable):
     subject: Study = field(repr=False)
     """With the new nominal values."""
-    passes: bool
+    findings: tuple[Finding, ...]
     means: Mapping[str, float]
     """In mm and degrees."""
     units: Mapping[str, str]
@@ -60,7 +61,7 @@ def optimise(study: Study, seed: int) -> Optimum:
     moved = [each for each in answer.variables if each.name in study.free_means]
     return Optimum(
         subject=answer,
-        passes=scatter.passes,
+        findings=scatter.findings,
         means=FrozenDict({each.name: each.nominal / each.unit_size for each in moved}),
         units=FrozenDict({each.name: each.unit for each in moved}),
         objective=model.objective(point),

@@ -71,7 +71,7 @@ def calibrate(design: Design, readings: Readings) -> Calibration:
 def _unit_of(design: Design) -> Unit:
     nominal = assess(design)
     if not nominal.assembles:
-        cause = motion_faults(design, nominal.x, nominal.rows[1:])[0]
+        cause = motion_faults(design, nominal.x, nominal.rows[1:])[0].text()
         raise InputError(f"{cause}, even with no error in any dimension", "stage", design.source.file)
     return Unit(design)
 

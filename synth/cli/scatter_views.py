@@ -10,7 +10,7 @@ from synth.model.design import Design
 from synth.report.words import scatter_words as words
 from synth.report.words.adjuster_words import adjuster_facts
 from synth.report.words.formats import figure, heading, position
-from synth.report.words.own_units import shown_forces, shown_scatter, spec_of, warning_facts
+from synth.report.words.own_units import finding_facts, shown_forces, shown_scatter, spec_of
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -55,7 +55,7 @@ def _confirmation(scatter: "Scatter") -> list[tuple[str, str]]:
     found = [("Confirmed by", f"{scatter.method}, on the nonlinear model"), words.failure_fact(scatter)]
     if isinstance(scatter.subject, Design):
         found += adjuster_facts(scatter.subject, scatter.adjusters)
-    return found + warning_facts(spec_of(scatter.subject), scatter.warnings)
+    return found + finding_facts(spec_of(scatter.subject), scatter.findings)
 
 
 def show_allocation(allocation: "Allocation") -> None:
@@ -67,7 +67,7 @@ def show_allocation(allocation: "Allocation") -> None:
         say()
         table([], _confirmation(allocation.scatter))
     else:
-        table([], warning_facts(spec_of(allocation.subject), allocation.subject.source.warnings))
+        table([], finding_facts(spec_of(allocation.subject), allocation.subject.source.findings))
 
 
 def show_optimum(optimum: "Optimum") -> None:
@@ -92,4 +92,4 @@ def show_forces(forces: "Forces") -> None:
     table([heading("x", spec.unit), *names], cells, right=range(len(names) + 1))
     if forces.warnings:
         say()
-        table([], warning_facts(spec, forces.warnings))
+        table([], finding_facts(spec, forces.findings))

@@ -13,7 +13,7 @@ from synth.model.study import Study
 from synth.model.text import printable
 from synth.report.words import advice_words, front_words, ranking_words, remedy_words, result_words
 from synth.report.words.glossary import Legend, legend_of
-from synth.report.words.own_units import in_own_units, warning_facts
+from synth.report.words.own_units import finding_facts
 from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def show_front(spec: Spec, criterion: str, points: "Sequence[Point]") -> None:
     show_legend(legend_of(headings) if cells else [])
     say()
     conclusion(front_words.front_verdict(criterion, points), last is not None)
-    table([], warning_facts(spec, spec.source.warnings))
+    table([], finding_facts(spec, spec.source.findings))
 
 
 def show_result(spec: Spec, result: Result, remedies: Remedies = NOT_SOUGHT) -> None:
@@ -103,7 +103,7 @@ def show_latex(spec: Spec, result: Result, written: Sequence[Path]) -> None:
         from synth.report.words.working_words import working_latex
 
         print(working_latex(result.working))
-    warnings = (f"warning: {in_own_units(spec, warning)}" for warning in result.warnings)
+    warnings = (f"warning: {text}" for _, text in finding_facts(spec, result.findings))
     for line in (result_words.verdict(result, spec), *warnings, *(f"Wrote {path}" for path in written)):
         print(printable(line), file=sys.stderr)
 
@@ -121,4 +121,4 @@ def _details(spec: Spec, result: Result, known: Collection[str] = ()) -> None:
         say()
         table([], result_words.findings(result, known))
     else:
-        table([], warning_facts(spec, result.warnings))
+        table([], finding_facts(spec, result.findings))

@@ -107,6 +107,11 @@ def warnings_among(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(finding for finding in findings if finding.severity == "warning")
 
 
+def has_code(findings: Iterable[Finding], code: str) -> bool:
+    """Say whether any of the findings is of this kind."""
+    return any(finding.code == code for finding in findings)
+
+
 class Judged:
     """A result whose verdict follows from its findings. Every command's result is one."""
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from synth.accuracy.check import check
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.model.spec import Spec
 from synth.pareto.criteria import Cost, Criterion, PressureAngle, Size, UsableRange
 from synth.pareto.nsga import Candidate, nsga_front
@@ -80,7 +80,7 @@ def _point(result: Result, criterion: Criterion) -> Point | None:
         error = result.built_utilisation
     if error is None or not math.isfinite(error):
         return None
-    return Point(replace(result, rank=None), error, criterion.value(design))
+    return Point(placed(result, rank=None), error, criterion.value(design))
 
 
 def _undominated(items: list[_Judged], sense: int) -> list[_Judged]:

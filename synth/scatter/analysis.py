@@ -7,15 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from synth.accuracy.faults import motion_faults
 from synth.accuracy.result import strict
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design, FrozenDict
+from synth.model.findings import METRIC, Finding, Judged, UnitSystem, warning
 from synth.model.study import Study
 from synth.scatter.influence import variance_shares, worst_cases
 from synth.scatter.methods import exact, moments
-from synth.scatter.methods.estimate import Estimate, meets_yield
+from synth.scatter.methods.estimate import Estimate, meets_yield, yield_shortfall
 from synth.scatter.methods.importance import importance
 from synth.scatter.methods.linear import HalfSpaces
 from synth.scatter.methods.monte_carlo import monte_carlo
@@ -52,7 +52,7 @@ class Band:
 
 
 @dataclass(frozen=True, repr=False)
-class Scatter(Viewable):
+class Scatter(Judged, Viewable):
     """How a study's output scatters, or a design's Dy at the `x` where it scatters most. All are in `unit`."""
 
     subject: Study | Design
@@ -73,8 +73,6 @@ class Scatter(Viewable):
     """pf is an upper bound: no sampled unit failed, or it is too small for the method to resolve."""
     cpk: float | None
     required_yield: float
-    passes: bool
-    """Whether the yield is met, with pf at the upper end of its interval."""
     shares: Mapping[str, float]
     sensitivities: Mapping[str, float]
     x: float | None
@@ -83,7 +81,8 @@ class Scatter(Viewable):
     samples: int | None
     unassembled: int | None
     seed: int | None
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    """A design's own check is among them, and the yield is judged with pf at the upper end of its interval."""
     band: Band | None
     density: tuple[Array, Array]
     """Values of the output, and the density at each."""
@@ -99,18 +98,24 @@ class Scatter(Viewable):
         return self.subject.spec.unit if isinstance(self.subject, Design) else ""
 
     @property
+    def _units(self) -> UnitSystem:
+        return self.subject.spec.units if isinstance(self.subject, Design) else METRIC
+
+    @property
     def ppm(self) -> float | None:
         return None if self.pf is None else 1e6 * self.pf
 
     def to_dict(self) -> dict[str, Any]:
         entries = {name: value for name, value in vars(self).items() if name not in ("subject", "band", "density")}
         band = self.band and {name: values.tolist() for name, values in vars(self.band).items()}
+        entries |= self.verdict_entries(self._units)
         return strict(entries | {"ppm": self.ppm, "band": band, "notes": self.subject.source.notes})
 
-    def confirming(self, answer: object, *keys: str) -> dict[str, Any]:
+    def confirming(self, answer: Judged, *keys: str) -> dict[str, Any]:
         """As JSON, an answer that this analysis confirms: its fields, with pf and these keys of the analysis."""
         entries = {name: value for name, value in vars(answer).items() if name not in ("subject", "scatter")}
-        shared = ("pf", "pf_interval", "pf_is_bound", "required_yield", "method", "warnings", *keys)
+        shared = ("pf", "pf_interval", "pf_is_bound", "required_yield", "method", *keys)
+        entries |= answer.verdict_entries(self._units)
         return strict(entries | {key: getattr(self, key) for key in shared} | {"notes": self.subject.source.notes})
 
 
@@ -178,6 +183,10 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
     band = _band(response, nominal, found) if isinstance(response, DesignResponse) else None
     warnings = _method_warnings(method, found, check, misleads) + _subject_warnings(response, method, found, corners)
     slots = needed_slots(response, seed) if isinstance(response, DesignResponse) else Slots()
+    nominal_findings = (
+        response.assessment.result().findings if isinstance(response, DesignResponse) else subject.source.findings
+    )
+    shortfall = [yield_shortfall(response, each) for each in (check, found) if not meets_yield(response, each)]
     return Scatter(
         subject=subject,
         method=method,
@@ -196,7 +205,6 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
         if band
         else _cpk(found, response.low, response.high),
         required_yield=response.production.required_yield,
-        passes=meets_yield(response, found) and meets_yield(response, check),
         shares=FrozenDict(variance_shares(response, taylor, at, misleads)),
         sensitivities=FrozenDict(zip(response.joint.names, sensitivities.tolist(), strict=True)),
         x=float(band.x[at]) if band else None,
@@ -205,7 +213,7 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
         samples=found.samples,
         unassembled=found.unassembled,
         seed=seed if found.samples else None,
-        warnings=(*subject.source.warnings, *slots.warnings, *found.warnings, *warnings),
+        findings=(*nominal_findings, *shortfall[:1], *slots.findings, *found.findings, *warnings),
         band=band,
         density=found.density(),
         adjusters=slots.ends,
@@ -236,31 +244,36 @@ def _cpk(found: Estimate, low: Array, high: Array) -> float | None:
     return cpk if math.isfinite(cpk) else None
 
 
-def _method_warnings(method: Method, found: Estimate, check: Estimate, misleads: bool) -> list[str]:
-    warnings = []
+def _method_warnings(method: Method, found: Estimate, check: Estimate, misleads: bool) -> list[Finding]:
+    findings = []
     if misleads:
         cause = "the first-order model misleads here: the output is near a stationary point or a corner, or is curved"
         remedy = "use exact or monte-carlo" if method in _EXPANSIONS else "this method is not affected"
-        warnings.append(f"{cause}; {remedy}")
+        findings.append(warning("first-order-misleads", f"{cause}; {remedy}"))
     least = check.pf_interval[0] if check.pf_interval else check.pf
     if least and not check.pf_is_bound and least > _UNDERSTATED * found.pf_at_most:
-        warnings.append(f"{method} understates pf: on the full model it is {check.pf:.3g}")
-    return warnings
+        findings.append(warning("pf-understated", f"{method} understates pf: on the full model it is {check.pf:.3g}"))
+    return findings
 
 
-def _subject_warnings(response: Response, method: Method, found: Estimate, corners: Array) -> list[str]:
-    warnings = []
+def _subject_warnings(response: Response, method: Method, found: Estimate, corners: Array) -> list[Finding]:
+    findings = []
     adjusted = " or be adjusted" * bool(response.production.adjust or response.production.trim)
     if found.unassembled:
         drawn = ", most of them drawn near failure," if method == "importance" else ""
-        warnings.append(
-            f"{found.unassembled:,} of the sampled units{drawn} cannot assemble{adjusted}, and count as failed"
+        findings.append(
+            warning(
+                "some-cannot-assemble",
+                f"{found.unassembled:,} of the sampled units{drawn} cannot assemble{adjusted}, and count as failed",
+            )
         )
     elif np.isnan(corners).any():
-        warnings.append(f"some units within the tolerances cannot assemble{adjusted}")
+        findings.append(warning("some-cannot-assemble", f"some units within the tolerances cannot assemble{adjusted}"))
     if any(each.law.kind == "measured" for each in response.joint.variables) and response.has_limits:
-        warnings.append("measured values are drawn as they are, so pf knows nothing of parts beyond those measured")
-    if isinstance(response, DesignResponse):
-        nominal = response.assessment
-        warnings += nominal.unbuildable + motion_faults(nominal.design, nominal.x, nominal.rows[1:])
-    return warnings
+        findings.append(
+            warning(
+                "measured-values",
+                "measured values are drawn as they are, so pf knows nothing of parts beyond those measured",
+            )
+        )
+    return findings

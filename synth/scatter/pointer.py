@@ -44,9 +44,10 @@ class DesignResponse(AlongRange):
         self.spec = spec = design.spec
         self.assessment = nominal = nominal or assess(design)
         if not nominal.assembles:
-            cause = motion_faults(design, nominal.x, nominal.rows[1:])[0]
+            cause = motion_faults(design, nominal.x, nominal.rows[1:])[0].text()
             raise InputError(f"{cause}, even with no error in any dimension", "stage", spec.source.file)
         self.built = built = as_built(design)
+        self.how_units_fail = "leave the envelope" + " or cannot be adjusted within the limits" * bool(built.adjustment)
         self.variables, self.correlations = built.variables, {}
         self.production, self.unit, self.centred = spec.production, spec.envelope.unit, spec.envelope.spread
         self.formula = nominal.survey.sense * spec.gear * built.output

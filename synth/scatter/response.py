@@ -24,6 +24,8 @@ _NUDGE = 1e-7  # for a finite difference, since a reading is the inverse of the 
 class Response:
     """Outputs run by position and unit. A unit that does not assemble has NaN among its outputs."""
 
+    how_units_fail = "are outside the limits"
+
     def __init__(self, study: Study) -> None:
         self.variables: Sequence[Variable] = study.variables
         self.correlations = study.correlations

@@ -9,6 +9,7 @@ from synth.formula.expression import Array
 from synth.model.adjusters import Adjuster
 from synth.model.adjustment import Adjustment, share_past_slot_end, slot_sigmas
 from synth.model.design import FrozenDict
+from synth.model.findings import Finding, warning
 from synth.scatter.methods.even_points import richtmyer
 from synth.scatter.pointer import DesignResponse
 
@@ -25,7 +26,7 @@ _NOTABLE = 0.1  # of the units that may fail
 class Slots:
     ends: dict[str, tuple[float, float]] = field(default_factory=FrozenDict)
     """By name, the least and the greatest change from the nominal, in mm and degrees."""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def needed_slots(response: DesignResponse, seed: int) -> Slots:
@@ -34,21 +35,27 @@ def needed_slots(response: DesignResponse, seed: int) -> Slots:
     if adjustment is None or not response.joint.size:
         return Slots()
     if cause := why_useless(adjustment):
-        return Slots(warnings=(f"production.adjust: {cause}, so no unit can be adjusted",))
+        return Slots(findings=(_about_adjusters("useless-adjuster", f"{cause}, so no unit can be adjusted"),))
     changes, weights = _sampled_changes(response, adjustment, seed)
     able = np.isfinite(changes).all(axis=0)
     lost, outside = float(weights[~able].sum()), share_past_slot_end(wanted, len(changes))
     ends = np.array([_ends(row[able], weights[able], outside) for row in changes]) if able.any() else changes[:, :2]
-    warnings = _weakness(adjustment, ends, lost if lost > _NOTABLE * (1 - wanted) else 0)
+    findings = _weakness(adjustment, ends, lost if lost > _NOTABLE * (1 - wanted) else 0)
     for each, row, (least, greatest) in zip(adjustment.adjusters, changes, ends, strict=True):
         if least < each.slot[0] or greatest > each.slot[1]:
             past = float(weights[(row < each.slot[0]) | (row > each.slot[1])].sum())
-            warnings.append(f"production.adjust: {100 * past:.3g} % of units need more of {each.name} than its slot")
+            text = f"{100 * past:.3g} % of units need more of {each.name} than its slot"
+            findings.append(_about_adjusters("short-slot", text))
     shown = {
         each.name: (float(least / each.unit_size), float(greatest / each.unit_size))
         for each, (least, greatest) in zip(adjustment.adjusters, ends, strict=True)
     }
-    return Slots(FrozenDict(shown), tuple(warnings))
+    return Slots(FrozenDict(shown), tuple(findings))
+
+
+def _about_adjusters(code: str, text: str) -> Finding:
+    """Return a warning. The units that it speaks of are already counted as failed in pf."""
+    return warning(code, f"production.adjust: {text}", key="production.adjust")
 
 
 def _sampled_changes(response: DesignResponse, adjustment: Adjustment, seed: int) -> tuple[Array, Array]:
@@ -88,7 +95,7 @@ def why_useless(adjustment: Adjustment) -> str | None:
     return None
 
 
-def _weakness(adjustment: Adjustment, ends: Array, lost: float) -> list[str]:
+def _weakness(adjustment: Adjustment, ends: Array, lost: float) -> list[Finding]:
     """Names the adjuster that must go farthest, if that is far, or if the share `lost` cannot be adjusted."""
     used = np.nan_to_num(np.abs(ends).max(axis=1), nan=np.inf) / [each.reach for each in adjustment.adjusters]
     if not lost and used.max() <= _LONG:
@@ -101,7 +108,8 @@ def _weakness(adjustment: Adjustment, ends: Array, lost: float) -> list[str]:
         else "has too little effect"
     )
     result = f"no setting adjusts {100 * min(lost, 1):.3g} % of units" if lost else "it must go very far"
-    return [f"production.adjust: {adjustment.adjusters[i].name} {fault}: {result}; choose another adjuster or design"]
+    text = f"{adjustment.adjusters[i].name} {fault}: {result}; choose another adjuster or design"
+    return [_about_adjusters("weak-adjuster", text)]
 
 
 def _own_effect(adjustment: Adjustment, i: int) -> tuple[float, str]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, with_remarks
 from synth.candidates.family import Batch, Family
 from synth.candidates.sampling import scatter
+from synth.model.findings import failure
 from synth.model.given import in_words, kinds_of
 
 _SAMPLES = 4000
@@ -20,9 +21,10 @@ def with_conflict(row: Result, family: Family, owner: int) -> Result:
         return row
     keys = in_words([rule.key for rule in given.rules])
     if row.design is None:
-        return replace(row, reasons=(_at_zero(family, owner) or f"with {keys}, {row.reasons[0]}",))
+        reason = _at_zero(family, owner) or f"with {keys}, {row.reasons[0]}"
+        return replace(row, nominal=replace(row.nominal, findings=(failure("given-conflict", reason, key="given"),)))
     reason = f"with {keys}, nothing was found that assembles within limits.pressure_angle over the whole range"
-    return replace(row, reasons=(*row.reasons, reason))
+    return with_remarks(row, failure("given-conflict", reason, key="given"))
 
 
 def _at_zero(family: Family, owner: int) -> str | None:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from synth.accuracy.result import Result, no_design
+from synth.accuracy.result import Result, no_design, placed
 from synth.candidates.family import Batch, Family
 from synth.formula.expression import Array
+from synth.model.findings import failure
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.conflicts import with_conflict
@@ -115,7 +116,7 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
         if row and i not in best:
             row = with_conflict(row, family, i)
         if row and i in best:
-            row = replace(row, restarts=int(restarts[i]) + job.contender, restarts_agreed=int(agreed[i]))
+            row = placed(row, restarts=int(restarts[i]) + job.contender, restarts_agreed=int(agreed[i]))
         done.append(replace(job, valleys=(), warm_starts=(), result=row, error_curve=curve))
     return done
 
@@ -155,8 +156,8 @@ def _row(spec: Spec, job: Job, best: Finalist | None, widest: Finalist | None) -
     shown = max(reversed(found), key=lambda each: (each.passes, each.reach), default=None)
     if shown is None or not shown.reach:
         reason = "no dimensions within the limits follow the scale, even next to the zero point"
-        return replace(no_design(spec, job.chain, reason), best_utilisation=least, method="search")
-    return replace(shown.result(), best_utilisation=least, method="search")
+        return placed(no_design(spec, job.chain, failure("no-design", reason)), best_utilisation=least, method="search")
+    return placed(shown.result(), best_utilisation=least, method="search")
 
 
 def _error_curves(objective: Objective, best: dict[int, Finalist]) -> list[Array | None]:

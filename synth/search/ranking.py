@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from synth.accuracy.result import Result, reach_of
+from synth.accuracy.result import Result, placed, reach_of
 from synth.candidates.space import chain_spaces, require_given_names
 from synth.model.design import Design
 from synth.model.mechanism import Chain, chain_name
@@ -56,7 +56,7 @@ def search_chains(
         jobs = _run_pass(mapper, refine, run, jobs, part_of(progress, _FIRST_PASS, 1))
     same = equivalent_chains(jobs)
     rows = [adopted(spec, job.result, same.get(chain_name(job.chain))) for job in jobs if job.listed and job.result]
-    return [replace(row, rank=rank) for rank, row in enumerate(in_order(rows), 1)]
+    return [placed(row, rank=rank) for rank, row in enumerate(in_order(rows), 1)]
 
 
 def _merit(job: Job) -> float:
@@ -123,7 +123,7 @@ def _with_standing(run: Run, jobs: Sequence[Job]) -> list[Job]:
 def adopted(spec: Spec, row: Result, same_as: str | None) -> Result:
     """The row with the caller's own spec and mechanisms, in place of a worker's copies."""
     stages = tuple(replace(stage, mechanism=spec.mechanisms[stage.mechanism.name]) for stage in row.stages)
-    return replace(row, design=Design(spec, stages) if stages else None, same_as=same_as)
+    return placed(replace(row, design=Design(spec, stages) if stages else None), same_as=same_as)
 
 
 def in_order(rows: Sequence[Result]) -> list[Result]:

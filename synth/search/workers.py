@@ -8,8 +8,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from synth.accuracy.result import SEARCH_FAILED, no_design
+from synth.accuracy.result import no_design
 from synth.errors import InputError
+from synth.model.findings import failure
 from synth.model.text import printable
 from synth.search.procedure import Job, Run
 
@@ -27,7 +28,7 @@ def guarded(work: Pass, run: Run, jobs: Sequence[Job]) -> list[Job]:
         if len(jobs) > 1:
             half = len(jobs) // 2
             return guarded(work, run, jobs[:half]) + guarded(work, run, jobs[half:])
-        reason = f"{SEARCH_FAILED} ({type(error).__name__}: {error})"
+        reason = failure("search-failed", f"the search failed ({type(error).__name__}: {error})")
         return [replace(jobs[0], result=no_design(run.spec, jobs[0].chain, reason))]
 
 
@@ -43,8 +44,8 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Mapper]:
     def watched(work: Pass, run: Run, batches: Sequence[Sequence[Job]]) -> Iterator[list[Job]]:
         for batch in mapper(work, run, batches):
             for result in (job.result for job in batch if job.result):
-                for reason in result.reasons:
-                    if reason.startswith(SEARCH_FAILED) and reason not in told:
+                for reason in (finding.text() for finding in result.findings if finding.code == "search-failed"):
+                    if reason not in told:
                         told.add(reason)
                         logging.getLogger("synth").error("error: %s: %s", result.chain, printable(reason))
             yield batch

@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from synth.accuracy.check import check
-from synth.accuracy.result import Result, no_design
+from synth.accuracy.result import Result, no_design, placed
 from synth.candidates.family import Batch, Family
 from synth.candidates.sampling import fit_swing, scatter
 from synth.candidates.space import require_given_names
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.findings import failure
 from synth.model.given import in_words
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
@@ -86,12 +87,12 @@ def _best(spec: Spec, chain: Chain, method: Method, results: list[Result]) -> Re
         keys = in_words([rule.key for rule in spec.given.on(chain).rules])
         subject = f"this chain with {keys}" if keys else "this chain"
         reason = f"the {conditions} has no solution for {subject}, as far as many starts can tell; try the search"
-        return replace(no_design(spec, chain, reason), method=method)
+        return placed(no_design(spec, chain, failure("no-solution", reason)), method=method)
 
     def standing(result: Result) -> tuple[bool, float]:
         return not result.keeps_limits, np.inf if result.utilisation is None else result.utilisation
 
-    return replace(min(results, key=standing), method=method)
+    return placed(min(results, key=standing), method=method)
 
 
 def solutions(

@@ -8,10 +8,12 @@ import numpy as np
 
 from synth.accuracy.check import check
 from synth.accuracy.result import Result
+from synth.accuracy.result_parts import CoefficientMatch
 from synth.candidates.imposing import imposed
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Program
 from synth.model.design import Design, Stage
+from synth.model.findings import warning
 from synth.series.conditions import Frame, size_of
 from synth.series.derivation import Derivation, derive, dimension_values
 from synth.series.names import DIGITS, TooLongError, self_contained, text
@@ -48,17 +50,17 @@ def with_working(found: Result, basis: Basis) -> Result:
             return _warned(found, f"the working is not shown: this design meets the conditions only to {residual:.1g}")
         working = working_of(derivation)
     polynomial = str(derivation.polynomial)
-    result = replace(check(design), method=found.method, polynomial=polynomial, working=working)
+    result = replace(check(design), standing=found.standing, match=CoefficientMatch((), polynomial, None, working))
     try:
         conditions = self_contained(map(text, derivation.conditions), working.definitions, _LONGEST_CONDITION)
     except TooLongError:
         cause = f"written out in the dimensions, one would pass {_LONGEST_CONDITION:,} characters"
         return _warned(result, f"'conditions' is left out of the JSON: {cause}; 'working' has them step by step")
-    return replace(result, conditions=conditions)
+    return replace(result, match=replace(result.match, conditions=conditions))
 
 
-def _warned(result: Result, warning: str) -> Result:
-    return replace(result, warnings=(*result.warnings, warning))
+def _warned(result: Result, text: str) -> Result:
+    return replace(result, match=replace(result.match, findings=(warning("working-left-out", text),)))
 
 
 def _solved(design: Design, derivation: Derivation) -> tuple[Design, float]:

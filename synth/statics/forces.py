@@ -5,10 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from synth.accuracy.faults import arm_faults
 from synth.accuracy.result import strict
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.findings import Figure, Finding, Judged, failure, not_shown, warning
 from synth.scatter.methods.estimate import Estimate
 from synth.scatter.methods.importance import importance
 from synth.statics.loaded import LoadedDesign
@@ -65,7 +67,7 @@ def _plain(fields: object) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Forces(Viewable):
+class Forces(Judged, Viewable):
     design: Design = field(repr=False)
     method: str
     positions: Array = field(repr=False)
@@ -76,14 +78,14 @@ class Forces(Viewable):
     exceedance: float | None
     """The probability that some joint exceeds the allowed force somewhere in the range."""
     exceedance_is_bound: bool
-    passes: bool
     samples: int | None
     unassembled: int | None
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     def to_dict(self) -> dict[str, Any]:
         entries = _plain(self) | {"x_unit": self.design.spec.unit, "drive": self.drive.to_dict()}
         del entries["design"]
+        entries |= self.verdict_entries(self.design.spec.units)
         entries["notes"] = self.design.source.notes
         return strict(entries | {"joints": [joint.to_dict() for joint in self.joints]})
 
@@ -106,11 +108,16 @@ def joint_forces(
     expansion = Expansion(loaded, x, allowed)
     simulation, risk, unassembled = _sampled(loaded, x, overload, method, samples, seed)
 
-    warnings = sweep.warnings(shown, allowed) + [f"stage {number} {_COUPLE}" for number in couples]
+    findings = [*spec.source.findings, *arm_faults(design), *sweep.faults, *sweep.findings(shown, allowed)]
+    findings += [warning("couple", f"stage {number} {_COUPLE}") for number in couples]
     if method != "monte-carlo" and (rough := x[expansion.fails]).size:
-        warnings.append(f"the Taylor expansion fails {x_span(spec, rough)}; use the method monte-carlo there")
+        text = f"the Taylor expansion fails {x_span(spec, rough)}; use the method monte-carlo there"
+        findings.append(warning("first-order-misleads", text))
     if unassembled:
-        warnings.append(f"{unassembled:,} of the sampled units cannot close, and count as over any allowed force")
+        text = f"{unassembled:,} of the sampled units cannot close, and count as over any allowed force"
+        findings.append(warning("some-cannot-assemble", text))
+    if risk and allowed and risk.at_most > 1 - spec.production.required_yield:
+        findings.append(_overloaded(risk, allowed, spec.production.required_yield, design.scatters))
 
     *joints, drive = _described(loaded, shown, method, expansion, simulation)
     return Forces(
@@ -122,11 +129,18 @@ def joint_forces(
         allowed=allowed,
         exceedance=risk.probability if risk else None,
         exceedance_is_bound=bool(risk and risk.is_bound),
-        passes=risk is None or risk.at_most <= 1 - spec.production.required_yield,
         samples=None if unassembled is None else samples,
         unassembled=unassembled,
-        warnings=(*spec.source.warnings, *warnings),
+        findings=tuple(findings),
     )
+
+
+def _overloaded(risk: Risk, allowed: float, required_yield: float, scatters: bool) -> Finding:
+    """Return the reason to give where too many units may exceed the allowed force."""
+    share = f", in {'under ' * risk.is_bound}{100 * risk.probability:.3g} % of units" * scatters
+    certain = risk.probability > 1 - required_yield and not risk.is_bound
+    wording = f"a joint {'carries' if certain else 'may carry'} more than the allowed ", Figure(allowed, "N"), share
+    return (failure if certain else not_shown)("overload", *wording, key="load.allowed")
 
 
 def _sampled(

@@ -6,10 +6,11 @@ import math
 import numpy as np
 
 from synth.accuracy.error import pose
-from synth.accuracy.faults import arm_faults, motion_faults, spec_x, steepest_place
+from synth.accuracy.faults import motion_faults, spec_x, steepest_place
 from synth.accuracy.survey import highest_peaks
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.findings import Figure, Finding, not_shown, warning
 from synth.model.spec import DEAD_POINT, Spec
 from synth.statics.loaded import LoadedDesign
 
@@ -31,7 +32,7 @@ class Sweep:
         at = pose(self.design, x)
         self.faults = motion_faults(self.design, x, at.pressure)
         if np.isnan(at.output).any():
-            raise InputError(f"the linkage cannot close: {self.faults[0]}", "stage")
+            raise InputError(f"the linkage cannot close: {self.faults[0].text()}", "stage")
         self.x, self.pressure, self.forces = x, at.pressure, loaded.nominal(x)[:-1]
         self.near_dead_point = bool(at.pressure.max() > _NEAR_DEAD_POINT)
 
@@ -40,38 +41,40 @@ class Sweep:
         peaks = np.concatenate([_highest(row) for row in (*self.forces, *self.pressure)])
         return np.union1d(self.x[peaks], np.linspace(self.spec.low, self.spec.high, _EVEN_POSITIONS))
 
-    def warnings(self, shown: Array, allowed: float | None) -> list[str]:
-        found = arm_faults(self.design) + self.faults + self._dead_points()
+    def findings(self, shown: Array, allowed: float | None) -> list[Finding]:
+        """Return what to know about the forces, given the positions that are `shown` and the `allowed` force."""
+        found = self._dead_points()
         greatest = np.nan_to_num(self.forces, nan=np.inf).max(axis=0)
         if not self.near_dead_point and greatest.max() > _MISSED * self.loaded.nominal(shown)[:-1].max():
             where = spec_x(self.spec, self.x[greatest.argmax()])
-            found.append(f"the greatest force, {greatest.max():.5g} N at {where}, lies between the positions shown")
-        return found + ([] if allowed is None else self._shared_shafts(allowed))
+            wording = Figure(greatest.max(), "N", 5), f" at {where}, lies between the positions shown"
+            found.append(warning("peak-not-shown", "the greatest force, ", *wording))
+        return found + ([] if allowed is None else self.shared_shafts(allowed))
 
-    def _dead_points(self) -> list[str]:
+    def _dead_points(self) -> list[Finding]:
         found = []
         for number, angle in enumerate(self.pressure, 1):
             steep = self.x[angle > _NEAR_DEAD_POINT]
             if steep.size:
                 state = "passes" if angle.max() >= DEAD_POINT else "comes near"
                 place = steepest_place(self.design, number - 1, self.x, angle)
-                found.append(
+                text = (
                     f"stage {number} {state} a dead point, where forces grow without bound, at "
                     f"{spec_x(self.spec, place)}: the pressure angle is over "
                     f"{math.degrees(_NEAR_DEAD_POINT):.0f}° {x_span(self.spec, steep)}"
                 )
+                found.append(warning("dead-point", text))
         return found
 
-    def _shared_shafts(self, allowed: float) -> list[str]:
+    def shared_shafts(self, allowed: float) -> list[Finding]:
         """A design does not say at what angle two levers sit on their shaft, so their forces may add up in full."""
         found = []
         for i, (before, after) in enumerate(itertools.pairwise(self.loaded.joints)):
             both = (self.forces[i] + self.forces[i + 1]).max()
             if before.stage != after.stage and both > allowed:
-                found.append(
-                    f"stages {before.stage} and {after.stage} share a shaft, whose bearing carries up to {both:.5g} N, "
-                    "depending on how the two levers are set on it; the verdict takes each lever's force alone"
-                )
+                shaft = f"stages {before.stage} and {after.stage} share a shaft, whose bearing carries up to "
+                doubt = ", more than is allowed, depending on how the two levers are set on it"
+                found.append(not_shown("shared-shaft", shaft, Figure(both, "N", 5), doubt, key="load.allowed"))
         return found
 
 

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from synth.accuracy.check import check, with_best_class
-from synth.accuracy.result import Result
+from synth.accuracy.check import with_best_class
+from synth.accuracy.result import Result, placed
 from synth.candidates.space import require_given_names
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
@@ -40,11 +40,7 @@ def finished(result: Result) -> Result:
     """On the step, with its yield and its class."""
     if result.design is None:
         return result
-    made = on_step(result, LEADER_DRAWS, keep_shape=True)
-    made = replace(made, polynomial=result.polynomial, conditions=result.conditions, working=result.working)
-    if made.design is not result.design:
-        of_working = set(result.warnings) - set(check(result.design).warnings)
-        made = replace(made, warnings=(*made.warnings, *sorted(of_working)))
+    made = replace(on_step(result, LEADER_DRAWS, keep_shape=True), match=result.match)
     return with_best_class(as_built(made) if result.design.spec.production.scatters else made)
 
 
@@ -65,7 +61,7 @@ def rows_by_method(
     rows: list[Result] = []
     with workers(cores, scheduler) as mapper:
         for batch in mapper(partial(_design, method), Run(spec, effort, len(chains)), batches):
-            rows += [replace(adopted(spec, job.result, None), method=method) for job in batch if job.result]
+            rows += [placed(adopted(spec, job.result, None), method=method) for job in batch if job.result]
             progress(_SHARE_OF_METHOD * len(rows) / len(jobs))
     rows = _in_order(spec, rows)
     if rows[0].design and method != "interpolation":
@@ -73,7 +69,7 @@ def rows_by_method(
 
     searching = part_of(progress, _SHARE_OF_METHOD, 1)
     searched = {row.chain: row for row in rank_chains(spec, chains, effort, cores, scheduler, searching)}
-    return tuple(replace(_beside(spec, row, searched[row.chain]), rank=rank) for rank, row in enumerate(rows, 1))
+    return tuple(placed(_beside(spec, row, searched[row.chain]), rank=rank) for rank, row in enumerate(rows, 1))
 
 
 def _design(method: Method, run: Run, jobs: Sequence[Job]) -> list[Job]:
@@ -95,8 +91,8 @@ def _in_order(spec: Spec, rows: Sequence[Result]) -> list[Result]:
 def _beside(spec: Spec, row: Result, searched: Result) -> Result:
     """A failing chain's row from the search is its widest design, so only an even band gives the D of its best."""
     if searched.passes:
-        return replace(row, search_utilisation=searched.utilisation, search_max_error=searched.max_error)
+        return placed(row, search_utilisation=searched.utilisation, search_max_error=searched.max_error)
     least, band = searched.best_utilisation, spec.envelope(np.union1d(np.linspace(spec.low, spec.high, 65), spec.knots))
     even = bool((band == band[0]).all()) and not (spec.envelope.spread or spec.envelope.uneven)
     error = least * float(band[0]) / spec.envelope.unit_size if least is not None and even else None
-    return replace(row, search_utilisation=least, search_max_error=error)
+    return placed(row, search_utilisation=least, search_max_error=error)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from synth.accuracy.result import Result, reach_of
+from synth.accuracy.result import Result, placed, reach_of
 from synth.model.adjusters import adjusters_of
 from synth.model.design import Design
 from synth.model.spec import Spec
@@ -44,7 +44,7 @@ def for_production(
             progress(len(done) / len(jobs))
     done += [row for row in rows if not row.design]
     ordered = _with_leaders_in_full(done) if spec.production.scatters else in_order(done)
-    return [replace(row, rank=rank) for rank, row in enumerate(ordered, 1)]
+    return [placed(row, rank=rank) for rank, row in enumerate(ordered, 1)]
 
 
 def better_of(spec: Spec, rows: Sequence[Result], others: Sequence[Result]) -> list[Result]:
@@ -52,9 +52,9 @@ def better_of(spec: Spec, rows: Sequence[Result], others: Sequence[Result]) -> l
     by_chain, chosen = {row.chain: row for row in others}, []
     for pair in ((row, by_chain[row.chain]) for row in rows):
         least = min((row.best_utilisation for row in pair if row.best_utilisation is not None), default=None)
-        chosen.append(replace(min(pair, key=_standing), best_utilisation=least))
+        chosen.append(placed(min(pair, key=_standing), best_utilisation=least))
     ordered = _with_leaders_in_full(chosen) if spec.production.scatters else in_order(chosen)
-    return [replace(row, rank=rank) for rank, row in enumerate(ordered, 1)]
+    return [placed(row, rank=rank) for rank, row in enumerate(ordered, 1)]
 
 
 def _standing(row: Result) -> tuple[bool, float, float]:
@@ -85,7 +85,7 @@ def _as_built(run: Run, theory: Sequence[Result]) -> list[Result]:
     for row in theory:
         found, best = searched.get(row.chain), row
         if found:
-            best = replace(found.result(), best_utilisation=row.best_utilisation, method=row.method)
+            best = placed(found.result(), best_utilisation=row.best_utilisation, method=row.method)
         rounded = on_step(best, _draws(row), keep_shape=row.passes)
         rows.append(with_yield(rounded, rough=True, nominal=found if rounded is best else None))
     return rows

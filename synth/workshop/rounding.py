@@ -1,14 +1,14 @@
 """Lengths on a step, for a drawing. Many roundings are judged on a grid, and the best few by the exact check."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from synth.accuracy.check import Assessment, assess
-from synth.accuracy.result import Result, no_design
+from synth.accuracy.result import Result, no_design, placed, with_remarks
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.findings import Figure, failure, warning
 from synth.model.spec import Spec
 from synth.workshop.lattice import Lattice
 
@@ -57,8 +57,10 @@ def _rounded(result: Result, lattice: Lattice, draws: int, keep_shape: bool) -> 
             least = min((each.utilisation or 0 for each in found if each.keeps_limits), default=None)
     if not best.reach and result.method == "search":
         reason = "no lengths on limits.step near its best design follow the scale within the limits"
-        return replace(no_design(design.spec, design.mechanisms, reason), method="search")
-    return replace(best.result(), best_utilisation=least, method=result.method, same_as=result.same_as)
+        return placed(
+            no_design(design.spec, design.mechanisms, failure("no-design", reason, key="limits.step")), method="search"
+        )
+    return placed(best.result(), best_utilisation=least, method=result.method, same_as=result.same_as)
 
 
 def _with_lengths_off_step(result: Result) -> Result:
@@ -67,13 +69,17 @@ def _with_lengths_off_step(result: Result) -> Result:
     if design is None or not (step := design.spec.limits.step):
         return result
     off = [
-        f"{rule.key} {'ties' if rule.tie else 'bounds'} {rule.slot.name} to {value:.10g} mm"
+        warning(
+            "off-step",
+            f"limits.step: {rule.key} {'ties' if rule.tie else 'bounds'} {rule.slot.name} to ",
+            *(Figure(value, "mm", 10), ", which is off the step of ", Figure(step, "mm"), " and is not rounded"),
+            key="limits.step",
+        )
         for rule in design.spec.given.on(design.mechanisms).rules
         for value in [design.stages[rule.slot.place].values[rule.slot.name]]
         if rule.slot.kind == "length" and not rule.held and abs(math.remainder(value, step)) > 1e-6 * step
     ]
-    warnings = (f"limits.step: {each}, which is off the step of {step:g} mm and is not rounded" for each in off)
-    return replace(result, warnings=(*result.warnings, *warnings))
+    return with_remarks(result, *off)
 
 
 def _alike(found: list[Assessment], original: Result) -> Assessment:

@@ -1,10 +1,9 @@
 """From a spec to designs that can be built: found in theory, then made best as built and put on the step."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from synth.accuracy.check import with_best_class
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.errors import InputError
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
@@ -43,5 +42,5 @@ def designed(spec: Spec, chain: Chain, method: Method | None, points: Sequence[f
     if points is not None and method != "interpolation":
         raise InputError("only the method 'interpolation' takes precision points", "points")
     if method is None:
-        return replace(ranked_rows(spec, [chain], effort, 1, None, lambda _: None)[0], rank=None)
+        return placed(ranked_rows(spec, [chain], effort, 1, None, lambda _: None)[0], rank=None)
     return finished(worked(analytical_design(spec, chain, method, points), method))

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from synth.accuracy.check import Assessment
-from synth.accuracy.result import AS_BUILT, Result
-from synth.scatter.methods.estimate import Estimate, Failures, meets_yield
+from synth.accuracy.result import Result, on_paper
+from synth.accuracy.result_parts import BuiltCheck
+from synth.scatter.methods.estimate import Estimate, Failures, meets_yield, yield_shortfall
 from synth.scatter.methods.importance import failures_of_design, importance
 from synth.scatter.methods.linear import band_level, interpolated_level
 from synth.scatter.pointer import DesignResponse, Detail
-from synth.scatter.slots import needed_slots
+from synth.scatter.slots import Slots, needed_slots
 
 _UNITS: dict[Detail, int] = {"sketch": 512, "rough": 1024, "full": 8192}
 _CLOSE_CALL_UNITS = 100_000
@@ -37,13 +38,13 @@ def with_yield(
     With `rough`, a small sample will do where it leaves no doubt of the verdict. `nominal` is the design's check.
     Without `close_calls`, a design fails where some units did, and only a far larger sample could pass it.
     """
-    design = result.design
+    design, result = result.design, on_paper(result)
     if design is None or result.utilisation is None:
-        return replace(result, pf=1.0 if design else None)
+        return replace(result, built=BuiltCheck(pf=1.0 if design else None))
     detail: Detail = "full" if not rough else "rough" if result.passes else "sketch"
     response = DesignResponse(design, detail=detail, nominal=nominal)
     if not response.joint.size:
-        return replace(result, built_utilisation=result.utilisation, pf=float(result.utilisation > 1))
+        return replace(result, built=BuiltCheck((), result.utilisation, float(result.utilisation > 1)))
     seed = design.spec.search.seed
     found: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
     decided = _decides(found, 1 - design.spec.production.required_yield, _FAR if rough else _CLEAR)
@@ -51,15 +52,11 @@ def with_yield(
         if rough:
             return with_yield(result, nominal=response.assessment)
         found, decided = importance(response, _CLOSE_CALL_UNITS, seed), True
-    if result.passes and not (decided and meets_yield(response, found)):
-        failing, wanted = 100 * (found.pf or 0), 100 * design.spec.production.required_yield
-        fault = "leave the envelope" + " or cannot be adjusted" * bool(found.unassembled and response.built.adjustment)
-        reason = f"{AS_BUILT}, {failing:.3g} % of units {fault}, so the yield of {wanted:.10g} % is not assured"
-        result = replace(result, passes=False, reasons=(*result.reasons, reason))
-    if not rough:
-        slots = needed_slots(response, seed)
-        result = replace(result, adjusters=slots.ends or None, warnings=(*result.warnings, *slots.warnings))
-    return replace(result, built_utilisation=found.built_utilisation, pf=found.pf, pf_is_bound=found.pf_is_bound)
+    short = result.passes and not (decided and meets_yield(response, found))
+    slots = Slots() if rough else needed_slots(response, seed)
+    findings = (*([yield_shortfall(response, found)] if short else []), *slots.findings)
+    built = BuiltCheck(findings, found.built_utilisation, found.pf, found.pf_is_bound, slots.ends or None)
+    return replace(result, built=built)
 
 
 def _decides(found: Estimate | Failures, allowed: float, factor: float) -> bool:

@@ -18,7 +18,7 @@ from synth.report.words.callouts import Callout, stage_title
 from synth.report.words.hardware_words import hardware_facts
 from synth.report.words.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 from synth.report.words.making_words import caution, dimension_rows, duty_facts
-from synth.report.words.own_units import warning_facts
+from synth.report.words.own_units import finding_facts
 
 COLUMN = 72.0
 """The width of a column of notes, and of the title block."""
@@ -66,7 +66,7 @@ def note_blocks(
     facts = [("Mechanism", stages), *[("Tolerances", PROPOSED)] * proposed, *facts_of(result, assembly)]
     facts += [
         ("On this sheet", f"{CONVENTIONS} {_SIGNS}"),
-        *warning_facts(result.design.spec, result.warnings),
+        *finding_facts(result.design.spec, result.findings),
     ]
     steps = [(f"{number}.", step) for number, step in enumerate(assembly_steps(result, dimensions), 1)]
     lists = {"Dimensions": (rows, 10), "Data": (facts, 14), "Assembly and adjustment": (steps, 3)}

@@ -6,8 +6,10 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from synth.accuracy.check import check
-from synth.accuracy.result import AS_BUILT, Result
+from synth.accuracy.result import Result, on_paper
+from synth.accuracy.result_parts import BuiltCheck
 from synth.model.design import Design
+from synth.model.findings import warnings_among
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.report.exports.design_file import design_text, document_text, spec_document
@@ -16,8 +18,8 @@ from synth.report.pages import instrument, sections
 from synth.report.pages.blocks import Section, Table, render
 from synth.report.words import advice_words, front_words, ranking_words, remedy_words, result_words, scatter_words
 from synth.report.words.glossary import Legend, in_a_sentence, legend_of
-from synth.report.words.headline_words import PROPOSED, Headline, built_headline, nominal_headline, on_paper
-from synth.report.words.own_units import in_own_units, spec_of
+from synth.report.words.headline_words import PROPOSED, Headline, built_headline, nominal_headline
+from synth.report.words.own_units import spec_of, worded
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import Remedies
 
@@ -69,7 +71,7 @@ def whole_page(
         built=built,
         legend=legend,
         notes=[*filter(None, remarks), *subject.source.notes],
-        warnings=[in_own_units(spec_of(subject), warning) for warning in subject.source.warnings],
+        warnings=worded(spec_of(subject), warnings_among(subject.source.findings)),
     )
 
 
@@ -149,15 +151,9 @@ def _as_built_page(scatter: "Scatter", built: Headline, body: list[Section], com
     if not isinstance(design, Design):
         return whole_page(design, *built, body, command)
     nominal = check(design)
-    result = replace(
-        nominal,
-        passes=nominal.passes and built.met,
-        reasons=(*nominal.reasons, *[f"{AS_BUILT}, the yield is not assured"] * (not built.met)),
-        built_utilisation=scatter.built_utilisation,
-        pf=scatter.pf,
-        pf_is_bound=scatter.pf_is_bound,
-        adjusters=scatter.adjusters or None,
-    )
+    findings = tuple(finding for finding in scatter.findings if finding not in nominal.findings)
+    figures = scatter.built_utilisation, scatter.pf, scatter.pf_is_bound, scatter.adjusters or None
+    result = replace(nominal, built=BuiltCheck(findings, *figures))
     body = [*body, *instrument.mechanism_and_making(result)]
     return whole_page(design, *nominal_headline(nominal), body, command, built)
 

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
 from synth.errors import InputError
+from synth.model.findings import reasons_among
 from synth.model.spec import Spec
 from synth.report.pages.blocks import Section, Table, picture
 from synth.report.pictures import plots
 from synth.report.words import front_words, ranking_words, result_words, scatter_words
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import in_a_sentence, legend_of
-from synth.report.words.own_units import error_unit, in_own_units, warning_facts
+from synth.report.words.own_units import error_unit, finding_facts, worded
 from synth.series.matching import analytical_design
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ def _outcome(result: Result) -> str:
         return "no solution"
     if result_words.whole_range(result):
         return "passes"
-    return "fails" if result.keeps_limits else in_own_units(result.design.spec, result.reasons[0])
+    return "fails" if result.keeps_limits else worded(result.design.spec, reasons_among(result.findings))[0]
 
 
 def leaders(rows: Sequence[Result]) -> list[Result]:
@@ -130,7 +131,7 @@ def forces_section(forces: "Forces") -> Section:
     return Section(
         "Joint forces",
         "Statics, without friction or inertia.",
-        facts=warning_facts(forces.design.spec, forces.warnings),
+        facts=finding_facts(forces.design.spec, forces.findings),
         pictures=[
             picture(partial(plots.plot_forces, forces=forces, part=part), text) for part, text in captions.items()
         ],

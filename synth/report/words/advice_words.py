@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from synth.accuracy.result import Result
 from synth.model.adjusters import adjusters_of
 from synth.model.design import Design
+from synth.model.findings import reasons_among
 from synth.model.given import in_words
 from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import length, percent, utilisation
-from synth.report.words.own_units import in_own_units
+from synth.report.words.own_units import worded
 from synth.report.words.remedy_words import outlook
 from synth.report.words.result_words import (
     chain_words,
@@ -84,7 +85,8 @@ def _failure(spec: Spec, rows: Sequence[Result], remedies: str) -> str:
     if best.passes:
         return f"{best.chain} passes a first simulation, but not the full one. Tighten the tolerances and rank again."
     if best.design is None:
-        return f"No chain meets the spec, and none has a usable range: {in_own_units(spec, best.reasons[0])}.{remedies}"
+        reason = worded(spec, reasons_among(best.findings))[0]
+        return f"No chain meets the spec, and none has a usable range: {reason}.{remedies}"
     if best.built_utilisation is not None and best.best_utilisation is not None and best.best_utilisation <= 1:
         nearest = f"{best.chain} comes nearest, with a utilisation of {utilisation(best.built_utilisation)} as built"
         # Dimensions that were bent to suit wide tolerances may fail in theory, and then no allocation saves them.

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.accuracy.error import deviation, pose, sense_of
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, on_paper
 from synth.formula.expression import Array
 from synth.model.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
@@ -16,7 +16,6 @@ from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.report.words.callouts import Callout, drawing_unit, plain_number, signed_number, with_unit
 from synth.report.words.dimension_words import stage_words
-from synth.report.words.headline_words import on_paper
 from synth.report.words.making_words import reading
 from synth.report.words.own_units import error_size
 

@@ -1,9 +1,8 @@
 """The two verdicts that head a page: on the design as it is drawn, and on built units."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from synth.accuracy.result import AS_BUILT, Result
+from synth.accuracy.result import Result, on_paper
 from synth.model.given import in_words
 from synth.model.spec import Spec
 from synth.report.words.formats import percent, share_failing
@@ -16,13 +15,6 @@ PROPOSED = "The design states no tolerances. Those given here are proposed, and 
 class Headline(NamedTuple):
     text: str
     met: bool
-
-
-def on_paper(result: Result) -> Result:
-    """Without its verdict as built."""
-    reasons = tuple(reason for reason in result.reasons if not reason.startswith(AS_BUILT))
-    passes = result.passes or (bool(result.reasons) and not reasons)
-    return replace(result, passes=passes, reasons=reasons, built_utilisation=None, pf=None)
 
 
 def nominal_headline(result: Result, spec: Spec | None = None) -> Headline:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.accuracy.error import pose
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, on_paper
 from synth.model.adjusters import Adjuster, adjusters_of
 from synth.model.built_unit import tolerance_of
 from synth.model.design import Design
@@ -26,7 +26,6 @@ from synth.report.words.callouts import (
 )
 from synth.report.words.dimension_words import StageWords, measured, stage_words
 from synth.report.words.formats import figure, percent, position
-from synth.report.words.headline_words import on_paper
 from synth.report.words.own_units import error_size
 from synth.report.words.result_words import output_size
 

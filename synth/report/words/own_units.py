@@ -1,12 +1,12 @@
 """Results in the user's own units. They are kept in mm and newtons, as programs get them, and turned only here."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from synth.files.values.units import read_unit
 from synth.model.design import Design
+from synth.model.findings import METRIC, Finding, warnings_among
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.report.words.formats import DIGITS, figure
@@ -18,17 +18,6 @@ if TYPE_CHECKING:
 
 _IN_INCHES = {"nm": "uin", "um": "uin", "mm": "in", "cm": "in", "m": "in"}
 _IN_POUNDS = {"N": "lbf", "N*m": "lbf*in"}
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?"
-_MEASURES = re.compile(
-    rf"""
-    "[^"]*"                                             # the user's own words,
-    | \bx\ =\ {_NUMBER}(?:\ and\ {_NUMBER})?            # and a reading, stay as they are
-    | (?<![\w.]) (?P<numbers>{_NUMBER}(?:\ to\ {_NUMBER})?) \ (?P<unit>mm|N) (?![\w/*^])
-    """,
-    re.VERBOSE,
-)
-_LEAST_DIGITS = 6
-"""Of a converted figure in a sentence: as many as a limit is stated with."""
 
 
 class ShownUnit(NamedTuple):
@@ -66,26 +55,18 @@ def error_size(spec: Spec, error: float, digits: int = DIGITS) -> str:
     return figure(error * factor, unit, digits)
 
 
-def in_own_units(spec: Spec | None, sentence: str) -> str:
-    """A reason, a warning or an active limit, which is worded in mm and newtons for the JSON."""
-
-    def measure(found: re.Match[str]) -> str:
-        unit, factor = shown_unit(spec, found["unit"] or "")
-        if factor == 1:
-            return found[0]
-        return " to ".join(_converted(number, factor) for number in found["numbers"].split(" to ")) + f" {unit}"
-
-    return _MEASURES.sub(measure, sentence)
+def worded(spec: Spec | None, findings: Iterable[Finding]) -> list[str]:
+    """Return the findings' sentences in the units of the spec. A study has none."""
+    return [finding.text(spec.units if spec else METRIC) for finding in findings]
 
 
-def _converted(number: str, factor: float) -> str:
-    """With a digit more than it had, so that a length just over its limit still reads so."""
-    digits = len(re.sub(r"\D", "", number.partition("e")[0]).strip("0"))
-    return figure(float(number) * factor, digits=max(digits + 1, _LEAST_DIGITS))
+def finding_facts(spec: Spec | None, findings: Iterable[Finding]) -> list[tuple[str, str]]:
+    """Return a labelled line for each warning. The reasons stand in the verdict's own sentence."""
+    return [("Warning", text) for text in worded(spec, warnings_among(findings))]
 
 
 def warning_facts(spec: Spec | None, warnings: Iterable[str]) -> list[tuple[str, str]]:
-    return [("Warning", in_own_units(spec, warning)) for warning in warnings]
+    return [("Warning", warning) for warning in warnings]
 
 
 def shown_scatter(scatter: "Scatter") -> "Scatter":

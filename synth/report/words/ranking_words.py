@@ -2,27 +2,26 @@
 
 from collections.abc import Sequence
 
-from synth.accuracy.result import SEARCH_FAILED, Result
+from synth.accuracy.result import Result
+from synth.model.findings import has_code
 from synth.model.spec import Spec
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import error_unit
 from synth.report.words.result_words import is_analytical, is_unconfirmed, largest_error, search_failed, usable_end
 
-_REVERSALS = ("the output turns back", "the output moves against")
-
 
 def note(result: Result) -> str:
     """A few words for a ranking's row."""
     if result.design is None:
         nothing = "no solution" if is_analytical(result) else "no usable range"
-        return SEARCH_FAILED if search_failed(result) else nothing
+        return "the search failed" if search_failed(result) else nothing
     marks = {
         f"same as {result.same_as}": result.same_as,
         "unusable": not result.usable,
         "breaks a limit": is_analytical(result) and not result.keeps_limits,
         "at a limit": result.active_limits and not result.same_as,
-        "turns back": any(warning.startswith(_REVERSALS) for warning in result.warnings),
+        "turns back": has_code(result.findings, "reversal"),
         f"{result.restarts_agreed or 0} of {result.restarts} restarts": is_unconfirmed(result),
     }
     return ", ".join(mark for mark, applies in marks.items() if applies)

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Collection, Iterator
 
-from synth.accuracy.result import SEARCH_FAILED, Result, reach_of
+from synth.accuracy.result import Result, reach_of
 from synth.model.design import Design
+from synth.model.findings import Finding, has_code, reasons_among
 from synth.model.rounding import rounded_down, rounded_up
 from synth.model.spec import Spec
 from synth.report.words.adjuster_words import adjuster_facts
@@ -20,7 +21,7 @@ from synth.report.words.formats import (
     utilisation,
 )
 from synth.report.words.glossary import explained
-from synth.report.words.own_units import error_size, error_unit, in_own_units, warning_facts
+from synth.report.words.own_units import error_size, error_unit, finding_facts, worded
 
 _ROUNDING = 1e-9
 """A utilisation under this is only the rounding of the arithmetic."""
@@ -74,11 +75,17 @@ def verdict(result: Result, spec: Spec | None = None) -> str:
     name = chain_words(result)
     if result.passes:
         return f"{name} passes: it {margin(result)}."
-    reasons = in_own_units(result.design.spec if result.design else spec, "; ".join(result.reasons))
+    reasons = "; ".join(worded(result.design.spec if result.design else spec, reasons_among(result.findings)))
     if result.design is None:
         return f"{name} has no design: {reasons}."
-    failure = f"{name} fails: {reasons}."
+    failure = f"{name} {outcome(result.findings)}: {reasons}."
     return failure if whole_range(result) or result.proof else f"{failure} It can be used over {usable_range(result)}."
+
+
+def outcome(findings: Collection[Finding]) -> str:
+    """Return the verdict as a verb: "passes", "fails" or "is not shown to pass"."""
+    severities = {finding.severity for finding in reasons_among(findings)}
+    return "fails" if "fails" in severities else "is not shown to pass" if severities else "passes"
 
 
 def whole_range(result: Result) -> bool:
@@ -95,7 +102,7 @@ def margin(result: Result) -> str:
 
 
 def search_failed(result: Result) -> bool:
-    return any(reason.startswith(SEARCH_FAILED) for reason in result.reasons)
+    return has_code(result.findings, "search-failed")
 
 
 def stage_names(design: Design) -> str:
@@ -130,7 +137,7 @@ def findings(result: Result, known: Collection[str] = ()) -> list[tuple[str, str
         nominal = ", by the nominal design" if spec.production.scatters else ""
         found.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
         found.append(("Not covered", spec.standard.not_covered))
-    return found + warning_facts(spec, result.warnings)
+    return found + finding_facts(spec, result.findings)
 
 
 def _error_facts(spec: Spec, result: Result, known: Collection[str]) -> Iterator[tuple[str, str]]:
@@ -186,8 +193,8 @@ def _optimum_facts(spec: Spec, result: Result) -> Iterator[tuple[str, str]]:
         caution = "; a better design may exist, so try --effort thorough or another --seed" * is_unconfirmed(result)
         verb = "agrees" if result.restarts_agreed == 1 else "agree"
         yield "Restarts", f"{result.restarts_agreed or 0} of {result.restarts} {verb}{caution}"
-    for limit in result.active_limits:
-        yield "Active limit", in_own_units(spec, limit)
+    for limit in worded(spec, result.nominal.limits_reached):
+        yield "Active limit", limit
     if result.same_as:
         shorter = result.same_as.count("+") < result.chain.count("+")
         yield "Same as", result.same_as + (", a shorter chain" if shorter else "")

@@ -19,7 +19,7 @@ from synth.report.words.formats import (
     utilisation,
 )
 from synth.report.words.glossary import explained
-from synth.report.words.own_units import shown_forces, shown_scatter, shown_unit, spec_of, warning_facts
+from synth.report.words.own_units import finding_facts, shown_forces, shown_scatter, shown_unit, spec_of
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -104,7 +104,7 @@ def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
         found.append(("Cpk", explained("Cpk", figure(scatter.cpk, digits=DIGITS))))
     shares = [f"{name} {100 * share:.1f} %" for name, share in scatter.shares.items()]
     found.append(("Shares of variance", ", ".join(shares[:12])))
-    return found + warning_facts(spec_of(scatter.subject), scatter.warnings)
+    return found + finding_facts(spec_of(scatter.subject), scatter.findings)
 
 
 def optimum_verdict(optimum: "Optimum") -> str:

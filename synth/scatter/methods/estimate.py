@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from synth.formula.expression import Array
+from synth.model.findings import Finding, failure, not_shown
 from synth.scatter.response import Response
 
 
@@ -25,7 +26,7 @@ class Estimate:
     built_utilisation: float | None = None
     samples: int | None = None
     unassembled: int | None = None
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def pf_at_most(self) -> float:
@@ -41,7 +42,7 @@ class Failures:
     pf_is_bound: bool
     built_utilisation: float | None
     unassembled: int
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def pf_at_most(self) -> float:
@@ -50,6 +51,15 @@ class Failures:
 
 def meets_yield(response: Response, found: Estimate | Failures) -> bool:
     return found.pf_at_most <= (1 - response.production.required_yield) * (1 + 1e-9)
+
+
+def yield_shortfall(response: Response, found: Estimate | Failures) -> Finding:
+    """Return the reason to give where `meets_yield` is false."""
+    required, pf = response.production.required_yield, found.pf or 0
+    share = f"{'under ' * found.pf_is_bound}{100 * pf:.3g} % of units {response.how_units_fail}"
+    text = f"as built, {share}, so the yield of {100 * required:.10g} % is not assured"
+    certain = pf > 1 - required and not found.pf_is_bound
+    return (failure if certain else not_shown)("yield", text, key="production.yield")
 
 
 def sigmas(confidence: float) -> float:

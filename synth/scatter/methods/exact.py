@@ -7,6 +7,7 @@ from scipy import optimize
 
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.findings import warning
 from synth.model.long_tails import LONG_TAILED
 from synth.scatter.methods.change_of_variable import ChangeOfVariable
 from synth.scatter.methods.convolution import Convolution, is_sum
@@ -36,16 +37,21 @@ def exact(response: Response) -> Estimate:
     law = _output_law(response)
     if law.undefined > 1 - 1e-9:
         raise InputError("has no value for any unit within these tolerances", "model.output")
-    warnings = []
+    findings = []
     if law.undefined > _LEAST_PF:
         share = f"a share of {law.undefined:.3g}"
-        warnings.append(f"{share} cannot assemble: it counts as failed, and is not in the moments")
+        findings.append(
+            warning("some-cannot-assemble", f"{share} cannot assemble: it counts as failed, and is not in the moments")
+        )
     pf = min(max(law.pf(), _LEAST_PF), 1.0) if response.has_limits else None
     mean, std = law.mean_and_std
     if math.isinf(std):
-        warnings.append(
-            "the output's tail is too long for a standard deviation, and its mean may have no meaning; "
-            "pf and the limits hold"
+        findings.append(
+            warning(
+                "long-tail",
+                "the output's tail is too long for a standard deviation, and its mean may have no meaning; "
+                "pf and the limits hold",
+            )
         )
     long_tailed = any(each.law.kind in LONG_TAILED for each in response.joint.variables)
     return Estimate(
@@ -55,7 +61,7 @@ def exact(response: Response) -> Estimate:
         pf=pf,
         pf_is_bound=pf == _LEAST_PF,
         density=lambda: _density(response, law, _UNPLOTTED_IF_LONG if long_tailed else _UNPLOTTED),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from synth.formula.expression import Array
+from synth.model.findings import warning
 from synth.scatter.methods import failure_points
 from synth.scatter.methods.estimate import Estimate, Failures, sigmas
 from synth.scatter.methods.even_points import Source, richtmyer, sobol
@@ -73,7 +74,7 @@ def importance(response: Response, samples: int, seed: int) -> Estimate:
     if not response.has_limits:
         return estimate
     estimate = replace(estimate, pf=failures.pf, pf_interval=failures.pf_interval, pf_is_bound=failures.pf_is_bound)
-    return replace(estimate, warnings=estimate.warnings + failures.warnings)
+    return replace(estimate, findings=estimate.findings + failures.findings)
 
 
 def failures_of_design(response: Response, samples: int, seed: int, rough: bool) -> Failures:
@@ -126,8 +127,9 @@ def _level_and_bound(units: Array, required_yield: float) -> tuple[float, float]
 
 
 def _with_pf(failures: Failures, pf: float, mean_square: float, drawn: int) -> Failures:
-    half, warnings = sigmas(PF_CONFIDENCE) * (max(mean_square - pf**2, 0) / drawn) ** 0.5, failures.warnings
+    half, findings = sigmas(PF_CONFIDENCE) * (max(mean_square - pf**2, 0) / drawn) ** 0.5, failures.findings
     if drawn * pf**2 < _RESOLVED * mean_square:
-        half, warnings = max(half, 3 * pf), (*warnings, "a few samples carry all of pf, which is therefore rough")
+        half = max(half, 3 * pf)
+        findings += (warning("rough-pf", "a few samples carry all of pf, which is therefore rough"),)
     interval = min(max(pf - half, 0.0), 1.0), min(pf + half, 1.0)
-    return replace(failures, pf=min(pf, 1.0), pf_interval=interval, pf_is_bound=False, warnings=warnings)
+    return replace(failures, pf=min(pf, 1.0), pf_interval=interval, pf_is_bound=False, findings=findings)

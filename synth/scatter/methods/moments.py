@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.formula.jets import Jet
+from synth.model.findings import warning
 from synth.scatter.laws import JointLaw, lacks_kurtosis
 from synth.scatter.methods.estimate import Estimate, sigmas
 from synth.scatter.methods.linear import HalfSpaces, first_order_level
@@ -78,15 +79,20 @@ def normal_theory(response: Response, order: int) -> Estimate:
         room = np.concatenate([centre - response.low, response.high - centre])
         pf = float(special.ndtr(-room / spread).sum()) if spread[0] else float((room < 0).any())
     at = response.most_scattered(std)
-    warnings = []
+    findings = []
     if pf is not None and any(each.law.kind != "normal" for each in response.joint.variables):
-        warnings.append("pf assumes a normal output, but not every variable is normal; check it by another method")
+        findings.append(
+            warning(
+                "normal-assumed",
+                "pf assumes a normal output, but not every variable is normal; check it by another method",
+            )
+        )
 
     def density() -> tuple[Array, Array]:
         z = np.linspace(-5, 5, 201 if std[at] else 0)
         return mean[at] + std[at] * z, stats.norm.pdf(z) / (std[at] or 1)
 
-    return Estimate(mean, std, np.array([lower, upper]), pf, density, built_utilisation=level, warnings=tuple(warnings))
+    return Estimate(mean, std, np.array([lower, upper]), pf, density, built_utilisation=level, findings=tuple(findings))
 
 
 def gram_charlier(response: Response) -> Estimate:
@@ -115,17 +121,22 @@ def gram_charlier(response: Response) -> Estimate:
         raise InputError(cause, "method")
     z = np.linspace(-6, 6, 241)
     values = stats.norm.pdf(z) * hermite_e.hermeval(z, series) / std
-    warnings = []
+    findings = []
     if values.min() < 0:
         nearest = mean + std * min(z[values < 0], key=abs)
-        warnings.append(f"the series' density goes negative near {nearest:.4g}, so its tails are only a rough guide")
+        findings.append(
+            warning(
+                "negative-density",
+                f"the series' density goes negative near {nearest:.4g}, so its tails are only a rough guide",
+            )
+        )
     return Estimate(
         mean=np.array([mean]),
         std=np.array([std]),
         interval=np.array([[limit(-1)], [limit(1)]]),
         pf=min(sum(tails), 1.0) if response.has_limits else None,
         density=lambda: (mean + std * z, values),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
     )
 
 

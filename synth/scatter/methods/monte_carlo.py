@@ -8,6 +8,7 @@ from scipy import special
 
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.findings import warning
 from synth.scatter.methods.estimate import Estimate
 from synth.scatter.response import Response
 
@@ -58,10 +59,15 @@ class Tally:
             counts, edges = np.histogram(sample.astype(float), _BINS, (low, high))
             return origin[at] + (edges[1:] + edges[:-1]) / 2, counts / len(sample) / np.diff(edges)
 
-        warnings = []
+        findings = []
         if outside * len(sample) < _FEWEST_BEYOND:
-            warnings.append("too few samples lie beyond the limits at this confidence level, so those are too narrow")
-        return Estimate(origin + shift, std, interval, None, density, samples=samples, warnings=tuple(warnings))
+            findings.append(
+                warning(
+                    "few-samples",
+                    "too few samples lie beyond the limits at this confidence level, so those are too narrow",
+                )
+            )
+        return Estimate(origin + shift, std, interval, None, density, samples=samples, findings=tuple(findings))
 
 
 def _ends(values: Array, outside: float) -> tuple[float, float]:

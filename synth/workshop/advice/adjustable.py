@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from synth.accuracy.check import check
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.model.tolerances import Tolerance
@@ -34,4 +34,4 @@ def made_adjustable(spec: Spec, rows: Sequence[Result], effort: Effort) -> list[
         ordinary, [adopted(ordinary, row, None) for row in likeliest], effort, 1, None, lambda _: None
     )
     found = {row.chain: with_estimates(check(Design(spec, row.stages))) for row in searched if row.passes}
-    return [replace(found[row.chain], rank=row.rank, method=row.method) if row.chain in found else row for row in rows]
+    return [placed(found[row.chain], rank=row.rank, method=row.method) if row.chain in found else row for row in rows]

@@ -1,11 +1,8 @@
 """A result as a page or a drawing shows it. Those go to a workshop, so they need tolerances and a verdict as built."""
 
-from dataclasses import replace
-
 from synth.accuracy.result import Result
 from synth.workshop.advice.confirm import confirmed
 from synth.workshop.advice.general_tolerance import states_tolerances
-from synth.workshop.verdict import NOMINAL_ONLY
 from synth.workshop.yields import with_yield
 
 
@@ -14,7 +11,6 @@ def as_drawn(result: Result) -> Result:
     design = result.design
     if design is None:
         return result
-    result = replace(result, warnings=tuple(each for each in result.warnings if each != NOMINAL_ONLY))
     if result.passes and not states_tolerances(design):
         return confirmed(result)
     return with_yield(result) if design.scatters and result.built_utilisation is None else result

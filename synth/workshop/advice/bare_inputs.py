@@ -1,8 +1,6 @@
 """An input lever alone has no row in a ranking of the default chains, but is the simplest instrument of all."""
 
-from dataclasses import replace
-
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
@@ -21,4 +19,4 @@ def bare_inputs(spec: Spec, listed: set[str], effort: Effort) -> list[Result]:
     rows = search_chains(spec, chains, effort, 1, None, lambda _: None, widen=False) if chains else []
     if any(row.passes for row in rows) and is_for_production(spec):
         rows = for_production(spec, rows, effort, 1, None, lambda _: None)
-    return [replace(row, rank=None) for row in rows]
+    return [placed(row, rank=None) for row in rows]

@@ -1,11 +1,10 @@
 """The advised design: the first choice by the rule that still passes once it is rounded and simulated in full."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from synth.accuracy.check import check, with_best_class
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.model.spec import Spec
 from synth.workshop.advice.confirm import confirmed
 from synth.workshop.advice.round_figures import roundings
@@ -35,4 +34,4 @@ def _versions(row: Result) -> Iterator[Result]:
     """The row's own design is the last resort."""
     assert row.design
     yield from islice(roundings(row), _ROUNDINGS)
-    yield replace(check(row.design), rank=row.rank, method=row.method)
+    yield placed(check(row.design), rank=row.rank, method=row.method)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from synth.accuracy.result import Result
+from synth.accuracy.result_parts import WidestTolerances
 from synth.model.design import Design
 from synth.model.spec import INCH
 from synth.workshop.advice.estimate import with_estimates
@@ -55,7 +56,7 @@ def confirmed(result: Result) -> Result:
         loosest = for_drawing(design.spec, max(_LOOSEST, _LOOSEST_SHARE * shortest_arm(design)))
         closer = _built(result, trims, loosest) if tolerance > loosest else None
         built = closer if closer and closer.passes else widest or _without_tolerances(result)
-    return replace(built, tolerance_untrimmed=untrimmed, tolerance_trimmed=trimmed)
+    return replace(built, widest=WidestTolerances(untrimmed, trimmed))
 
 
 def _is_to_be_trimmed(design: Design, untrimmed: float, trimmed: float | None) -> bool:

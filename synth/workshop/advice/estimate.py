@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.accuracy.result import Result
+from synth.accuracy.result_parts import WidestTolerances
 from synth.formula.expression import Array
 from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
 from synth.workshop.advice.sample_units import SampleUnits
@@ -29,7 +30,7 @@ def with_estimates(row: Result) -> Result:
         units, arm, widest = SampleUnits(row), shortest_arm(row.design), widest_tolerance(row.design)
         untrimmed = _estimate(units, False, arm, widest)
         trimmed = _estimate(units, True, arm, widest) if units.adjusters else None
-    return replace(row, tolerance_untrimmed=untrimmed, tolerance_trimmed=trimmed)
+    return replace(row, widest=WidestTolerances(untrimmed, trimmed))
 
 
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from synth.accuracy.check import assess
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.candidates.imposing import imposed
 from synth.model.design import Design, Stage
 from synth.workshop.advice.estimate import with_estimates
@@ -35,7 +35,7 @@ def roundings(row: Result) -> Iterator[Result]:
     @cache
     def judged(design: Design) -> Result | None:
         found = assess(design)
-        return with_estimates(replace(found.result(), rank=row.rank, method=row.method)) if found.passes else None
+        return with_estimates(placed(found.result(), rank=row.rank, method=row.method)) if found.passes else None
 
     for finer in range(_STEPS):
         step = _COARSEST_STEP[spec.length_unit] / 10**finer

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from synth.accuracy.check import check
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.errors import InputError
 from synth.model.chains import chains_of
 from synth.model.design import Design
@@ -146,7 +146,7 @@ def _judged(found: Sequence[Candidate]) -> Outcome:
 def _finished(design: Design) -> Result:
     """As a ranking would finish it: on the step, and as built."""
     scatters = design.spec.production.scatters
-    result = replace(check(design if scatters else resized(design, math.inf)), method="search")
+    result = placed(check(design if scatters else resized(design, math.inf)), method="search")
     if result.passes:
         result = on_step(result, DRAWS, keep_shape=scatters)
     if not (result.passes and scatters):

@@ -1,0 +1,109 @@
+"""The parts of a result. Each is filled in by one job, and holds that job's findings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from synth.accuracy.working import Working
+from synth.model.findings import Finding
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A local maximum of the error's size."""
+
+    x: float
+    share: float
+    """The error there as a signed share of the envelope, Dy/h."""
+
+
+@dataclass(frozen=True)
+class NominalCheck:
+    """The check of a design with exact dimensions, over the continuous range."""
+
+    findings: tuple[Finding, ...] = ()
+    utilisation: float | None = None
+    max_error: float | None = None
+    x_m: float | None = None
+    x0: float | None = None
+    usable: bool = False
+    """The design has a usable range, and one no shorter than `limits.least_range`."""
+    keeps_limits: bool = False
+    """The design assembles, and keeps the limits on arms and pressure angles over the whole range."""
+    sense: str | None = None
+    """The output is rising or falling with x. On a scale that does neither, falling means the scale's negative."""
+    pointer_offset: float = 0.0
+    """A free pointer reads this at the zero point, in radians, or in mm if the output is a length."""
+    error_spread: float | None = None
+    """The largest error less the smallest."""
+    pressure_angle: float | None = None
+    """The largest pressure angle in any stage, in radians."""
+    peaks: tuple[Peak, ...] = ()
+    equioscillates: bool = False
+    limits_reached: tuple[Finding, ...] = ()
+    """The limits that the design presses against. They explain an optimum, and are no part of the verdict."""
+
+
+@dataclass(frozen=True)
+class BuiltCheck:
+    """The simulation of a design's built units. It is empty where none were simulated."""
+
+    findings: tuple[Finding, ...] = ()
+    built_utilisation: float | None = None
+    """The required share of built units stays under this utilisation."""
+    pf: float | None = None
+    pf_is_bound: bool = False
+    """No simulated unit failed, so pf is an upper bound."""
+    adjusters: Mapping[str, tuple[float, float]] | None = None
+    """The slot to cut for each adjuster, in mm and degrees from the nominal, where the simulation was a full one."""
+
+
+@dataclass(frozen=True)
+class ProofOutcome:
+    """The proof in ball arithmetic. It is empty where none was asked for."""
+
+    findings: tuple[Finding, ...] = ()
+    proof: str | None = None
+    """The outcome is proved, refuted or undecided."""
+    proved_utilisation: float | None = None
+    refuted_at: float | None = None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How a design was found, and where it stands among the other chains."""
+
+    rank: int | None = None
+    best_utilisation: float | None = None
+    """The least utilisation found for this chain over the whole range."""
+    same_as: str | None = None
+    """An earlier chain, or a shorter one, that has the same error curve."""
+    method: str | None = None
+    restarts: int | None = None
+    """The search started afresh this many times."""
+    restarts_agreed: int | None = None
+    """This many of the restarts ended at the same optimum."""
+    search_utilisation: float | None = None
+    """The least utilisation that the search reaches with this chain, in a ranking by an analytical method."""
+    search_max_error: float | None = None
+
+
+@dataclass(frozen=True)
+class CoefficientMatch:
+    """The derivation of a Chebyshev or Legendre design."""
+
+    findings: tuple[Finding, ...] = ()
+    polynomial: str | None = None
+    """The monic polynomial in t that the design is matched to, as text for sympy."""
+    conditions: tuple[str, ...] | None = None
+    """An expression in the dimensions for each free parameter, which is zero at the solution."""
+    working: Working | None = None
+
+
+@dataclass(frozen=True)
+class WidestTolerances:
+    """The widest ±t in mm, the same on every length, with which the yield is met. It is 0 if no tolerance will do."""
+
+    tolerance_untrimmed: float | None = None
+    """The tolerance for units that are not adjusted."""
+    tolerance_trimmed: float | None = None
+    """The tolerance for units that are trimmed, or set by the spec's adjusters."""
