@@ -9,7 +9,7 @@ from synth.errors import InputError, blame, quoted
 from synth.files.section import choose
 from synth.model.chains import listed_patterns
 from synth.model.design import Design
-from synth.model.findings import warning
+from synth.model.findings import reasons_among, warning
 from synth.model.spec import Spec
 from synth.model.study import Study
 
@@ -85,5 +85,8 @@ def as_asked(chains: str | Sequence[str] | None) -> str | None:
 
 
 def seeded(subject: Subject, seed: int | None) -> Spec:
+    """Return the spec to search, with this seed. A doubt about the file is asked now, since no design could pass."""
     spec = as_spec(subject)
+    for doubt in reasons_among(spec.source.findings):
+        raise InputError(doubt.text(spec.units), file=spec.source.file)
     return spec if seed is None else replace(spec, search=replace(spec.search, seed=whole("seed", seed)))

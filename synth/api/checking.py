@@ -6,7 +6,7 @@ from synth.workshop.verdict import full_verdict
 
 
 def check(design: Subject, *, prove: bool = False) -> Result:
-    """A design against its envelope and limits, over the continuous range, and against a yield if it states one.
+    """A design against its envelope and limits, over the continuous range, and as built if it scatters.
 
     With `prove`, it passes only if ball arithmetic proves that it does.
     """

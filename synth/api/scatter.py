@@ -1,17 +1,26 @@
 """Scatter, tolerances and forces."""
 
+from dataclasses import replace
+
 from synth.allocation import best_means
-from synth.allocation.allocate import Allocation, cheapest_tolerances
+from synth.allocation.allocate import Allocation, cheapest_tolerances, without_answer
 from synth.api.arguments import Subject, as_design, as_design_or_study, as_study, option, whole
 from synth.errors import InputError, blame
 from synth.model.design import Design
+from synth.model.findings import Finding
 from synth.model.study import Study
 from synth.scatter.analysis import MAX_SAMPLES, METHODS, Scatter, analyse, own_seed
 from synth.statics import forces as statics
+from synth.workshop.loads import overload_findings
+from synth.workshop.verdict import with_design_verdict
 
 
 def _seed(subject: Study | Design, seed: int | None) -> int:
     return own_seed(subject) if seed is None else whole("seed", seed)
+
+
+def _overload(subject: Study | Design) -> tuple[Finding, ...]:
+    return overload_findings(subject) if isinstance(subject, Design) else ()
 
 
 def tolerance(
@@ -20,13 +29,17 @@ def tolerance(
     """How a design's built units, or a study's output, scatter. With no method, one that suits is chosen."""
     found = as_design_or_study(subject)
     count = None if samples is None else whole("samples", samples, 100, MAX_SAMPLES)
-    return analyse(found, option("method", method, METHODS) if method else None, count, _seed(found, seed))
+    scatter = analyse(found, option("method", method, METHODS) if method else None, count, _seed(found, seed))
+    return replace(scatter, findings=(*scatter.findings, *_overload(found)))
 
 
 def allocate(subject: Subject, *, grades: bool = False, seed: int | None = None) -> Allocation:
     """The cheapest tolerances that meet the yield; with `grades`, in whole grades of ISO 286."""
     found = as_design_or_study(subject)
-    return cheapest_tolerances(found, grades, _seed(found, seed))
+    allocation = cheapest_tolerances(found, grades, _seed(found, seed))
+    if allocation.passes and (overload := _overload(allocation.subject)):
+        return without_answer(replace(allocation, findings=(*allocation.findings, *overload)))
+    return allocation
 
 
 def optimise(study: Subject, *, seed: int | None = None) -> best_means.Optimum:
@@ -51,4 +64,5 @@ def forces(
     if allowed is not None and not allowed > 0:
         raise InputError("must be greater than zero", "allowed")
     with blame(file=found.spec.source.file):
-        return statics.joint_forces(found, chosen, positions, samples, seed, allowed or found.spec.load.allowed)
+        joints = statics.joint_forces(found, chosen, positions, samples, seed, allowed or found.spec.load.allowed)
+    return replace(joints, findings=with_design_verdict(joints.findings, found))

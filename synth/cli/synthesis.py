@@ -55,7 +55,7 @@ def rank(
         advice, remedies = advice_of(ranking), remedies_of(ranking)
     written = ranking.save(folder, names, report=not no_report, dxf=dxf)
     terminal.finish(
-        ranking.best.passes,
+        advice.build is not None and advice.build.passes,
         ranking.to_dict() if as_json else None,
         lambda: show_ranking(spec, ranking.rows, advice, remedies, top),
         written,

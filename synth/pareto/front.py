@@ -17,7 +17,7 @@ from synth.model.spec import Spec
 from synth.pareto.criteria import Cost, Criterion, PressureAngle, Size, UsableRange
 from synth.pareto.nsga import Candidate, nsga_front
 from synth.workshop.rounding import DRAWS, on_step
-from synth.workshop.yields import with_yield
+from synth.workshop.verdict import as_built
 
 _BY_NAME: dict[str, type[Criterion]] = {
     "size": Size,
@@ -74,10 +74,9 @@ def _point(result: Result, criterion: Criterion) -> Point | None:
     design = result.design
     if design is None or not result.keeps_limits:
         return None
-    error = result.utilisation
-    if design.spec.production.scatters:
-        result = result if result.built_utilisation is not None else with_yield(result)
-        error = result.built_utilisation
+    if result.built_utilisation is None:
+        result = as_built(result)
+    error = result.built_utilisation if design.spec.production.scatters else result.utilisation
     if error is None or not math.isfinite(error):
         return None
     return Point(placed(result, rank=None), error, criterion.value(design))

@@ -41,7 +41,7 @@ def finished(result: Result) -> Result:
     if result.design is None:
         return result
     made = replace(on_step(result, LEADER_DRAWS, keep_shape=True), match=result.match)
-    return with_best_class(as_built(made) if result.design.spec.production.scatters else made)
+    return with_best_class(as_built(made))
 
 
 def rows_by_method(

@@ -9,10 +9,11 @@ from synth.model.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.search.progress import Progress, part_of
-from synth.search.ranking import rank_chains
+from synth.search.ranking import in_order, rank_chains
 from synth.series.matching import Method, analytical_design
 from synth.workshop.analytical import finished, worked
 from synth.workshop.ranking import better_of, for_production, is_for_production
+from synth.workshop.verdict import as_built
 
 METHODS = ("search", "chebyshev", "legendre", "interpolation")
 _SHARE_OF_NORMAL = 0.25
@@ -28,7 +29,11 @@ def ranked_rows(
         for_workshop = is_for_production(spec)
         first = _SHARE_IN_THEORY if for_workshop else 1.0
         rows = rank_chains(spec, chains, level, cores, scheduler, part_of(told, 0, first))
-        return for_production(spec, rows, level, cores, scheduler, part_of(told, first, 1)) if for_workshop else rows
+        if for_workshop:
+            rows = for_production(spec, rows, level, cores, scheduler, part_of(told, first, 1))
+        if spec.load.allowed and not spec.production.scatters:
+            rows = [placed(row, rank=rank) for rank, row in enumerate(in_order([*map(as_built, rows)]), 1)]
+        return rows
 
     if effort != "thorough":
         return tuple(map(with_best_class, ranked(effort, progress)))

@@ -1,20 +1,42 @@
-"""The whole verdict on a given design: its check, its class, its proof and its yield."""
+"""The whole verdict on a design: its check, its yield, its joint forces, its class and its proof."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from synth.accuracy.check import check, with_best_class
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, with_remarks
 from synth.model.design import Design
+from synth.model.findings import Finding, has_code
+from synth.workshop.loads import overload_findings
 
 
 def full_verdict(design: Design, prove: bool) -> Result:
-    result = with_best_class(check(design))
+    """Return all that `check` says of a design. With `prove`, it passes only if ball arithmetic confirms that."""
+    result = with_best_class(as_built(check(design)))
     if prove:
         from synth.proof.verdict import with_proof
 
         result = with_proof(result)
-    return as_built(result) if design.scatters else result
+    return result
 
 
-def as_built(result: Result) -> Result:
-    from synth.workshop.yields import with_yield
+def as_built(result: Result, rough: bool = False) -> Result:
+    """Add to a nominal check the verdict on built units, if they scatter, and on the joint forces.
 
-    return with_yield(result)
+    With `rough`, a small sample will do where it leaves no doubt.
+    """
+    if result.design and result.design.scatters:
+        from synth.workshop.yields import with_yield  # it loads scipy
+
+        return with_yield(result, rough)
+    return with_remarks(result, *overload_findings(result.design)) if result.design and result.passes else result
+
+
+def with_design_verdict(findings: Sequence[Finding], design: Design) -> tuple[Finding, ...]:
+    """Join the findings on a design's joint forces with its verdict as an instrument, if its spec describes one."""
+    spec = design.spec
+    if spec.stated_scale is None or spec.stated_envelope is None:
+        return tuple(findings)
+    unloaded = Design(replace(spec, load=replace(spec.load, allowed=None)), design.stages)
+    verdict = as_built(check(unloaded)).findings
+    return (*verdict, *(finding for finding in findings if not has_code(verdict, finding.code)))

@@ -5,11 +5,13 @@ from dataclasses import replace
 from synth.accuracy.check import Assessment
 from synth.accuracy.result import Result, on_paper
 from synth.accuracy.result_parts import BuiltCheck
+from synth.model.findings import Finding
 from synth.scatter.methods.estimate import Estimate, Failures, meets_yield, yield_shortfall
 from synth.scatter.methods.importance import failures_of_design, importance
 from synth.scatter.methods.linear import band_level, interpolated_level
 from synth.scatter.pointer import DesignResponse, Detail
 from synth.scatter.slots import Slots, needed_slots
+from synth.workshop.loads import overload_findings
 
 _UNITS: dict[Detail, int] = {"sketch": 512, "rough": 1024, "full": 8192}
 _CLOSE_CALL_UNITS = 100_000
@@ -44,7 +46,8 @@ def with_yield(
     detail: Detail = "full" if not rough else "rough" if result.passes else "sketch"
     response = DesignResponse(design, detail=detail, nominal=nominal)
     if not response.joint.size:
-        return replace(result, built=BuiltCheck((), result.utilisation, float(result.utilisation > 1)))
+        overload = overload_findings(design) if result.passes else ()
+        return replace(result, built=BuiltCheck(overload, result.utilisation, float(result.utilisation > 1)))
     seed = design.spec.search.seed
     found: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
     decided = _decides(found, 1 - design.spec.production.required_yield, _FAR if rough else _CLEAR)
@@ -52,9 +55,12 @@ def with_yield(
         if rough:
             return with_yield(result, nominal=response.assessment)
         found, decided = importance(response, _CLOSE_CALL_UNITS, seed), True
-    short = result.passes and not (decided and meets_yield(response, found))
+    reasons: tuple[Finding, ...] = ()
+    if result.passes:
+        met = decided and meets_yield(response, found)
+        reasons = overload_findings(design, rough) if met else (yield_shortfall(response, found),)
     slots = Slots() if rough else needed_slots(response, seed)
-    findings = (*([yield_shortfall(response, found)] if short else []), *slots.findings)
+    findings = (*reasons, *slots.findings)
     built = BuiltCheck(findings, found.built_utilisation, found.pf, found.pf_is_bound, slots.ends or None)
     return replace(result, built=built)
 

@@ -8,7 +8,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import synth
-from synth.report.words.own_units import in_own_units
 
 METRIC = re.compile(r"\bmm\b|[µu]m\b")
 REMEDY = re.compile(r"Write E = \S+ mm")
@@ -127,6 +126,10 @@ def test_a_load_in_pounds_is_answered_in_pounds(cli, tmp_path):
 
 
 def test_a_metric_reading_stays_metric_where_only_the_travel_is_in_inches(spec_file):
-    spec = synth.load(spec_file(input='range = ["0 mm", "100 mm"]\ntravel = "0.2 in"', stages=""))
-    sentence = 'arm k is 25.40001 mm at x = 50 mm, and not "2 mm"'
-    assert in_own_units(spec, sentence) == 'arm k is 1.0000004 in at x = 50 mm, and not "2 mm"'
+    inputs = 'range = ["0 mm", "100 mm"]\ntravel = "0.2 in"'
+    result = synth.check(synth.load(spec_file(input=inputs, limits='arm = ["1 in", "2 in"]'))).to_dict()
+    arm, *_, envelope = result["findings"]
+    assert arm["text"] == f"stage 1: arm k is {5.8183 / 25.4:.9g} in, outside the arm limit of 1 to 2 in"
+    assert result["reasons"][0] == "stage 1: arm k is 5.8183 mm, outside the arm limit of 25.4 to 50.8 mm"
+    assert arm["quantities"] == [{"value": 5.8183, "unit": "mm"}, {"value": 25.4, "upper": 50.8, "unit": "mm"}]
+    assert envelope["text"].endswith(" mm")

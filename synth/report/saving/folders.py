@@ -146,10 +146,7 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
 def _as_drawn(result: Result) -> Result:
     from synth.workshop.advice.as_drawn import as_drawn  # it loads scipy
 
-    drawn = as_drawn(result)
-    if result.passes and not drawn.passes:
-        logging.getLogger("synth").warning("warning: it passes on paper only; %s", "; ".join(drawn.reasons))
-    return drawn
+    return as_drawn(result)
 
 
 def save_scatter(folder: Path, scatter: "Scatter", command: str | None) -> list[Path]:

@@ -88,6 +88,12 @@ def outcome(findings: Collection[Finding]) -> str:
     return "fails" if "fails" in severities else "is not shown to pass" if severities else "passes"
 
 
+def objection(spec: Spec | None, findings: Collection[Finding], besides: str) -> str:
+    """Return a sentence on the reasons whose code is not `besides`, to stand before another. It may be empty."""
+    others = [reason for reason in reasons_among(findings) if reason.code != besides]
+    return f"It {outcome(others)}: {'; '.join(worded(spec, others))}. " if others else ""
+
+
 def whole_range(result: Result) -> bool:
     """Whether the nominal design is inside its envelope and its limits."""
     return result.keeps_limits and result.utilisation is not None and result.utilisation <= 1
@@ -134,7 +140,7 @@ def findings(result: Result, known: Collection[str] = ()) -> list[tuple[str, str
     spec = result.design.spec
     found = [*_error_facts(spec, result, known), *_motion_facts(spec, result, known), *_optimum_facts(spec, result)]
     if spec.standard:
-        nominal = ", by the nominal design" if spec.production.scatters else ""
+        nominal = ", with exact dimensions" if result.pf is None else ", as built"
         found.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
         found.append(("Not covered", spec.standard.not_covered))
     return found + finding_facts(spec, result.findings)

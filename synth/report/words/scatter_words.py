@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synth.model.design import Design
+from synth.model.findings import has_code
 from synth.model.rounding import rounded_down
 from synth.model.tolerances import TOLERANCE_DIGITS
 from synth.report.words.adjuster_words import adjuster_facts
@@ -20,6 +21,7 @@ from synth.report.words.formats import (
 )
 from synth.report.words.glossary import explained
 from synth.report.words.own_units import finding_facts, shown_forces, shown_scatter, shown_unit, spec_of
+from synth.report.words.result_words import objection
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -55,12 +57,16 @@ def failure_fact(scatter: "Scatter") -> tuple[str, str]:
 
 
 def scatter_verdict(scatter: "Scatter") -> str:
+    return objection(spec_of(scatter.subject), scatter.findings, besides="yield") + _yield_verdict(scatter)
+
+
+def _yield_verdict(scatter: "Scatter") -> str:
     if scatter.pf is None:
         low, high = (_against(end, scatter.std) for end in scatter.interval)
         return f"{percent(scatter.confidence)} of units lie between {low} and {high} {scatter.unit}".strip() + "."
     wanted = f"The yield of {percent(scatter.required_yield)}"
     failing = f"{share_failing(scatter.pf, scatter.pf_is_bound, scatter.required_yield)} of units fail"
-    if scatter.passes:
+    if not has_code(scatter.findings, "yield"):
         return f"{wanted} is met: {failing}."
     if scatter.pf <= 1 - scatter.required_yield or scatter.pf_is_bound:
         remedies = {"monte-carlo": "more samples, or the method importance,", "importance": "more samples"}
@@ -109,9 +115,10 @@ def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
 
 def optimum_verdict(optimum: "Optimum") -> str:
     wanted = f"the yield of {percent(optimum.scatter.required_yield)}"
-    if optimum.passes:
-        return f"The least objective that meets {wanted} is {figure(optimum.objective, digits=7)}."
-    return f"No means within the bounds meet {wanted}. These come nearest."
+    doubts = objection(None, optimum.findings, besides="yield")
+    if not has_code(optimum.findings, "yield"):
+        return f"{doubts}The least objective that meets {wanted} is {figure(optimum.objective, digits=7)}."
+    return f"{doubts}No means within the bounds meet {wanted}. These come nearest."
 
 
 def optimum_means(optimum: "Optimum") -> Pairs:
@@ -122,7 +129,10 @@ def allocation_verdict(allocation: "Allocation") -> str:
     wanted = percent(allocation.scatter.required_yield)
     if allocation.passes:
         return f"These tolerances meet the yield of {wanted} at a cost of {figure(allocation.cost)}."
-    return f"No tolerances meet the yield of {wanted}: {allocation.obstacle}."
+    faults = objection(spec_of(allocation.subject), allocation.findings, besides="yield")
+    if not has_code(allocation.findings, "yield"):
+        return f"{faults}No tolerances are given for it."
+    return f"{faults}No tolerances meet the yield of {wanted}: {allocation.obstacle}."
 
 
 def _allowed(allocation: "Allocation", name: str) -> str:
@@ -159,7 +169,10 @@ def forces_verdict(forces: "Forces") -> str:
     joint = max(forces.joints, key=lambda each: np.nan_to_num(each.mean + 3 * each.std, nan=np.inf).max())
     at, unit = _worst_index(forces, joint), joint.unit
     place = f"in {joint.name} at x = {position(spec, joint.worst_position, spec.unit)}"
-    text = f"The worst force at {len(forces.positions):,} positions is {_force(forces, joint.force[at], unit)}, {place}"
+    text = objection(spec, forces.findings, besides="overload")
+    text += (
+        f"The worst force at {len(forces.positions):,} positions is {_force(forces, joint.force[at], unit)}, {place}"
+    )
     if joint.std[at] > joint.force[at]:
         text += "; it scatters by more than its own size"
     elif joint.main_contributor:
@@ -171,7 +184,7 @@ def forces_verdict(forces: "Forces") -> str:
     chance = "under " * forces.exceedance_is_bound + figure(
         forces.exceedance, digits=telling_digits(forces.exceedance / (1 - required))
     )
-    outcome = f"the yield of {percent(required)} is {'met' if forces.passes else 'not assured'}"
+    outcome = f"the yield of {percent(required)} is {'not assured' if has_code(forces.findings, 'overload') else 'met'}"
     return f"{text}. The probability of exceeding {figure(forces.allowed, unit, 6)} is {chance}, so {outcome}."
 
 
