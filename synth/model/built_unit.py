@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from synth.errors import blame
 from synth.formula.expression import Array, Node, Program, as_node, substitute, variable
 from synth.formula.jets import Jet, differentiate
+from synth.model.adjusted_limits import AdjustedLimits
 from synth.model.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.adjustment import Adjustment
 from synth.model.bought_parts import element_travel, inputs_at, with_run_out
@@ -29,7 +32,8 @@ class Built:
     """For each stage, what to put for the variables of its mechanism's expressions, the DRIVE included."""
     output: Node
     """The chain's motion from the zero point, as the pointer shows it."""
-    adjustment: Adjustment | None
+    adjustment: Adjustment | None = None
+    limits: AdjustedLimits | None = None
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -39,10 +43,12 @@ class Built:
         return inputs_at(self.spec, x)
 
     def adjusted(self, values: dict[str, Any]) -> dict[str, Any]:
-        """These units' values with their adjusters' changes, unless they have them already."""
-        if not self.adjustment or self.adjustment.keys[0] in values:
+        """Add the adjusters' changes to these units' values. They are NaN for a unit that would break a limit."""
+        if not (self.adjustment and self.limits) or self.adjustment.keys[0] in values:
             return values
-        return values | self.adjustment.solved(values)
+        changes = self.adjustment.solved(values)
+        kept = self.limits.kept(values | changes)
+        return values | {key: np.where(kept, change, np.nan) for key, change in changes.items()}
 
     def jets(self, roots: Sequence[Node], values: dict[str, Any], names: Sequence[str], x: Array) -> list[Jet]:
         """Expressions with their derivatives at one unit, each unit near it being adjusted afresh."""
@@ -76,11 +82,12 @@ def as_built(design: Design) -> Built:
         values[DRIVE] = drive
         drive = substitute(stage.mechanism.motion, values)
     output, of_pinion = with_run_out(spec, drive)
-    built = Built(spec, tuple(made), (*of_element, *of_pinion), tuple(stages), output, None)
+    built = Built(spec, tuple(made), (*of_element, *of_pinion), tuple(stages), output)
     if not adjusters:
         return built
     readings, nominal = built.at(readings_of(spec, len(adjusters))), {v.name: v.nominal for v in built.variables}
-    return replace(built, adjustment=Adjustment(adjusters, output, readings, nominal))
+    adjustment = Adjustment(adjusters, output, readings, nominal)
+    return replace(built, adjustment=adjustment, limits=AdjustedLimits(design, stages, adjustment.keys, nominal))
 
 
 def _with_changes(made: Mapping[str, Node], stage: Stage, adjusters: Sequence[Adjuster]) -> dict[str, Node]:

@@ -258,7 +258,7 @@ def _method_warnings(method: Method, found: Estimate, check: Estimate, misleads:
 
 def _subject_warnings(response: Response, method: Method, found: Estimate, corners: Array) -> list[Finding]:
     findings = []
-    adjusted = " or be adjusted" * bool(response.production.adjust or response.production.trim)
+    adjusted = " or be adjusted within the limits" * bool(response.production.adjust or response.production.trim)
     if found.unassembled:
         drawn = ", most of them drawn near failure," if method == "importance" else ""
         findings.append(

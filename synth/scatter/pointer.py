@@ -28,6 +28,7 @@ _SPREAD_POSITIONS = 13  # fewer for a spread, where each pair is a failure mode
 _END_STEPS = np.array([1e-4, 1e-3, 4e-3])  # shares of the span; a curved scale may be steep at its ends
 _PER_TURN = 12  # positions to a turn of the pointer, where the pinion's run-out makes a wave in each
 _ADJUSTED_AT_ONCE = 8
+_WITHIN_REACH = 8.0  # standard deviations; a limit that is farther off fails no unit
 _MOST_DENSE = 4 * DENSE_POINTS
 
 Detail = Literal["full", "rough", "sketch"]
@@ -117,11 +118,27 @@ class DesignResponse(AlongRange):
         return pointer, Jet(changes, needs[..., 0].T, found.hessian[..., : len(changes)])
 
     def side_conditions(self) -> tuple[Array, Array]:
-        if not self.built.adjustment:
-            return super().side_conditions()
-        least, greatest = np.array([each.bounds for each in self.built.adjustment.adjusters]).T
-        value, slopes = self.changes.value, self.changes.gradient.T
-        return np.vstack([slopes, -slopes]), np.nan_to_num(np.concatenate([greatest - value, value - least]), nan=-1)
+        return self._side_conditions if self.built.adjustment else super().side_conditions()
+
+    @cached_property
+    def _side_conditions(self) -> tuple[Array, Array]:
+        """The ends of the slots and the nearest place of each limit, as slopes and as room at the means."""
+        joint, adjustment, limits = self.joint, self.built.adjustment, self.built.limits
+        assert adjustment and limits
+        least, greatest = np.array([each.bounds for each in adjustment.adjusters]).T
+        value, needs = self.changes.value, self.changes.gradient.T
+        slopes, room = [*needs, *-needs], [*(greatest - value), *(value - least)]
+        values = joint.named(joint.mean) | dict(zip(adjustment.keys, value, strict=True))
+        values |= self.built.at(limits.positions)
+        margins = differentiate(limits.program, values, [*joint.names, *adjustment.keys], len(limits.positions), 1)
+        for margin in (margins[i] for i in limits.binding):
+            own, by_adjusters = np.split(margin.gradient, [joint.size])
+            gradient = np.nan_to_num(own + needs.T @ by_adjusters)
+            nearest = np.argmin(margin.value / np.maximum(joint.std_of(gradient), 1e-30))
+            if margin.value[nearest] < _WITHIN_REACH * joint.std_of(gradient)[nearest]:
+                slopes.append(-gradient[:, nearest])
+                room.append(margin.value[nearest])
+        return np.array(slopes), np.nan_to_num(room, nan=-1)
 
     def errors(self, outputs: Array) -> Array:
         error = self.spec.error(self.positions[:, None], outputs, rounds=1)

@@ -14,7 +14,7 @@ from synth.model.study import Study
 from synth.model.tolerances import Production, Variable
 from synth.scatter.laws import JointLaw
 
-_OF_VARIABLES = ("joint", "jet", "tangent", "_first_order", "nominal", "margins", "error_slope")
+_OF_VARIABLES = ("joint", "jet", "tangent", "_first_order", "_side_conditions", "nominal", "margins", "error_slope")
 """The cached values that other tolerances make stale."""
 _IN_CACHE, _LEAST_CHUNK = 32_768, 256
 _NEAR_EQUAL = 0.99

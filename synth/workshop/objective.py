@@ -10,6 +10,7 @@ from synth.formula.expression import Array
 from synth.model.adjusters import Adjuster, adjusters_of
 from synth.search.polish.objective import Objective, Rows
 from synth.workshop.built_band import built_band
+from synth.workshop.limit_margins import limit_use
 
 _STEP = 1e-5  # of a coordinate, for the slopes of the band
 _IN_CACHE = 16_384  # positions times candidates
@@ -24,6 +25,8 @@ class BuiltObjective(Objective):
 
     widths: Array | None = None
     """Factors on the band's width, by candidate."""
+    holds_limits: bool = False
+    """Adjusted units are held to the limits too. That takes time, and few designs need it."""
 
     @cached_property
     def _adjusters(self) -> tuple[Adjuster, ...]:
@@ -43,6 +46,11 @@ class BuiltObjective(Objective):
         half = weight * (widths * band.spread + (band.above - band.below) / 2) + band.strain
         return middle + half, middle - half
 
+    def limit_use(self, batch: Batch, points: Array) -> Array:
+        """Return the share of each limit that adjusted units use, by limit and candidate."""
+        with np.errstate(all="ignore"):
+            return limit_use(batch, points, self._adjusters) if self._adjusters else np.empty((0, len(batch.owner)))
+
     def _senses(self, output: Array, x: Array) -> Array:
         """Whether each candidate follows the scale or its negative. The output's last two rows are at the ends."""
         scale = self.spec.scale
@@ -61,23 +69,29 @@ class BuiltObjective(Objective):
         widths = np.ones(len(each)) if self.widths is None else self.widths[chosen][each]
         edges = self._in_parts(batch.owner[each], np.hstack([points, nudged]), widths, x)
         band, beside = np.hsplit(edges, [len(batch.owner)])
-        values = np.concatenate([nominal.values[:goals], nominal.values])
-        values[: 2 * goals] += band
-        bounds = np.concatenate([nominal.bounds[:goals], nominal.bounds])
+        limits = len(band) - 2 * goals
+        changed = np.append(np.arange(2 * goals), goals + len(nominal.values) + np.arange(limits))
+        values = np.concatenate([nominal.values[:goals], nominal.values, np.zeros((limits, len(batch.owner)))])
+        values[changed] += band
+        bounds = np.concatenate([nominal.bounds[:goals], nominal.bounds, np.full(limits, self.penalty)])
         if nominal.slopes is None:
             return Rows(values, bounds, 2 * goals, None)
-        found = np.concatenate([nominal.slopes[:, :goals], nominal.slopes], axis=1)
+        of_limits = np.zeros((len(points), limits, len(batch.owner)))
+        found = np.concatenate([nominal.slopes[:, :goals], nominal.slopes, of_limits], axis=1)
         with np.errstate(invalid="ignore"):
             change = np.nan_to_num((band[:, candidate] - beside) / _STEP, posinf=0, neginf=0)
-        found[coordinate, : 2 * goals, candidate] += change.T
+        found[coordinate[:, None], changed, candidate[:, None]] += change.T
         return Rows(values, bounds, 2 * goals, found)
 
     def _in_parts(self, owner: Array, points: Array, widths: Array, x: Array) -> Array:
-        """The band's upper edges, then its lower ones. Candidates of like chains are taken together."""
+        """Return the band's upper edges, its lower ones, and any limits' rows. Like chains are taken together."""
         order = np.lexsort([kind[owner] for kind in self.family.kind_of])
-        edges = np.empty((2 * len(x), len(owner)))
+        parts = []
         for part in np.array_split(order, 1 + len(owner) * len(x) // _IN_CACHE):
+            batch = Batch(self.family, owner[part])
             with np.errstate(all="ignore"):
-                found = self.edges(Batch(self.family, owner[part]), points[:, part], x, widths[part])
-                edges[:, part] = np.concatenate(found)
-        return edges
+                rows = list(self.edges(batch, points[:, part], x, widths[part]))
+            if self.holds_limits:
+                rows.append(self.penalty * self.limit_use(batch, points[:, part]))
+            parts.append(np.concatenate(rows))
+        return np.hstack(parts)[:, np.argsort(order)]

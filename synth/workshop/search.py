@@ -36,12 +36,28 @@ _OTHER_WIDTHS = (0.67, 0.81, 1.19)
 
 
 def best_as_built(designs: Sequence[Design], effort: Effort, chains_in_run: int) -> list[Assessment]:
-    """For each design, which is the best in theory, the same chain's best design as built."""
+    """Return for each design, which is the best in theory, the same chain's best design as built."""
+    best = _searched(designs, effort, chains_in_run, holds_limits=False)
+    family, points = _located([assessment.design for assessment in best])
+    use = BuiltObjective(family, _MOST_NODES).limit_use(Batch(family, np.arange(len(best))), points)
+    if pressed := np.flatnonzero(~(use <= 1).all(axis=0)).tolist():
+        again = _searched([best[i].design for i in pressed], effort, chains_in_run, holds_limits=True)
+        for i, assessment in zip(pressed, again, strict=True):
+            best[i] = assessment
+    return best
+
+
+def _located(designs: Sequence[Design]) -> tuple[Family, Array]:
+    """Return the family of the designs' chains, and each design's point in it."""
     family = Family(designs[0].spec, [design.mechanisms for design in designs], sized=True)
+    return family, np.array([locate(family, owner, design) for owner, design in enumerate(designs)]).T
+
+
+def _searched(designs: Sequence[Design], effort: Effort, chains_in_run: int, holds_limits: bool) -> list[Assessment]:
+    family, theory = _located(designs)
     plan = plan_for(family, effort, chains_in_run)
     plan = replace(plan, starts=max(_LEAST_STARTS, plan.starts // _FEWER_STARTS), nodes=min(plan.nodes, _MOST_NODES))
-    objective, owners = BuiltObjective(family, plan.nodes), np.arange(len(designs))
-    theory = np.array([locate(family, owner, design) for owner, design in enumerate(designs)]).T
+    objective, owners = BuiltObjective(family, plan.nodes, holds_limits=holds_limits), np.arange(len(designs))
     pool = appraised(objective, Batch(family, owners), theory) + sample(objective, owners, plan, "built")
     pool = descend(objective, pool, plan)
 

@@ -9,7 +9,7 @@ import numpy as np
 from synth.candidates.family import Batch
 from synth.candidates.space import StageSpace
 from synth.formula.derivative import derivative
-from synth.formula.expression import Array, Node, Program, substitute, variable
+from synth.formula.expression import Array, Node, Program, substitute, variable, variables
 from synth.model.adjusters import Adjuster
 from synth.model.bought_parts import element_travel, inputs_at, with_run_out
 from synth.model.mechanism import DRIVE
@@ -59,6 +59,8 @@ class _Stage:
     """Gives the motion and its ratio, then each name's value, then the motion's slope by each."""
     displaced: Program
     """Gives the motion, with each name's value changed by its `_error`."""
+    displaced_limits: Program
+    """Gives the same motion, then the pressure angles, then the arms."""
 
 
 def _error(name: str) -> str:
@@ -72,7 +74,10 @@ def _stage(space: StageSpace) -> _Stage:
     ratio, *slopes = (substitute(derivative(mechanism.motion, name), space.values) for name in (DRIVE, *names))
     program = Program([space.motion, ratio, *(space.values[name] for name in names), *slopes])
     changed = {**space.values, **{name: space.values[name] + variable(_error(name)) for name in names}}
-    return _Stage(names, program, Program([substitute(mechanism.motion, changed)]))
+    moved = [
+        substitute(node, changed) for node in (mechanism.motion, *mechanism.pressure_angles, *mechanism.arms.values())
+    ]
+    return _Stage(names, program, Program(moved[:1]), Program(moved))
 
 
 def _coordinates(batch: Batch, points: Array, place: int, space: StageSpace, rows: Array | slice) -> dict[str, Array]:
@@ -128,11 +133,43 @@ def displaced(batch: Batch, points: Array, drive: Array, errors: Array) -> Array
         own, errors = np.split(errors, [_most_names(batch, place)])
         output = drive.copy()
         for space, rows in groups:
-            stage, values = _stage(space), _coordinates(batch, points, place, space, rows)
-            values |= {_error(name): error[:, None, rows] for name, error in zip(stage.names, own, strict=False)}
-            output[..., rows] = stage.displaced(values | {DRIVE: drive[..., rows]})[0]
+            output[..., rows] = _stage(space).displaced(_with_errors(batch, points, place, space, rows, drive, own))[0]
         drive = output
     return drive
+
+
+def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, adjusters: Sequence[Adjuster]) -> Array:
+    """Return the share of each limit that the units of `displaced` use, by limit, unit, position and candidate.
+
+    Each place in the chain has three limits: the pressure angle, and the least and the greatest adjusted arm.
+    """
+    spec, use = batch.family.spec, np.zeros((len(batch.family.kinds), 3, *drive.shape))
+    least, greatest = spec.limits.arm
+    for place, groups in enumerate(batch.groups):
+        own, errors = np.split(errors, [_most_names(batch, place)])
+        output, moved = drive.copy(), {name for each in adjusters if each.stage == place + 1 for name in each.direction}
+        for space, rows in groups:
+            mechanism, values = space.mechanism, _with_errors(batch, points, place, space, rows, drive, own)
+            output[..., rows], *rest = _stage(space).displaced_limits(values)
+            angles, arms = rest[: len(mechanism.pressure_angles)], rest[len(mechanism.pressure_angles) :]
+            shares = [(0, np.abs(angle) / spec.limits.greatest_pressure_angle) for angle in angles]
+            free = spec.given.on(batch.family.chains[batch.owner[rows][0]]).free_arms(place, mechanism)
+            for (name, formula), arm in zip(mechanism.arms.items(), arms, strict=True):
+                if name not in free and moved & set(variables(formula)):
+                    shares += [(1, 2 - arm / least), (2, arm / greatest)]
+            for limit, share in shares:
+                use[place, limit][..., rows] = np.maximum(use[place, limit][..., rows], share)
+        drive = output
+    return use.reshape(-1, *drive.shape)
+
+
+def _with_errors(
+    batch: Batch, points: Array, place: int, space: StageSpace, rows: Array | slice, drive: Array, errors: Array
+) -> dict[str, Array]:
+    values = _coordinates(batch, points, place, space, rows) | {DRIVE: drive[..., rows]}
+    return values | {
+        _error(name): error[:, None, rows] for name, error in zip(_stage(space).names, errors, strict=False)
+    }
 
 
 def _moments(production: Production, name: str, size: Array) -> tuple[Array | float, Array | float]:

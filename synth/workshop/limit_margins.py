@@ -1,0 +1,44 @@
+"""How near the adjusted units of many candidates come to `[limits]`, for the search to keep them inside."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.candidates.family import Batch
+from synth.formula.expression import Array
+from synth.model.adjusters import Adjuster, readings_of
+from synth.model.adjustment import adjusted_slopes
+from synth.scatter.methods.estimate import sigmas
+from synth.workshop.sensitivity import bought_sources, displaced_limits, sensitivities
+
+_POSITIONS = 9
+_EXTRA_SIGMAS = 0.6
+"""The limits may cost only a small part of the units that are allowed to fail."""
+
+
+def limit_use(batch: Batch, points: Array, adjusters: Sequence[Adjuster]) -> Array:
+    """Return, by limit and candidate, the share of the limit that nearly all adjusted units stay under.
+
+    Each source of error is taken far out on both sides by itself, the unit is adjusted to first order, and the
+    effects on the exact pressure angles and arms are added as squares.
+    """
+    spec = batch.family.spec
+    x = np.append(np.linspace(spec.low, spec.high, _POSITIONS), readings_of(spec, len(adjusters)))[:, None]
+    travel = spec.travel(x)
+    chain = sensitivities(batch, points, travel, adjusters)
+    element, _ = bought_sources(spec, x, chain.output)
+    sources = chain.made + element.through(chain.ratio)
+    _, needs = adjusted_slopes(sources.slopes, np.einsum("adc,dpc->apc", chain.directions, chain.made.slopes))
+
+    count, dimensions = len(sources.slopes), len(chain.sizes)
+    far_out = (sigmas(spec.production.required_yield) + _EXTRA_SIGMAS) * np.sqrt(sources.variances)
+    alone = np.eye(count)[..., None] * far_out[:, None]
+    errors = np.concatenate([0 * alone[:, :1], alone, -alone], axis=1) + sources.shifts[:, None]
+    changes = np.einsum("adc,duc->auc", needs, errors)
+    of_parts = errors[:dimensions] + np.einsum("adc,auc->duc", chain.directions, changes)
+    drive = travel[:_POSITIONS] + np.einsum("dpc,duc->upc", element.slopes[:, :_POSITIONS], errors[dimensions:])
+    use = displaced_limits(batch, points, drive, of_parts, adjusters)
+    rise = np.maximum(np.maximum(use[:, 1 : count + 1], use[:, count + 1 :]) - use[:, :1], 0)
+    highest = use[:, 0] + np.sqrt((rise**2).sum(axis=1))
+    # Both ends of the range may be at a limit, so each half has a row of its own.
+    return np.concatenate([half.max(axis=1) for half in np.array_split(highest, 2, axis=1)])
