@@ -19,6 +19,10 @@ class StatedColumns:
         The column that tells one unit's rows from another's.
     uncertainty : str or None
         The column of expanded uncertainties.
+    skip_rows : tuple of str
+        The rows to leave out, each as a number or as a range such as ``12-20``. Its flag is ``--skip-rows``.
+    atmosphere : str or None
+        The air's pressure with its unit, where gauge and absolute pressures meet. Its flag is ``--atmosphere``.
     """
 
     reference: tuple[str, ...] = ()
@@ -28,3 +32,5 @@ class StatedColumns:
     error: tuple[str, ...] = ()
     by: str | None = None
     uncertainty: str | None = None
+    skip_rows: tuple[str, ...] = ()
+    atmosphere: str | None = None
