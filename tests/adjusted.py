@@ -28,6 +28,7 @@ class Units:
     utilisation: np.ndarray
     """Infinite for a unit that cannot be adjusted."""
     changes: dict
+    values: dict
 
 
 def simulated(stages, adjust=(), readings=None, count=10_000, run_out=0.0, steps=6):
@@ -70,7 +71,7 @@ def simulated(stages, adjust=(), readings=None, count=10_000, run_out=0.0, steps
     utilisation = np.nan_to_num(np.abs(error).max(axis=0) / 0.025, nan=np.inf)
     if adjust:
         utilisation[~(np.abs(misses(units)).max(axis=0) < 1e-8)] = np.inf
-    return Units(utilisation, {name: units[name] - nominal[name] for name in adjust})
+    return Units(utilisation, {name: units[name] - nominal[name] for name in adjust}, units)
 
 
 def level(units, share=0.99):

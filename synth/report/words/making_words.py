@@ -37,7 +37,6 @@ _NO_TOLERANCES = (
     "This design states no tolerances, and none are made up here. It was checked only at exactly these sizes: "
     "give it tolerances, and check it as built, before anything is cut."
 )
-_NOT_JUDGED = "These tolerances have not been judged: state production.yield, and check the design again."
 _EXACT = "not stated (taken as exact)"
 _LAWS = {
     "normal": "normally about the middle of its band, whose ends are 3σ out",
@@ -67,9 +66,7 @@ def caution(result: Result) -> str:
     assert result.design
     if not result.passes:
         return _TOO_LOOSE if on_paper(result).passes else _MUST_NOT
-    if not _bands(result.design):
-        return _NO_TOLERANCES
-    return _NOT_JUDGED * (result.pf is None)
+    return "" if _bands(result.design) else _NO_TOLERANCES
 
 
 def _bands(design: Design) -> list[str]:
