@@ -12,7 +12,7 @@ CONVERTED = (LENGTH, ANGLE, PERCENT)
 """The kinds that go to mm, radians and plain numbers. Any other quantity stays in its own unit."""
 
 # In "ppm/K" the sign is a part of a unit.
-_SHARE_SIGN = re.compile(r"(?i)(?:[%％‰]|pp[mb]|percent|pct)(?! ?[/*·] ?(?:°|[^\W\d]))")
+_SHARE_SIGN = re.compile(r"(?i)(?:[%％‰]|pp[mb]|percent|pct)(?! ?[/*·] ?(?:[°(℃℉]|(?:\d+ ?)?(?:°|[^\W\d])))(?! per )")
 
 
 def in_own_units(measure: Measure, unit: Unit) -> float:

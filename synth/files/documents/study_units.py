@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 from synth.errors import InputError
 from synth.files.attachments import Attachments
 from synth.files.documents.shares import CONVERTED
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TORQUE, Unit, read_unit
+from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Unit, base_powers, read_unit, size_in_si
 from synth.formula.dimensions import Analysis, Dimension, DimensionError, Finding, Scale, analyse
 from synth.formula.expression import Node, constant, variables, walk
 
-_MM = 1e-3
 _TEMPERATURE = (("kelvin", 1),)
 _FREQUENCY = (("second", -1),)
 _PRESSURE = (("kilogram", 1), ("meter", -1), ("second", -2))
@@ -105,13 +104,12 @@ def convert(
 def _scale(unit: Unit) -> Scale:
     """Of the working unit, in SI."""
     unit = working_unit(unit)
-    bases = (re.fullmatch(r"(.+?)(?:\^(-?[\d.]+))?", part) for part in unit.kind.split("·"))
-    powers = {base[1]: float(base[2] or 1) for base in bases if base}
+    powers = base_powers(unit)
     angle = powers.pop(ANGLE, 0)
     dimension = tuple(sorted(powers.items()))
     return Scale(
         dimension,
-        unit.size * (_MM if unit.kind in (LENGTH, TORQUE) else 1),
+        size_in_si(unit),
         unit.origin,
         angle=angle,
         revolutions=bool(angle and re.search(r"(?i)rp[ms]|rev|turn|cycle", unit.name)),

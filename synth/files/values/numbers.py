@@ -14,10 +14,14 @@ _SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒—", "-") | {"’": "'"})
 # ± says nothing more about a limit or a tolerance, and people write it.
 PLUS_MINUS = re.compile(r"^\s*(±|\+/?[-−])\s*")
 _LEADING = re.compile(r"([-+]?) ?((?:\d|[.,]\d)(?:[\d.,]|[ '_](?=\d{3}(?!\d)))*)([eE][-+]?\d+)?\s*(.*)", re.DOTALL)
+_POWER_OF_TEN = re.compile(
+    r"(?<=\d)(?: ?[×xX*·⋅] ?10(?=-\d)|(?: ?[×xX*·⋅] ?| )10(?:\^|\*\*|(?=[⁻⁺⁰¹²³⁴-⁹])))"
+    r"(\([-+]?\d{1,3}\)|[-+]?\d{1,3}|[⁻⁺]?[⁰¹²³⁴-⁹]{1,3})"
+)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LARGEST = 1e15
 DIAMETER = re.compile(r"(?i)^\s*(?:[Øø⌀∅ΦφϕФ]|dia\b\.?)\s*")
-_RADIUS = re.compile(r"^[Rr] ?(?=[\d.,])")
+RADIUS = re.compile(r"^[Rr] ?(?=[\d.,])")
 _FRACTION = re.compile(r"([-+]?) ?(?:(\d{1,6})[ -])?([1-9]\d{0,5}) ?/ ?([1-9]\d{0,5})(?![\d.,]) ?(.*)")
 _DECIMAL = r"(\d{1,3}(?:[.,]\d{1,9})?)"
 _DEGREES_MINUTES = re.compile(
@@ -37,8 +41,13 @@ def split(text: str) -> tuple[str, str, str, str] | None:
     """The sign, digits, exponent and unit of a text that begins with a number."""
     if len(text) >= 200:
         return None
-    found = _LEADING.fullmatch(PLUS_MINUS.sub("", plain(text)).translate(_SIGNS).strip())
+    bare = PLUS_MINUS.sub("", plain(text)).translate(_SIGNS).strip()
+    found = _LEADING.fullmatch(_POWER_OF_TEN.sub(_as_exponent, bare) if "10" in bare else bare)
     return (found[1], found[2], found[3] or "", found[4]) if found else None
+
+
+def _as_exponent(power: re.Match[str]) -> str:
+    return "e" + unicodedata.normalize("NFKC", power[1]).translate(_SIGNS).strip("()")
 
 
 def is_ambiguous(digits: str) -> bool:
@@ -80,7 +89,7 @@ def read_quantity(text: str) -> tuple[float, str]:
     """As `read_number`, but also as a drawing has it: Ø5.8 mm, R12 mm, 1 1/4 in or 30°15'."""
     if len(text) >= 200:
         return read_number(text)
-    bare = _RADIUS.sub("", DIAMETER.sub("", PLUS_MINUS.sub("", with_plain_signs(text))))
+    bare = RADIUS.sub("", DIAMETER.sub("", PLUS_MINUS.sub("", with_plain_signs(text))))
     bare = re.sub(r" ?([¼-¾⅐-⅞])", lambda part: " " + unicodedata.normalize("NFKC", part[1]), bare)
     bare = bare.replace("⁄", "/").strip()
     if found := _FRACTION.fullmatch(bare):

@@ -42,6 +42,7 @@ _ANY_CASE = {
         "kgf": "kp",
         "kN": "",
         "rpm": "r*p*m",
+        **dict.fromkeys(("cfm", "cfh", "gpm", "gph", "fpm", "lpm", "lph"), ""),
         "N*mm": "Nmm",
         "N*cm": "Ncm",
         "cN*m": "cNm",
@@ -63,6 +64,7 @@ _AMBIGUOUS_WORDS = {
     r"(?i:grs?)": "g for grams, or grain",
     r"(?i:tons?)": "tonne for 1000 kg, short_ton for 2000 lb or long_ton for 2240 lb; or, for a force, tf or kN",
     r"pA": "Pa for pascals, or picoampere",
+    r"(?<=/)mK": "(m*K) for a metre times a kelvin, or millikelvin",
 }
 _LIQUID_COLUMN = re.compile(
     r"(?i)(mm|cm|m|ft|in|inch|inches|[\"”″])[ .-]*(?:of )?"
@@ -111,9 +113,22 @@ def _refuse_ambiguous(text: str) -> None:
 
 
 def _spelled_out(text: str) -> str:
-    name = re.sub("[°º˚]", "deg", _SPELLINGS.get(text, text).replace("℃", "°C").replace("℉", "°F"))
+    name = _SPELLINGS.get(text, text).replace("℃", "°C").replace("℉", "°F").replace("\u2126", "Ω")
+    name = re.sub("[°º˚]", "deg", re.sub(r"(?<=[a-zA-Z])(?=[°º˚] ?[CF]\b)", " ", name))
     name = re.sub("⁻?[²³¹]", lambda power: "^" + unicodedata.normalize("NFKC", power[0]).replace("−", "-"), name)
     name = re.sub(r"(m|\bin|\bft)([23])\b", r"\1^\2", re.sub("[µμΜ]", "u", name).replace("**", "^"))
-    name = re.sub(r" ?([*/^]) ?", r"\1", re.sub("[·⋅•∙×]", "*", " ".join(name.split())))
+    name = re.sub(r"(?<=[KCF])-1\b", "^-1", re.sub(r"\bdeg ([CF])\b", r"deg\1", name))
+    name = re.sub(r"(?:Ohm|OHM|Volt)(?=[sS]?\b)[sS]?", lambda word: word[0].lower(), name)
+    name = re.sub(r"(?:^| )per (?!cent|mille)", "/", " ".join(name.split()))
+    name = re.sub(r" ?([*/^]) ?", r"\1", re.sub("[·⋅•∙×]", "*", name))
+    name = re.sub(r"(?<=/)(\(?\d+) ", r"\1", name)
     name = re.sub(r" |(?<=[a-zA-Z])[.-](?=[a-zA-Z])", "*", re.sub(r"(?<=[a-zA-Z])\.(?=[ -]|$)", "", name))
+    name = _without_brackets("1" * name.startswith("/") + name)
     return _ANY_CASE.get(name.lower()) or "/".join(_ANY_CASE.get(part.lower(), part) for part in name.split("/"))
+
+
+def _without_brackets(name: str) -> str:
+    """Divide by each factor of a denominator in turn: um/(m*K) becomes um/m/K, and so does a data sheet's um/m*K."""
+    name = re.sub(r"/\(([^()/]+)\)(?!\^)", lambda below: "/" + below[1].replace("*", "/"), name)
+    name = re.sub(r"^\(([^()]+)\)(?=/)", r"\1", name)
+    return re.sub(r"(/[^*/]+)\*(?=(?:K|deg[CF])$)", r"\1/", name)

@@ -5,8 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from synth.errors import InputError
+from synth.files.values.callouts import split_tolerance
 from synth.files.values.units import (
     _COMMON,
+    _EXAMPLES,
     ANGLE,
     FORCE,
     LENGTH,
@@ -14,6 +16,7 @@ from synth.files.values.units import (
     PRESSURE,
     TORQUE,
     _from_pint,
+    base_powers,
     read_measure,
     read_unit,
 )
@@ -121,6 +124,7 @@ def test_degrees_percent_and_decibels_are_no_plain_numbers(text):
         ("5 gr*cm", "g for grams, or grain"),
         ("2 tons", "tonne for 1000 kg, short_ton"),
         ("2 pA", "Pa for pascals, or picoampere"),
+        ("11 um/mK", "or millikelvin"),
         ("29/30 mm", "for the limits of a size"),
         ("1 5/4 in", "not a number"),
         ("30°75'", "under 60"),
@@ -157,3 +161,53 @@ def test_any_text_gives_a_finite_value_or_a_cause(text):
         assert math.isfinite(read_measure("1" + text).value)
     except InputError as error:
         assert error.cause
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "number"),
+    [
+        *(
+            (text, "ppm/K", 11.5)
+            for text in (
+                *("11.5 µm/(m·K)", "11.5 um/(m*K)", "11.5 µm/m·K", "11.5 µm/m°C", "11.5 (µm/m)/K", "11.5 µm/(m K)"),
+                *("11.5e-6/K", "11.5e-6 /°C", "11.5×10^-6 1/K", "11,5·10⁻⁶ K⁻¹", "11.5 x 10-6 K-1", "11.5 ppm per °C"),
+            )
+        ),
+        ("0.4 %/10 K", "ppm/K", 400),
+        ("0.4 %/(18 °F)", "ppm/K", 400),
+        ("6.4e-6/°F", "ppm/K", 11.52),
+        ("6.4 µin/(in·°F)", "ppm/K", 11.52),
+        ("1 mil/in", "um/m", 1000),
+        ("1 lbf/in", "N/mm", POUND_FORCE / 25.4),
+        ("0.5 Nm/deg", "N·mm/deg", 500),
+        ("360 mN·m/rev", "N·mm/deg", 1),
+        ("1 mNm/°", "N*mm/rad", 180 / math.pi),
+        ("2 mm/rev", "mm/turn", 2),
+        ("1 rev", "deg", 360),
+        ("1 cfm", "l/min", 0.3048**3 * 1000),
+        ("1 GPM", "l/min", 231 * 0.254**3),
+        ("6 Nm3/h", "Nl/min", 100),
+        ("1 PS", "W", 75 * 9.80665),
+        ("1 mPas", "cP", 1),
+        ("1 Ns/m", "kg/s", 1),
+        ("4.7 kOhm", "\u2126", 4700),
+        ("2 Volts", "mA*kΩ", 2),
+        ("5 l/100 km", "ml/km", 50),
+    ],
+)
+def test_compound_units_convert_and_read_back(text, unit, number):
+    measure = read_measure(text)
+    assert measure.difference_in(read_unit(unit)) == pytest.approx(number, rel=1e-12)
+    assert read_unit(measure.unit.name) == measure.unit
+    assert split_tolerance(text) == (text, None)
+
+
+@pytest.mark.parametrize("kind", _EXAMPLES)
+def test_the_example_of_a_kind_is_of_that_kind(kind):
+    assert read_measure(_EXAMPLES[kind][1]).unit.kind == kind
+
+
+@pytest.mark.parametrize("word", ["pcs", "pt", "Gal", "ppt", "mt", "fm", "Pm", "k", "cp", "Ne", "link", "point"])
+def test_a_reading_from_another_field_is_only_a_label(word):
+    assert (read_unit(word).kind, read_unit(word).size) == (word, 1)
+    assert word in base_powers(read_unit(f"{word}/min"))
