@@ -11,7 +11,7 @@ from synth.errors import InputError, blame, quoted, suggestion
 from synth.files.text import decode, is_legacy, plain, read_bytes
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import PLUS_MINUS
-from synth.files.values.ranges import range_ends
+from synth.files.values.ranges import range_ends, signed_end
 from synth.files.values.units import NUMBER, PERCENT, Measure, read_measure
 
 FORMAT = 1
@@ -174,7 +174,8 @@ class Section:
             raise self.error(key, f'must lie strictly between 0 and 1, or "0 %" and "100 %", but is {measure}')
         return measure.value
 
-    def pair(self, key: str, *kinds: str) -> tuple[Measure, Measure]:
+    def ends(self, key: str) -> list[Any]:
+        """Return the two values of a list or a range, as they are written."""
         value = self.get(key)
         with self.blame(key):
             ends = range_ends(value) if isinstance(value, str) else value
@@ -182,10 +183,20 @@ class Section:
                 raise InputError(
                     f'must be two values, such as ["2 mm", "100 mm"] or "2 to 100 mm", not {quoted(value)}'
                 )
-            first, second = (read_measure(end, kinds) for end in ends)
+            return [signed_end(end) if isinstance(end, str) else end for end in ends]
+
+    def pair(self, key: str, *kinds: str) -> tuple[Measure, Measure]:
+        with self.blame(key):
+            first, second = (read_measure(end, kinds) for end in self.ends(key))
             if kinds:
                 first, second = first.of_kind(*kinds), second.of_kind(*kinds)
         return first, second
+
+    def refuse_plus_minus(self, *keys: str) -> None:
+        """Refuse ± before the value of any of these keys, each of which is one place or size, and no band."""
+        for key in keys:
+            if isinstance(written := self.entries.get(key), str) and PLUS_MINUS.match(plain(written)):
+                raise self.error(key, f"must be one value with one sign, but {quoted(written)} is a band about zero")
 
     def interval(self, key: str, *kinds: str) -> tuple[float, float]:
         low, high = self.pair(key, *kinds)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Literal
 
@@ -10,12 +11,12 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.attachments import TABLE_CHOICES, Attachments
-from synth.files.documents.error_limits import with_terms_sorted
+from synth.files.documents.error_limits import alternatives, as_two_limits, with_terms_sorted
 from synth.files.documents.uneven import between_columns, between_formulas
 from synth.files.section import Section
 from synth.files.tables.table import Table
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TEMPERATURE, Measure, Unit, read_unit
-from synth.formula.expression import Array, Node, constant, variable
+from synth.formula.expression import Array, Node, call, constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
 from synth.model.curve import FormulaCurve, Polyline
@@ -73,7 +74,9 @@ def read_envelope(section: Section, extent: Range, attachments: Attachments) -> 
     section.allow(
         ["kind", "class", "on", *TABLE_CHOICES, *dict.fromkeys(key for keys in KINDS.values() for key in keys)]
     )
-    section = with_terms_sorted(section, extent.unit, attachments)
+    if choice := alternatives(section):
+        return _Reader(section, extent, attachments).either(*choice)
+    section = with_terms_sorted(as_two_limits(section), extent.unit, attachments)
     implied = [kind for kind, keys in KINDS.items() if set(keys) == set(section.entries) - {"on", *TABLE_CHOICES}]
     implied += ["formula"] * ("h" in section) + ["uneven"] * ("lower" in section or "upper" in section)
     if "kind" not in section and not implied:
@@ -206,6 +209,36 @@ class _Reader:
             pieces = extent.pieces((0, step, lambda x: constant(floor)), (step, np.inf, lambda x: slope * x))
         return Envelope(pieces, own_side, limit.unit.name, size)
 
+    def terms(self, limits: list[Measure], key: str) -> tuple[list[Node], Side, Unit, float]:
+        """Return limits as formulas in x, with the side that they bound, the unit for errors and that unit's size."""
+        magnitude = variable("x") if self.extent.low >= 0 else call("abs", variable("x"))
+        formulas, sides, shown = [], set[Side](), (self.extent.unit, 1.0)
+        with self.section.blame(key):
+            for limit in limits:
+                if limit.unit.basis == "reading" and self.asked != "output":
+                    formulas.append(limit.value * magnitude)
+                    sides.add("input")
+                elif limit.number or limit.unit.name:
+                    side, size = self.meaning(limit.unit, key, abs(limit.number))
+                    formulas.append(constant(limit.number * size))
+                    sides.add(side)
+                    shown = limit.unit, size
+                else:
+                    formulas.append(constant(0))
+            if len(sides) > 1:
+                raise InputError("bounds both the reading and the output; give all its limits for the same one")
+        return formulas, next(iter(sides), "input"), *shown
+
+    def either(self, choice: str, limits: list[Measure]) -> Envelope:
+        """Return the envelope that is the greatest or the least of several limits, as `choice` is max or min."""
+        formulas, side, unit, size = self.terms(limits, "E")
+        width = reduce(partial(call, choice), formulas)
+        pieces = (
+            Piece(low, high, FormulaCurve(width, narrow_features(width, low, high)))
+            for low, high, _ in self.extent.mirrored(0, np.inf)
+        )
+        return Envelope(tuple(pieces), side, unit.name, size)
+
     def formula(self) -> Envelope:
         section = self.section
         with section.blame("unit"):
@@ -228,17 +261,16 @@ class _Reader:
 
     def uneven(self) -> Envelope:
         section, extent = self.section, self.extent
-        if "unit" in section or extent.unit.kind == NUMBER:
+        has_own_units = any("%" in section.text(key) for key in ("lower", "upper"))
+        if "unit" in section or (extent.unit.kind == NUMBER and not has_own_units):
             with section.blame("unit"):
                 unit = read_unit(section.text("unit", ""))
                 side, size = self.meaning(unit, "unit")
             lower, upper = (size * self.limit(key) for key in ("lower", "upper"))
         else:
+            section.refuse_plus_minus("lower", "upper")
             limits = [self.fixed_limit(key) for key in ("lower", "upper")]
-            unit = next((each.unit for each in reversed(limits) if each.unit.name), limits[0].unit)
-            with section.blame("upper"):
-                side, size = self.meaning(unit, "upper")
-                lower, upper = (constant(each.number and size * each.difference_in(unit)) for each in limits)
+            (lower, upper), side, unit, size = self.terms(limits, "upper")
         return Envelope(between_formulas(section, lower, upper, extent.low, extent.high), side, unit.name, size)
 
     def limit(self, key: str) -> Node:

@@ -5,12 +5,68 @@ import re
 from synth.errors import InputError, quoted
 from synth.files.attachments import Attachments
 from synth.files.section import Section, choose
-from synth.files.values.numbers import PLUS_MINUS, with_plain_signs
-from synth.files.values.units import PERCENT, Unit, read_measure, read_unit
+from synth.files.values.numbers import PLUS_MINUS, read_quantity, with_plain_signs
+from synth.files.values.units import PERCENT, Measure, Unit, read_measure, read_unit
 
 _PLUS = re.compile(r"(?<=[^(])(?<!\d[eE]) ?(?:\+/-|\+|±) ?(?=[\d.,])")
+_DEVIATIONS = re.compile(r"([-+]? ?[\d.,].*?)(?: ?/ ?(?=[-+]|0(?![\d.,]))| (?=-))([-+]? ?[\d.,].*)")
+_CHOICE = r"(?:(?P<greater>greater|greatest|larger|largest|higher|more|max)|less|lesser|least|smaller|lower|min)"
+_EITHER = (
+    re.compile(rf"(?i)(?P<terms>.+?),? \(?whichever(?: is)?(?: the)? {_CHOICE}\)?\.?"),
+    re.compile(rf"(?i)(?:the )?{_CHOICE}(?: of (?P<terms>.+)| ?\((?P<listed>.+)\))"),
+)
 _KIND_OF = {("E",): "constant", ("m",): "proportional", ("E", "m"): "zero_error"}
 _PART = {"E": "is the same over the range", "m": "grows with the reading"}
+
+
+def as_two_limits(section: Section) -> Section:
+    """Return the [envelope] table with a limit such as E = "+0.1/-0.05 bar" under the keys lower and upper."""
+    text = with_plain_signs(section.text("E", "")[:200])
+    deviations = _DEVIATIONS.fullmatch(text)
+    if not deviations or PLUS_MINUS.match(text) or "+/-" in text:
+        return section
+    _require_alone(section, "has a lower and an upper limit", "uneven")
+    first, last = deviations.groups()
+    with section.blame("E"):
+        if any(read_quantity(end)[0] and end[0] not in "+-" for end in (first, last)):
+            raise InputError(f'{quoted(text)} needs a sign on each limit, as in "+0.1/-0.05 bar"')
+        first = first if read_quantity(first)[1] else f"{first} {read_quantity(last)[1]}"
+        lower, upper = sorted((first, last), key=lambda end: read_measure(end).value)
+    others = {key: value for key, value in section.entries.items() if key not in ("E", "kind")}
+    return Section(others | {"lower": lower, "upper": upper}, section.path)
+
+
+def alternatives(section: Section) -> tuple[str, list[Measure]] | None:
+    """Read a limit such as E = "0.5 % rdg or 0.02 bar, whichever is greater". Return max or min, and its terms."""
+    text = with_plain_signs(section.text("E", "")[:200])
+    choice = next(filter(None, (pattern.fullmatch(text) for pattern in _EITHER)), None)
+    if not choice:
+        if re.search(r"(?i) or ±? ?[\d.,]", text):
+            raise section.error("E", 'must say which applies; add ", whichever is greater" or ", whichever is less"')
+        return None
+    _require_alone(section, "chooses between its terms", "formula")
+    listed = PLUS_MINUS.sub("", choice["terms"] or choice["listed"]).removeprefix("(").removesuffix(")")
+    with section.blame("E"):
+        terms = [_unambiguous(term) for term in re.split(r"(?i),? (?:or|and) |[,;] ", listed)]
+        if len(terms) < 2 or min(term.number for term in terms) <= 0:
+            raise InputError("must choose between two or more limits, each greater than zero")
+    return "max" if choice["greater"] else "min", terms
+
+
+def _require_alone(section: Section, what: str, kind: str) -> None:
+    for key in section.entries:
+        if key not in ("E", "on") and not (key == "kind" and _names(section.text(key), kind)):
+            raise section.error(key, f"cannot be given, since {section.name('E')} {what}; leave it out")
+
+
+def _unambiguous(term: str) -> Measure:
+    """Read one of several terms, among which a bare percentage could be of either the reading or the span."""
+    measure = read_measure(term)
+    if measure.unit.name == "%" and not measure.unit.basis:
+        raise InputError(
+            f'{quoted(term)} is ambiguous beside another term; write "{term} of reading" or "{term} of span"'
+        )
+    return measure
 
 
 def with_terms_sorted(section: Section, own: Unit, attachments: Attachments) -> Section:
@@ -37,10 +93,7 @@ def terms_of(text: str, key: str, own: Unit) -> dict[str, str]:
         return {_key_for(unit, own) if unit.kind == PERCENT and unit.basis else key: text}
     terms = {}
     for part in parts:
-        unit = read_measure(part).unit
-        if unit.name == "%" and not unit.basis:
-            raise InputError(f'{quoted(part)} is ambiguous in a sum; write "{part} of reading" or "{part} of span"')
-        terms[_key_for(unit, own)] = part.strip()
+        terms[_key_for(_unambiguous(part).unit, own)] = part.strip()
     if len(terms) < len(parts):
         raise InputError(f"may add one term that {_PART['E']} and one that {_PART['m']}; add up those of one kind")
     return dict(sorted(terms.items()))

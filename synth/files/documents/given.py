@@ -8,6 +8,8 @@ from synth.files.attachments import Attachments
 from synth.files.documents.stages import KINDS
 from synth.files.documents.ties import is_formula, read_tie
 from synth.files.section import Section
+from synth.files.text import plain
+from synth.files.values.numbers import PLUS_MINUS
 from synth.files.values.ranges import range_ends
 from synth.model.chains import MAX_STAGES, chains_of
 from synth.model.design import Stage
@@ -74,6 +76,8 @@ def _rule(section: Section, slot: Slot, slots: dict[str, Slot]) -> Rule:
         return Rule(slot, *section.interval(key, KINDS[slot.kind]))
     if isinstance(written, str) and is_formula(written, slots):
         return read_tie(written, slot, slots)
+    if isinstance(written, str) and PLUS_MINUS.match(plain(written)):
+        return Rule(slot, *section.interval(key, KINDS[slot.kind]))
     try:
         value = section.measure(key, KINDS[slot.kind]).value
         return Rule(slot, value, value)

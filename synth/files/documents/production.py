@@ -9,7 +9,7 @@ from synth.errors import InputError, quoted
 from synth.files.documents.envelopes import Range
 from synth.files.documents.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
-from synth.files.values.numbers import with_plain_signs
+from synth.files.values.numbers import DIAMETER, with_plain_signs
 from synth.files.values.units import LENGTH, NUMBER, read_measure, read_unit
 from synth.model.design import FrozenDict
 from synth.model.mechanism import Mechanism, numbered
@@ -65,7 +65,7 @@ def with_pinion(production: Production, section: Section, scale: Section, turns:
         raise section.error("eccentricity", 'needs the pitch radius of the pinion; add scale.pinion, such as "1.5 mm"')
     if "pinion" not in scale:
         return production
-    radius = scale.positive("pinion", LENGTH).value
+    radius = scale.positive("pinion", LENGTH).value / (2 if DIAMETER.match(scale.text("pinion")) else 1)
     run_out = section.positive("eccentricity", LENGTH, default="0", or_zero=True).value
     if run_out >= radius:
         raise section.error("eccentricity", f"must be less than the pinion's pitch radius, {radius:g} mm")

@@ -22,8 +22,8 @@ from synth.files.documents.studies import read_study
 from synth.files.documents.uneven import no_margin
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
-from synth.files.values.numbers import read_number, with_plain_signs
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, read_measure, read_unit
+from synth.files.values.numbers import RADIUS, read_number, with_plain_signs
+from synth.files.values.units import ANGLE, LENGTH, NUMBER, PRESSURE, Measure, read_measure, read_unit
 from synth.model.adjusters import require_adjusters
 from synth.model.chains import default_patterns, expand, length_patterns
 from synth.model.characteristic import Characteristic
@@ -38,6 +38,7 @@ _MOST_OWN_MECHANISMS = 50
 _DIALS = 10, 2000  # mm
 _INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches", "ft")
 _CODE_PAGE = "the file is not in UTF-8, so its letters may be misread: save it as UTF-8"
+_TIMES = re.compile(r"(?i)([\d.,]+) ?(?:[x×]|times)|[x×] ?([\d.,]+)")
 _RATIO = re.compile(r"([\d.,]+) ?(?::|/|to) ?([\d.,]+)")
 
 
@@ -136,6 +137,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
 
 def _range(section: Section, attachments: Attachments) -> Range:
     first, last = section.pair("range")
+    _ask_if_vacuum(section, first, last)
     unit = first.unit if first.unit.name or first.number else last.unit
     with section.blame("range"):
         low, high = first.position_in(unit) + 0.0, last.position_in(unit) + 0.0
@@ -147,12 +149,26 @@ def _range(section: Section, attachments: Attachments) -> Range:
     return Range(low, high, unit)
 
 
+def _ask_if_vacuum(section: Section, first: Measure, last: Measure) -> None:
+    """Ask about a range such as "30 inHg to 60 psi": a compound dial gives its vacuum in mercury, with no sign."""
+    changes_unit = "Hg" in first.unit.name and "Hg" not in last.unit.name and last.unit.kind == PRESSURE
+    is_unsigned = first.number > 0 and not with_plain_signs(str(section.ends("range")[0])).startswith("+")
+    if changes_unit and is_unsigned and "absolute" not in (first.unit.basis, last.unit.basis):
+        raise section.error(
+            "range",
+            f'is ambiguous, since a compound gauge begins in a vacuum; write "-{first} to {last}" for that, '
+            f'or "+{first} to {last}" for a range that begins above the air\'s pressure',
+        )
+
+
 def _dial(scale: Section, gives: Quantity) -> float | None:
     if "dial" not in scale:
         return None
     if gives != "angle":
         raise scale.error("dial", "is for a pointer that turns, but this output is a length")
     diameter = scale.positive("dial", LENGTH)
+    if RADIUS.match(scale.text("dial")):
+        diameter = Measure(2 * diameter.number, diameter.unit)
     if not _DIALS[0] <= diameter.value <= _DIALS[1]:
         raise scale.error("dial", f"must be a diameter from {_DIALS[0]} to {_DIALS[1]} mm, but is {diameter}")
     return diameter.value
@@ -161,6 +177,8 @@ def _dial(scale: Section, gives: Quantity) -> float | None:
 def _gear(section: Section, gives: Quantity, attachments: Attachments) -> float:
     """A number, or a ratio of the pointer's turns to the output's, which is that of the driving teeth to the driven."""
     written = section.get("gear", 1)
+    if isinstance(written, str) and (times := _TIMES.fullmatch(with_plain_signs(written[:200]))):
+        return Section({"gear": times[1] or times[2]}, section.path).positive("gear", NUMBER).value
     found = _RATIO.fullmatch(with_plain_signs(written[:200])) if isinstance(written, str) else None
     if not found:
         return section.positive("gear", NUMBER, default="1").value
@@ -184,6 +202,7 @@ def _zero(section: Section, extent: Range) -> tuple[float, bool]:
         return default, False
     if section.text("zero").isalpha():
         return default, section.word("zero", ["free"]) == "free"
+    section.refuse_plus_minus("zero")
     with section.blame("zero"):
         zero = read_measure(section.get("zero"), [extent.unit.kind]).position_in(extent.unit)
     # An end of the range that is written in another unit is still that end.

@@ -31,6 +31,7 @@ def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, l
         check_output(mechanism, last, spec.gives if spec.stated_scale else None)
     names = [dimension.name for dimension in mechanism.dimensions]
     section.allow(["mechanism", *names, "start", "tolerance", "clearance", *(["branch"] if mechanism.branched else [])])
+    section.refuse_plus_minus(*names, "start")
     section, bands = _without_bands(section, mechanism, attachments)
     start = section.measure("start", ANGLE, default="0").value
     least, greatest = mechanism.start_range

@@ -20,7 +20,9 @@ from synth.files.documents.tolerances import (
 )
 from synth.files.measured import read_measured
 from synth.files.section import Section
+from synth.files.text import plain
 from synth.files.values.callouts import split_tolerance
+from synth.files.values.numbers import PLUS_MINUS
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import variable
 from synth.model.long_tails import FLOORED, LONG_TAILED
@@ -50,9 +52,12 @@ def _entry(listed: Section, name: str) -> Section:
     if not isinstance(listed.get(name), dict):
         with listed.blame(name):
             size, band = split_tolerance(listed.get(name))
-            read_measure(size)
+            measure = read_measure(size)
+        if not band and PLUS_MINUS.match(plain(str(size))):
+            size, band = str(Measure(0, measure.unit)), str(size)
         return Section({"nominal": size} | ({"tolerance": band} if band else {}), listed.name(name))
     section = listed.section(name)
+    section.refuse_plus_minus("nominal", "mean", "low", "high", "mode")
     for key in ("nominal", "mean"):
         with section.blame(key):
             size, band = split_tolerance(section.get(key, ""))
@@ -66,8 +71,8 @@ def _entry(listed: Section, name: str) -> Section:
 def _unit(section: Section) -> Unit:
     """That of its first size with one. A percentage beside a plain number is a share of it, and no unit."""
     values = {key: without_basis(section.get(key)) for key in _SIZES if key in section}
-    plain = Section({key: value for key, (value, of_nominal) in values.items() if not of_nominal}, section.path)
-    sizes = {key: plain.measure(key) for key in plain.entries}
+    stated = Section({key: value for key, (value, of_nominal) in values.items() if not of_nominal}, section.path)
+    sizes = {key: stated.measure(key) for key in stated.entries}
     has_number = any(size.number for key, size in sizes.items() if key not in _WIDTHS)
     shares = [key for key in _WIDTHS if has_number and key in sizes and sizes[key].unit.kind == PERCENT]
     units = (size.unit for key, size in sizes.items() if key not in shares)

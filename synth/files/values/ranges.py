@@ -4,8 +4,11 @@ import re
 
 from synth.errors import InputError, quoted
 from synth.files.values.numbers import PLUS_MINUS, read_quantity, with_plain_signs
+from synth.files.values.units import PRESSURE, read_measure
 
 _TO = re.compile(r"(?i) ?(?:\.{2,3}|…|~|〜|÷|(?<![a-z])(?:to|bis)(?![a-z])) ?|(?<=^0) ?/ ?")
+_SLASH = re.compile(r" ?/ ?(?=[-+][\d.,]|0(?![\d.,]))")
+_VACUUM = re.compile(r"(?i)[-+]? ?(.*?\d.*?) ?\(?(?<![a-z])vac(?:uum|\.)?\)?")
 _DASH = re.compile(r"(?<=[^-+^ ])(?<!\d[eE]) ?- ?(?=[-+]?[\d.,½¼¾])")
 
 
@@ -16,15 +19,33 @@ def range_ends(text: str) -> list[str]:
         return [PLUS_MINUS.sub(sign, text) for sign in "-+"]
     ends = _TO.split(text)
     if len(ends) == 1:
+        ends = _SLASH.split(text)
+    if len(ends) == 1:
         ends = _DASH.split(text)
         if len(ends) == 2:
             _refuse_dash_or_minus(text, *ends)
     if len(ends) == 3 and ends[1] == "0":
         # A centre-zero dial is marked 30-0-30.
         ends = ["-" + ends[0].removeprefix("-"), ends[2]]
+    if _vacuum(ends[-1]) and (len(ends) == 1 or not read_quantity(signed_end(ends[0]))[0]):
+        # A vacuum gauge is marked from zero downward.
+        ends = [ends[-1], "0"] if len(ends) < 3 else ends
+    ends = [signed_end(end) for end in ends]
     if len(ends) == 2 and not read_quantity(ends[0])[1]:
         ends[0] = f"{ends[0]} {read_quantity(ends[1])[1]}"
     return ends
+
+
+def signed_end(end: str) -> str:
+    """Return an end of a range with a vacuum, such as "30 inHg vac", written as the negative pressure that it is."""
+    depth = _vacuum(end)
+    return f"-{depth}" if depth else end
+
+
+def _vacuum(end: str) -> str:
+    """Return the pressure before the word vac, or nothing. After any other number, VAC is volts."""
+    marked = _VACUUM.fullmatch(with_plain_signs(end[:200]))
+    return marked[1] if marked and read_measure(marked[1]).unit.kind == PRESSURE else ""
 
 
 def _refuse_dash_or_minus(text: str, first: str, last: str) -> None:

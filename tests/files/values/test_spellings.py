@@ -38,6 +38,9 @@ RANGES = {
     (-10, -5, "degC"): ["-10--5 °C", "-10 to -5 °C", "-10 - -5 °C"],
     (-30, 30, "A"): ["30-0-30 A", "±30 A"],
     (0.001, 1.6, "lbf*ft"): ["1e-3-1.6 ft-lb", "0,001...1,6 ft-lb"],
+    (-1, 3, "bar"): ["-1/+3 bar", "-1 bar / +3 bar", "-1/0/+3 bar", "1 bar vac to 3 bar"],
+    (-30, 0, "inHg"): ["30 inHg vac", "0-30 inHg vacuum", "30 in Hg VAC to 0", "-30/0 inHg"],
+    (30, 60, "inHg"): ["30 to 60 inHg"],
     (0, 1.25, "in"): ["0-1 1/4 in"],
     (0, 30, "psia"): ["0-30 PSIA"],
     (20, 80, "%RH"): ["20-80 % rH"],
@@ -78,6 +81,7 @@ def test_a_gear_ratio_is_of_the_pointer_to_the_output(text, gear, gauge):
         ("0-5 %", 'E = "500 ppm"', 0.05, 0, '"ppm of span"'),
         ("20-80 %RH", 'E = "1 %"', 0.6, 0, '"1 %RH"'),
         ("20-80 %RH", 'E = "2 %RH"', 2, 0, ""),
+        ("0-10 bar", 'lower = "-1 % rdg"\nupper = "3 % rdg"', 0, 0.02, ""),
         ("0-10 bar", 'E = "500 ppm"', 0.005, 0, ""),
         ("0-100 °C", 'E = "1 K"', 1, 0, ""),
         ("0-100 °C", 'E = "1 deg"', math.pi / 180, 0, ""),
@@ -95,6 +99,14 @@ def test_a_limit_as_a_data_sheet_states_it(ends, lines, floor, slope, warning, g
     ("keys", "key", "cause"),
     [
         ({"ends": "-10-5 bar"}, "input.range", '"-10 to 5 bar" or "-10 to -5 bar"'),
+        ({"ends": "30 inHg to 60 psi"}, "input.range", '"-30 inHg to 60 psi"'),
+        ({"ends": "760 mmHg - 4 kg/cm2"}, "input.range", "compound gauge"),
+        ({"scale": 'zero = "±2 bar"'}, "scale.zero", "one sign"),
+        ({"envelope": 'E = "1 % rdg or 0.1 bar"'}, "envelope.E", "which applies"),
+        ({"envelope": 'E = "1 % or 0.1 bar, whichever is greater"'}, "envelope.E", '"1 % of reading"'),
+        ({"envelope": 'E = "1 % rdg or 1 deg, whichever is greater"'}, "envelope.E", "the same one"),
+        ({"envelope": 'E = "+0.1/-0.05 bar"\nm = "1 %"'}, "envelope.m", "leave it out"),
+        ({"envelope": 'E = "0.1/-0.05 bar"'}, "envelope.E", "a sign on each"),
         ({"ends": "10 bar"}, "input.range", "two values"),
         ({"ends": "0 psig to 30 psia"}, "input.range", "air's pressure"),
         ({"scale": 'gear = "10:0"'}, "scale.gear", "greater than zero"),
@@ -200,6 +212,7 @@ def test_limits_of_a_negative_length_are_of_its_size():
     [
         ('k = "12 H7"\ntolerance = "0.1 mm"', "tolerance", "H7 in stage[1].k; keep one"),
         ('k = "12 H7"\ntolerance = { k = "0.1 mm" }', "tolerance.k", "keep one"),
+        ('k = "12 mm"\nstart = "±10°"', "start", "one sign"),
         ('k = "12 g6"', "k", "g6 is not on record"),
         ('k = "12 H7/g6"', "k", "two parts"),
         ('k = "600 H7"', "k", "outside the table"),
@@ -237,3 +250,60 @@ def test_any_dimension_gives_a_finite_band_or_a_cause(text):
         assert math.isfinite(read_band(split_tolerance("5" + text)[1] or text, read_unit("mm"), 5)[1])
     except InputError as error:
         assert error.cause
+
+
+@pytest.mark.parametrize(("ends", "low"), [("-30 inHg", -30), ("30 inHg vac", -30), ("+30 inHg", 30)])
+def test_a_compound_range_with_its_sign(ends, low, gauge):
+    spec = gauge(f"{ends} to 60 psi")
+    assert (spec.low, spec.high) == pytest.approx((low, 60 * 6894.757 / 3386.389))
+
+
+@pytest.mark.parametrize("text", ["12x", "12 ×", "x12", "12 times"])
+def test_a_gear_as_a_magnification(text, gauge):
+    assert gauge(scale=f'gear = "{text}"').gear == 12
+
+
+def test_the_marks_of_a_diameter_and_a_radius_count(gauge):
+    marked, bare = gauge(scale='pinion = "Ø2 mm"\ndial = "R50 mm"'), gauge(scale='pinion = "R1 mm"\ndial = "Ø100 mm"')
+    assert (marked.production.pinion, marked.dial) == (bare.production.pinion, bare.dial) == (1, 100)
+
+
+X = np.array([-9.0, -1, 0.5, 3, 10])
+
+
+@pytest.mark.parametrize(
+    ("lines", "lower", "upper"),
+    [
+        *(
+            (f'E = "{text}"', -0.05, 0.1)
+            for text in ("+0.1/-0.05 bar", "−50 mbar / +0,1 bar", "+0.1 -0.05 bar", "+0.5/-0.25 % of span")
+        ),
+        ('E = "+0.1/0 bar"', 0, 0.1),
+        ('E = "+2/-1 % rdg"', -0.01 * abs(X), 0.02 * abs(X)),
+        ('lower = "-1 % rdg"\nupper = "0.1 bar"', -0.01 * abs(X), 0.1),
+        *(
+            (f'E = "{text}"', -choose(0.005 * abs(X), 0.02), choose(0.005 * abs(X), 0.02))
+            for text, choose in (
+                ("0.5 % rdg or 0.02 bar, whichever is greater", np.maximum),
+                ("±0,5 % of reading or ±20 mbar (whichever is the larger)", np.maximum),
+                ("the greater of 0.1 % of span and 0.5 % rdg", np.maximum),
+                ("max(0.5 % rdg, 0.02 bar)", np.maximum),
+                ("0.5 % rdg or 0.02 bar, whichever is less", np.minimum),
+            )
+        ),
+    ],
+)
+def test_a_limit_with_two_sides_or_two_terms(lines, lower, upper, gauge):
+    envelope = gauge("±10 bar", lines).envelope
+    assert envelope.middle(X) - envelope(X) == pytest.approx(lower + 0 * X)
+    assert envelope.middle(X) + envelope(X) == pytest.approx(upper + 0 * X)
+
+
+def test_a_band_about_zero_bounds_a_given_angle(spec_file):
+    (rule,) = synth.load(spec_file(stages="", given='start1 = "±10°"')).given.rules
+    assert np.degrees([rule.low, rule.high]) == pytest.approx([-10, 10])
+
+
+def test_a_variable_that_is_only_a_band_scatters_about_zero(tmp_path):
+    (tmp_path / "study.toml").write_text('[model]\noutput = "e"\n[variables]\ne = "+/-0.1 mm"')
+    assert synth.load(tmp_path / "study.toml").variables[0].law.band == pytest.approx((-0.1, 0.1))
