@@ -24,7 +24,7 @@ Effort = Annotated[str, typer.Option(metavar="quick|normal|thorough", help="How 
 Method = Annotated[str, typer.Option(metavar="search|chebyshev|legendre|interpolation", help="How to find dimensions.")]
 Chains = Annotated[
     list[str] | None,
-    typer.Option(metavar="PATTERN", help="Chains such as sine+3 or 'sine+*+4'; repeat, or use commas."),
+    typer.Option(metavar="PATTERN", help='Chains such as sine+3 or "sine+*+4"; repeat, or use commas.'),
 ]
 
 

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,7 +15,11 @@ from synth.model.text import printable
 def console_for(stderr: bool = False) -> Any:
     from rich.console import Console
 
-    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    plain_console = partial(Console, stderr=stderr, markup=False, emoji=False, highlight=False)
+    console = plain_console()
+    if console.legacy_windows:
+        # Such a console would print the escape codes of a style as they are.
+        console = plain_console(color_system=None)
     if not console.is_terminal:
         console.width = 160
     return console

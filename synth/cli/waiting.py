@@ -40,7 +40,7 @@ class Outlook(logging.Handler):
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     console = console_for(stderr=True)
-    if not console.is_terminal:
+    if not console.is_terminal or console.legacy_windows:
         print(f"{label}...", file=sys.stderr)
         yield lambda _: None
         return

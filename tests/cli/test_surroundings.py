@@ -1,16 +1,19 @@
 """Faults, closed pipes, consoles and the libraries' settings change no verdict and spoil no output."""
 
 import os
+import shlex
 import subprocess
 import sys
 
 import matplotlib
 import pytest
 import reference
+import rich.color
 
 import synth
 from synth.report.exports.columns import Column, csv_text
 from synth.report.pages.blocks import picture
+from synth.report.words.formats import command_line, shell_word
 from synth.search import procedure
 
 DESIGN = reference.DATA / "design-passes.toml"
@@ -89,3 +92,24 @@ def test_pymoo_prints_no_banner(cli, spec_file, monkeypatch):
 @pytest.mark.parametrize(("unit", "start"), [("mm", b"x (mm)"), ("°", b"x ( deg)"), ("Ω", b"\xef\xbb\xbfx (\xce\xa9)")])
 def test_only_a_table_beyond_ascii_has_a_byte_order_mark(unit, start):
     assert csv_text([Column("x", unit, [1.0])]).encode().startswith(start)
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+def test_only_a_console_that_knows_escape_codes_gets_them(legacy, cli, spec_file, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: legacy)
+    monkeypatch.setattr("rich.console.Console._detect_color_system", lambda _: rich.color.ColorSystem.STANDARD)
+    run = cli("rank", spec_file(stages=""), "--chains", "sine", "--effort", "quick", "--no-report")
+    assert "sine" in run.out
+    assert ("\x1b" in run.out + run.err) != legacy
+
+
+def test_a_suggested_command_has_the_quotes_that_every_shell_knows():
+    line = command_line("rank", chains="sine+*,3", seed=1, out=r"my files\a", dxf=True)
+    assert line == r'synth rank FILE --chains "sine+*,3" --seed 1 --out "my files\a" --dxf'
+
+
+@pytest.mark.parametrize("text", ["", "it's", "Error (%)", "a&b", "$x", 'say "a"', "a\\", r"\\host\a", "Maß"])
+def test_a_quoted_argument_reads_back(text):
+    assert shlex.split(shell_word(text)) == [text]

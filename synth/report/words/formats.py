@@ -1,6 +1,7 @@
 """Numbers, headings and command lines as text."""
 
 import math
+import re
 import shlex
 from decimal import Decimal
 
@@ -12,6 +13,8 @@ DIGITS = 3
 _NEXT_TO_NONE = 1e-6
 _LEAST_PLAIN, _GREATEST_PLAIN = 1e-7, 1e9
 """Between these a figure has no exponent, so that a tenth of a microinch still reads as on a drawing."""
+_BARE_WORD = re.compile(r"[\w./:+-]+")
+_LIVE_IN_DOUBLE_QUOTES = re.compile(r'[$`"!“”„]|\\\\|\\$')
 
 
 def symbol(unit: str) -> str:
@@ -61,13 +64,25 @@ def heading(name: str, unit: str) -> str:
     return f"{name} ({symbol(unit)})" if unit else name
 
 
+def shell_word(argument: object) -> str:
+    """Quote one argument of a suggested command, so that cmd.exe, PowerShell and sh all take it.
+
+    Double quotes are the only ones that the three share. No spelling of a text with ``$`` or the like suits them all,
+    so that gets the single quotes of sh and PowerShell.
+    """
+    text = str(argument)
+    if _BARE_WORD.fullmatch(text):
+        return text
+    return shlex.quote(text) if _LIVE_IN_DOUBLE_QUOTES.search(text) else f'"{text}"'
+
+
 def command_line(verb: str, **options: object) -> str:
-    """An option that is None or False is left out, and one that is True is a flag."""
+    """Return a command to type. An option that is None or False is left out, and one that is True is a flag."""
     parts = ["synth", verb, "FILE"]
     for name, value in options.items():
         if value is not None and value is not False:
             parts += [f"--{name}"] if value is True else [f"--{name}", str(value)]
-    return shlex.join(parts)
+    return " ".join(map(shell_word, parts))
 
 
 def length(spec: Spec, millimetres: float | None, digits: int = 4) -> str:
