@@ -1,5 +1,6 @@
 """Nothing of the user's is lost when a command writes into a folder that holds files already."""
 
+import errno
 import json
 import os
 import shutil
@@ -214,3 +215,24 @@ def test_an_allocation_for_a_spec_with_no_production_table_is_saved(cli, spec_fi
     allocation = synth.allocate(design)
     saved = synth.load(synth.save(allocation.subject, "allocated.toml"))
     assert synth.tolerance(saved).pf == pytest.approx(allocation.scatter.pf, rel=1e-3)
+
+
+@pytest.mark.parametrize("held", ["a", "b", "edited", "gone", "report.html", RECORD])
+def test_a_file_that_is_held_open_leaves_every_file_as_it_was(held, tmp_path, monkeypatch):
+    save_run(tmp_path, {"report.html": "another command's"}, Origin("rank"), ())
+    save_run(tmp_path, {"report.html": "page"}, Origin("forces"), ())
+    save_run(tmp_path, dict.fromkeys(["a", "b", "edited", "gone"], "old"), Origin("check"), ())
+    save_run(tmp_path, {"report.html": "page"}, Origin("rank"), ())
+    (tmp_path / "edited").write_text("mine")
+    before, replace = {path: path.read_text() for path in tmp_path.iterdir()}, Path.replace
+
+    def as_on_windows(path, target):
+        if held in (path.name, target.name):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(synth.InputError, match="has it open") as refusal:
+        save_run(tmp_path, dict.fromkeys(["a", "added", "b", "edited"], "new"), Origin("check"), ())
+    assert Path(refusal.value.file).name == held
+    assert {path: path.read_text() for path in tmp_path.iterdir()} == before

@@ -1,7 +1,8 @@
-"""Changes files on the disk: each whole or not at all, and never over a file that was read."""
+"""Changes files on the disk: all together or not at all, and never over a file that was read."""
 
 import logging
 import os
+import shutil
 import signal
 import sys
 import threading
@@ -56,38 +57,71 @@ def write_files(files: Mapping[Path, str], inputs: Iterable[str]) -> list[Path]:
 
 
 def apply(changes: Changes) -> None:
-    """Every file is drafted before any is touched, so that a full disk or Ctrl-C leaves the folder as it was."""
-    drafts = {path: path.with_name(f".{uuid4().hex}.tmp") for path in changes.files}
+    """Make all of these changes, or raise InputError and leave the files as they were.
+
+    Every new file is drafted before any is touched, against a full disk or Ctrl-C. The renames that follow are undone
+    if one of them fails, as it does on Windows for a file that another program holds open.
+    """
+    drafts = {path: _scratch_name(path) for path in changes.files}
+    scratch, kept = list(drafts.values()), {}
     try:
         for path, text in changes.files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path].write_text(text, encoding="utf-8", errors="replace", newline="\n")
-        with _uninterrupted():
+        with _uninterrupted(), ExitStack() as undo:
+            backups = []
             for path in filter(os.path.lexists, changes.aside):
-                _set_aside(path)
-            for old, new in changes.moves.items():
-                old.replace(new)
-            for path in changes.removals:
-                path.unlink(missing_ok=True)
+                kept[path] = _set_aside(path, undo)
+            for path, new in changes.moves.items():
+                backups.append(_move(path, new, undo))
+            for path in filter(os.path.lexists, changes.removals):
+                backups.append(_scratch_name(path))
+                _move(path, backups[-1], undo)
             for path, draft in drafts.items():
-                draft.replace(path)
+                backups.append(_move(draft, path, undo))
+            undo.pop_all()
+            scratch += backups
+            for old, new in kept.items():
+                message = f"warning: {old} was changed, or is not known to be synth's own; it is kept as {new}"
+                logging.getLogger("synth").warning("%s", printable(message))
     except OSError as error:
         raise _unwritable(error, path) from None
     finally:
-        for draft in drafts.values():
+        for leftover in scratch:
             with suppress(OSError):
-                draft.unlink()
+                leftover.unlink()
 
 
-def _set_aside(path: Path) -> None:
+def _scratch_name(beside: Path) -> Path:
+    return beside.with_name(f".{uuid4().hex}.tmp")
+
+
+def _move(source: Path, target: Path, undo: ExitStack) -> Path:
+    """Rename a file, and tell `undo` how to take that back. Return the name of the replaced file's copy."""
+    backup, replaces = _scratch_name(target), os.path.lexists(target)
+    try:
+        if replaces:
+            # A copy, and no rename, so that a crash leaves either the old file or the new one under its name.
+            shutil.copy2(target, backup, follow_symlinks=False)
+        source.replace(target)
+    except OSError:
+        backup.unlink(missing_ok=True)
+        raise
+    if replaces:
+        undo.callback(backup.replace, target)
+    undo.callback(target.replace, source)
+    return backup
+
+
+def _set_aside(path: Path, undo: ExitStack) -> Path:
     kept = _reserve_beside(path)
     try:
         path.replace(kept)
     except OSError:
         kept.unlink()
         raise
-    message = f"warning: {path} was changed, or is not known to be synth's own; it is kept as {kept}"
-    logging.getLogger("synth").warning("%s", printable(message))
+    undo.callback(kept.replace, path)
+    return kept
 
 
 def _reserve_beside(path: Path) -> Path:
@@ -121,8 +155,10 @@ def is_input(path: Path, inputs: Iterable[str]) -> bool:
 
 
 def _unwritable(error: Exception, path: Path | None = None) -> InputError:
-    name = getattr(error, "filename2", None) or path or getattr(error, "filename", None) or ""
-    return InputError(f"cannot be written: {getattr(error, 'strerror', None) or error}", file=str(name))
+    cause = f"cannot be written: {getattr(error, 'strerror', None) or error}"
+    if isinstance(error, PermissionError):
+        cause += "; if another program has it open, close it there and run the command again"
+    return InputError(cause, file=str(path or getattr(error, "filename", None) or ""))
 
 
 @contextmanager
