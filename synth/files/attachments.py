@@ -16,13 +16,14 @@ from synth.files.tables.table import Table, read_table
 from synth.files.tables.vocabulary import ROLES, Role
 from synth.files.text import read_bytes
 from synth.files.values.units import Unit
-from synth.model.findings import Finding, warning
+from synth.model.findings import Finding, not_shown, warning
 from synth.model.spec import Source
 
 TABLE_CHOICES = ("sheet", "columns")
 """The keys that may stand beside `table`."""
 _MOST_ROWS_COPIED = 20_000
 _KEPT_WARNING = "# in the table that this was copied from, "
+_KEPT_DOUBT = "# left in doubt in the table that this was copied from: "
 # Between double quotes, TOML takes the \t of data\travel.csv for a tab.
 _UNESCAPED = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
@@ -67,8 +68,9 @@ class Attachments:
             raise section.error(key, ": ".join([*([error.file] if error.file else place), cause])) from None
         where = ": ".join([section.name(key), *place])
         self.notes.append(f"{where}: {layout.account()}")
-        self.warnings += [f"{where}: {doubt}" for doubt in (*layout.doubts, other_sheets) if doubt]
+        self.findings += layout.findings_at(where, section.name(key))
         if other_sheets:
+            self.findings.append(warning("other-sheets", f"{where}: {other_sheets}", key=section.name(key)))
             # A table that is too large to copy is read again from its file.
             section.entries["sheet"] = layout.sheet.name
 
@@ -89,12 +91,19 @@ class Attachments:
         wanted, stated = Wanted(ROLES[section.path], x_unit, y_kinds), stated_columns(section, 2)
         written = section.get(key)
         kept = list(filter(_is_kept_warning, written)) if isinstance(written, list) else []
-        self.warnings += [f"{section.name(key)}: {row[0].lstrip('# ')}" for row in kept]
+        for (text,) in kept:
+            finding = not_shown if text.startswith(_KEPT_DOUBT) else warning
+            advice = "; if the copy is right, delete this row of it" * (finding is not_shown)
+            name = section.name(key)
+            self.findings.append(finding("copied-table", f"{name}: {text.lstrip('# ')}{advice}", key=name))
         with self.layout(section, key, wanted.role, pairs_layout) as layout:
             table = read_table(layout, wanted, stated)
             yield table
         if len(table.x) <= _MOST_ROWS_COPIED:
-            kept += [[_KEPT_WARNING + doubt] for doubt in layout.doubts]
+            kept += [
+                [(_KEPT_WARNING if finding.severity == "warning" else _KEPT_DOUBT) + finding.text()]
+                for finding in layout.findings
+            ]
             section.entries[key] = [*_copy(table, x_unit), *kept]
             for choice in TABLE_CHOICES:
                 section.entries.pop(choice, None)
@@ -114,7 +123,7 @@ def _copy(table: Table, x_unit: Unit) -> list[list[Any]]:
 
 def _is_kept_warning(row: object) -> bool:
     """A table's copy ends with the doubts of its reading, which the numbers alone no longer show."""
-    return isinstance(row, list) and len(row) == 1 and str(row[0]).startswith(_KEPT_WARNING)
+    return isinstance(row, list) and len(row) == 1 and str(row[0]).startswith((_KEPT_WARNING, _KEPT_DOUBT))
 
 
 def stated_columns(section: Section, least: int) -> list[str | int]:

@@ -16,7 +16,7 @@ from synth.files.values.units import ANGLE, FORCE, LENGTH, TORQUE, Measure, Unit
 
 _HAS_UNIT = re.compile(r"[(\[][^\d\s]{1,6}[)\]]$")
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_NOT_MEASURED = (words.NOMINAL, words.LIMIT, words.DEVIATION, words.SIDE)
+_NOT_MEASURED = (words.NOMINAL, words.LIMIT, *words.DEVIATIONS, words.SIDE)
 
 
 def read_measured(section: Section, name: str, usual: Unit, attachments: Attachments) -> list[Measure]:

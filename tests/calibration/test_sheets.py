@@ -22,6 +22,7 @@ def table(header, row, rows=ROWS):
 
 
 PLAIN = table("Reference (bar),Rising (bar),Falling (bar)", lambda *row: row)
+CELLS = [line.split(",") for line in PLAIN.split("\n")]
 UP, DOWN = [(x, up) for x, up, _ in ROWS], [(x, down) for x, _, down in ROWS[::-1]]
 SHEETS = {
     "plain": PLAIN,
@@ -56,6 +57,7 @@ SHEETS = {
         lambda *row: row,
         [(1, way, x, y) for x, u, d in ROWS for way, y in (("up", u), ("down", d))],
     ),
+    "across the sheet": "\n".join(",".join(cells) for cells in zip(*CELLS, strict=True)),
     "blocks": table("Reference (bar),Reading (bar)", lambda *row: row, [("Rising",), *UP, ("Falling",), *DOWN[::-1]]),
 }
 
@@ -88,27 +90,19 @@ def test_the_pointer_is_brought_to_each_mark(design, sheet):
     assert (result.utilisation, result.hysteresis) == pytest.approx((0.036 / 0.025, 0.012))
 
 
-def test_errors_that_belie_the_readings_get_a_warning(design, sheet):
-    text = table("Reference (bar),Reading (bar),Error (%)", lambda x, up, _: (x, up, 0.45))
-    assert "shows larger errors" in read_readings(sheet(text), design.spec).source.warnings[0]
-
-
 @pytest.mark.parametrize(
-    ("heading", "doubt"),
+    ("heading", "cause"),
     [
-        ("Error (mbar)", "larger errors"),
-        ("Correction (mbar)", "larger errors"),
-        ("Hysteresis (mbar)", "more hysteresis"),
+        ("Error (mbar)", "does not follow from the readings"),
+        ("Error (%)", "does not follow from the readings"),
+        ("Correction (mbar)", "does not follow from the readings"),
+        ("Hysteresis (mbar)", "shows more hysteresis"),
+        ("Reference correction (mbar)", "may correct the reference"),
     ],
 )
-def test_a_column_that_belies_round_readings_gets_a_warning(heading, doubt, design, sheet):
+def test_a_column_that_belies_the_readings_is_a_question(heading, cause, design, sheet):
     text = table(f"Reference (bar),Reading (bar),{heading}", lambda x, *_: (x, x, 140))
-    assert any(f"shows {doubt}" in each for each in read_readings(sheet(text), design.spec).source.warnings)
-
-
-def test_a_correction_of_the_reference_is_not_dropped(design, sheet):
-    text = table("Set point (bar),Reading (bar),Reference correction (bar)", lambda x, up, _: (x, up, -0.2))
-    with pytest.raises(synth.InputError, match="corrects the reference"):
+    with pytest.raises(synth.InputError, match=cause):
         read_readings(sheet(text), design.spec)
 
 
@@ -126,7 +120,7 @@ def test_a_workbook(design, tmp_path):
         for row in [("Reference (bar)", "Rising (bar)", "Falling (bar)"), *rows]:
             page.append(row)
     book.save(path)
-    with pytest.raises(synth.InputError, match="'As found', 'As left'; name one with --sheet"):
+    with pytest.raises(synth.InputError, match="to judge 'As left', add --sheet"):
         synth.calibrate(design, path)
     assert synth.calibrate(design, path, sheet="as found").max_error == pytest.approx(0.36)
 
@@ -157,11 +151,10 @@ def test_half_the_range_is_no_pass(design, sheet, cli):
         (PLAIN.replace("bar", "MPa"), "far outside the design's range"),
         (PLAIN.replace("Falling (bar)", "Falling (N)"), "does not convert"),
         (table("Reference,Up,Down", lambda x, u, d: (x, u - x, d - x)), "headed Error"),
-        (table("Reference,As found,As left", lambda *row: row), "keep only those of the unit as it is now"),
-        (f"As found\n{PLAIN}\nAs left\n{PLAIN}", "keep only those of the unit as it is now"),
+        (table("Reference,As found,As left", lambda *row: row), "in different states"),
+        (f"As found\n{PLAIN}\nAs left\n{PLAIN}", "several units or states"),
         (table("Alpha,Beta,Gamma", lambda *row: row), "no column that is called the reference"),
         (table("Reference,Reading,Other", lambda *row: row), "nothing tells whether 'Other' holds readings"),
-        ("Reference,0,5,7,10\nReading,0,5,7,10", "side by side"),
     ],
 )
 def test_a_sheet_that_cannot_be_used(text, message, design, sheet):

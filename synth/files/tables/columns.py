@@ -104,7 +104,7 @@ def _named_in_reverse(layout: Layout, wanted: Wanted, first: Column, second: Col
 
 def _question_pair(layout: Layout, wanted: Wanted, x: Column, value: Column) -> None:
     """Two columns leave no choice, but their names may show that the table is another one."""
-    if value.called(words.DEVIATION) and not wanted.is_limit and not value.called(wanted.role.words):
+    if value.called(*words.DEVIATIONS) and not wanted.is_limit and not value.called(wanted.role.words):
         raise _ask(layout, f"{value} is called a deviation, not the {wanted.role.name}", x, [value])
     if wanted.is_limit and _restates(value, x):
         raise _ask(layout, f"{value} is x again, not a limit", x, [value])
@@ -115,10 +115,10 @@ def _question_pair(layout: Layout, wanted: Wanted, x: Column, value: Column) -> 
 
 
 def _x_columns(layout: Layout, wanted: Wanted, columns: list[Column]) -> list[Column]:
-    possible = [each for each in columns if wanted.may_be_x(each) and not each.called(words.LIMIT, words.DEVIATION)]
+    possible = [each for each in columns if wanted.may_be_x(each) and not each.called(words.LIMIT, *words.DEVIATIONS)]
     with_unit, bare = [each for each in possible if each.unit], [each for each in possible if not each.unit]
     named = [each for each in bare if each.called(words.QUANTITY)]
-    if named and all(each.called(wanted.role.words, words.ACTUAL) for each in with_unit):
+    if named and all(each.called(wanted.role.words, words.ACTUAL, words.INDICATION) for each in with_unit):
         return named[:1]
     if with_unit:
         first = next((each for each in with_unit if words.X.match(each.heading)), with_unit[0])
@@ -133,7 +133,11 @@ def _x_columns(layout: Layout, wanted: Wanted, columns: list[Column]) -> list[Co
 
 def _rivals_x(column: Column, x: Column) -> bool:
     """Another column in x's own unit, such as the readings beside the set values."""
-    return bool(x.unit) and column.unit == x.unit and column.called(words.NOMINAL, words.ACTUAL, words.QUANTITY)
+    return (
+        bool(x.unit)
+        and column.unit == x.unit
+        and column.called(words.NOMINAL, words.ACTUAL, words.INDICATION, words.QUANTITY)
+    )
 
 
 def _value_columns(layout: Layout, wanted: Wanted, x: Column, columns: list[Column]) -> list[Column]:
@@ -157,7 +161,7 @@ def _value_columns(layout: Layout, wanted: Wanted, x: Column, columns: list[Colu
         return sides
     chosen = [each for each in with_unit if each in named] or with_unit or named or likely
     # Such columns come in sets, of which only one may bear the name or the unit.
-    for kinds in ((words.NOMINAL, words.ACTUAL), (words.SIDE,)):
+    for kinds in ((words.NOMINAL, words.ACTUAL, words.INDICATION), (words.SIDE,)):
         if any(each.called(*kinds) for each in chosen) or len(with_unit) > 1:
             chosen = [each for each in likely if each in chosen or each.called(*kinds)]
     if not wanted.is_limit and chosen[0].called(words.NOMINAL):
@@ -177,9 +181,18 @@ def _value_columns(layout: Layout, wanted: Wanted, x: Column, columns: list[Colu
 def _is_something_else(wanted: Wanted, column: Column, x: Column) -> bool:
     if not wanted.is_limit:
         other = column.called(words.AMBIENT) or _restates(column, x)
-        return column.called(words.DEVIATION, words.LIMIT) or (other and not column.called(wanted.role.words))
-    others = (words.QUANTITY, words.NOMINAL, words.ACTUAL, words.TRAVEL, words.SCALE, words.RISING, words.FALLING)
-    return not column.called(words.LIMIT, words.DEVIATION) and (column.called(*others) or _restates(column, x))
+        return column.called(*words.DEVIATIONS, words.LIMIT) or (other and not column.called(wanted.role.words))
+    others = (
+        words.QUANTITY,
+        words.NOMINAL,
+        words.ACTUAL,
+        words.INDICATION,
+        words.TRAVEL,
+        words.SCALE,
+        words.RISING,
+        words.FALLING,
+    )
+    return not column.called(words.LIMIT, *words.DEVIATIONS) and (column.called(*others) or _restates(column, x))
 
 
 def _restates(column: Column, x: Column) -> bool:
@@ -219,6 +232,8 @@ def pair_units(layout: Layout, wanted: Wanted, xs: list[Column], values: list[Co
         x_unit = title_unit(layout, xs[0], [wanted.x_unit.kind], words.X, guess=False)
         others = {each for _, each in statements(layout) if each.kind == wanted.x_unit.kind} - {wanted.x_unit}
         if others and not x_unit and (unit or wanted.x_unit.kind not in wanted.kinds):
-            layout.doubts.append(f"{xs[0]} is read in {wanted.x_unit.name}, but the title names {others.pop().name}")
+            layout.doubt(
+                "title-unit", f"{xs[0]} is read in {wanted.x_unit.name}, but the title names {others.pop().name}"
+            )
     unit = unit or title_unit(layout, values[0], wanted.kinds, wanted.role.words)
     return x_unit or wanted.x_unit, unit or read_unit("")

@@ -5,7 +5,18 @@ from collections.abc import Callable
 
 from synth.errors import InputError
 from synth.files.tables.spreadsheet import MAX_ROWS, TITLE_ROWS, UNCALCULATED, Row, too_many_rows
-from synth.files.tables.vocabulary import ACTUAL, COUNT, FALLING, LIMIT, MEAN, NOMINAL, QUANTITY, RISING, SIDE
+from synth.files.tables.vocabulary import (
+    ACTUAL,
+    COUNT,
+    FALLING,
+    INDICATION,
+    LIMIT,
+    MEAN,
+    NOMINAL,
+    QUANTITY,
+    RISING,
+    SIDE,
+)
 from synth.files.values.numbers import split
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Unit, read_unit
 
@@ -49,7 +60,7 @@ def _under_header(rows: list[Row], least: int, is_header: Callable[[Row], bool])
 
 
 def _names_columns(row: Row) -> bool:
-    known = (ACTUAL, LIMIT, NOMINAL, QUANTITY)
+    known = (ACTUAL, INDICATION, LIMIT, NOMINAL, QUANTITY)
     cells = [cell[:LONGEST_HEADING] for cell in row.cells]
     return any(COUNT.fullmatch(cell) or any(words.fullmatch(cell) for words in known) for cell in cells)
 
@@ -149,7 +160,7 @@ def _stated_unit(row: Row, column: int, under_names: bool) -> Unit | None:
 
 def _unqualified(heading: str) -> str:
     """Without a word such as (rising) or min, which stands where a unit might."""
-    known = (ACTUAL, FALLING, MEAN, NOMINAL, RISING, SIDE)
+    known = (ACTUAL, INDICATION, FALLING, MEAN, NOMINAL, RISING, SIDE)
     heading = _BRACKETED.sub(lambda part: "" if any(words.fullmatch(part[1]) for words in known) else part[0], heading)
     return re.sub(r"(?i)(?<!in) (min|ab)\.?$", "", heading).strip()
 

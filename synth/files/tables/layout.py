@@ -20,10 +20,13 @@ from synth.files.tables.header import (
     unit_or_none,
     without_unit,
 )
+from synth.files.tables.meaning import Meaning, meaning_of
 from synth.files.tables.spreadsheet import Row, Sheet, column_letter
 from synth.files.tables.summaries import has_word_label, is_footer, is_plain_summary, is_summary_label, label, summaries
 from synth.files.values.units import PERCENT, Unit, read_unit
+from synth.model.findings import Finding, not_shown, warning
 
+SUMMARY = "a summary or a note"
 _MOST_LISTED = 8
 _NUMBERED = re.compile(r"# ?[\w-]{0,20}\d\w?")
 _WITH_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]+)[)\]]")
@@ -40,6 +43,10 @@ class Column:
     @property
     def name(self) -> str:
         return without_unit(self.heading).casefold()
+
+    @property
+    def meaning(self) -> Meaning:
+        return meaning_of(self.heading)
 
     def called(self, *kinds: re.Pattern[str]) -> bool:
         return any(kind.search(self.heading) for kind in kinds)
@@ -59,20 +66,47 @@ class Layout:
             dropped = set()
             self.header, self.body = header_and_body(sheet.rows, least)
         top = self.header[-1].number if self.header else 0
-        self.left_out = [row for row in sheet.rows if row.number in dropped and row.number > top]
+        self.left_out: dict[str, list[Row]] = {}
+        """The rows that are not read, by the rule that sets them aside."""
+        self.unread: dict[str, list[Column]] = {}
+        """The same for columns."""
+        self.set_rows_aside([row for row in sheet.rows if row.number in dropped and row.number > top], SUMMARY)
         self._leave_out(summaries(self.body, self.header, dropped))
         self.strays: list[Row] = []
         """Rows outside the body that should have held a number."""
-        self.doubts: list[str] = []
+        self.findings: list[Finding] = []
         self.read = ""
         """The columns and their units, in words."""
         self.unit_advice = ""
         commented = [row for row in _numbered(sheet, least) if row.number > top]
-        self.left_out += commented
-        self._doubt_rows(commented, "taken for a comment, and not read", "; take the # away if it is an entry")
+        self.set_rows_aside(commented, "a comment")
+        self._warn_of_rows(
+            "comment-row", commented, "taken for a comment, and not read; take the # away if it is an entry"
+        )
+
+    def warn(self, code: str, text: str) -> None:
+        """Note something that cannot change a verdict."""
+        self.findings.append(warning(code, text))
+
+    def doubt(self, code: str, text: str) -> None:
+        """Note another way to read the table, which withholds a pass until the user settles it."""
+        self.findings.append(not_shown(code, text))
+
+    def findings_at(self, where: str, key: str) -> tuple[Finding, ...]:
+        """Return the findings, each led by `where` the table is, and filed under the spec's `key`."""
+        return tuple(replace(finding, wording=(f"{where}: ", *finding.wording), key=key) for finding in self.findings)
+
+    def set_aside(self, column: Column, rule: str) -> None:
+        """Record the rule under which a column is not read."""
+        self.unread.setdefault(rule, []).append(column)
+
+    def set_rows_aside(self, rows: list[Row], rule: str) -> None:
+        """Record the rule under which these rows are not read."""
+        if rows:
+            self.left_out.setdefault(rule, []).extend(rows)
 
     def _leave_out(self, numbers: set[int]) -> None:
-        self.left_out += [row for row in self.body if row.number in numbers]
+        self.set_rows_aside([row for row in self.body if row.number in numbers], SUMMARY)
         self.body = [row for row in self.body if row.number not in numbers]
 
     @cached_property
@@ -122,25 +156,29 @@ class Layout:
         return len({cell for row in self.body if is_number(cell := row.cell(column.index))}) == 1
 
     def label(self, column: Column) -> str:
-        """What to call a column under the key `columns`."""
+        """Return what to call a column in a flag, or under the key `columns`."""
         unique = sum(other.heading.casefold() == column.heading.casefold() for other in self.columns) == 1
         return column.heading if column.heading and unique else column_letter(column.index)
 
     def find(self, stated: list[str | int]) -> list[Column]:
-        columns = list(map(self._find, stated))
+        columns = list(map(self.column_called, stated))
         if len({column.index for column in columns}) < len(columns):
             raise InputError("the key columns names one column twice")
         return columns
 
-    def _find(self, stated: str | int) -> Column:
-        """By heading, letter or number. A unit in brackets after it is the unit of a column that states none."""
+    def column_called(self, stated: str | int, overrule: bool = False) -> Column:
+        """Return a column by its heading, letter or number.
+
+        A unit in brackets after it is the unit of a column that states none or, to `overrule`, of any column.
+        """
         if isinstance(stated, int):
             found = [column for column in self.columns if column.index + 1 == stated]
         elif not (found := self._matches(stated)) and (parts := _WITH_UNIT.fullmatch(stated.strip()[:200])):
-            found = [_in_unit(column, read_unit(parts[2])) for column in self._matches(parts[1])]
+            named = [replace(column, unit=None) if overrule else column for column in self._matches(parts[1])]
+            found = [_in_unit(column, read_unit(parts[2])) for column in named]
         if len(found) > 1:
             letters = " or ".join(f'"{column_letter(column.index)}"' for column in found)
-            raise InputError(f"several columns are called {quoted(stated)}; under columns, write {letters}")
+            raise InputError(f"several columns are called {quoted(stated)}; write {letters}")
         if not found:
             raise InputError(
                 f"has no column {quoted(stated)}; {suggestion(str(stated), map(self.label, self.columns))}"
@@ -176,22 +214,28 @@ class Layout:
         while last and is_footer(self.body[last - 1], indices):
             last -= 1
         self._leave_out({row.number for row in self.body[last:]})
+        self.note_formats(columns)
+        above = [row for row in self.header if is_number(label(row)) and count_values(row) >= len(columns)]
+        if above[1:]:
+            self.doubt("rows-above-header", f"{_rows(above)}: above the header, so not read; move or delete them")
+        named = [row for row in self.body if has_word_label(row) or (self.body[0].cells[0] and not row.cells[0])]
+        if not positions and 2 * len(named) < len(self.body):
+            self._warn_of_rows("odd-row", named, "labelled unlike the rest, but read")
+
+    def note_formats(self, columns: list[Column]) -> None:
+        """Apply the units that number formats show in these columns, and warn of what is read though not in view."""
         for column in columns:
             self._apply_formats(column)
             if column.index in self.sheet.hidden_columns:
-                self.doubts.append(f"{column} is hidden, and was read")
+                self.warn("hidden-column", f"{column} is hidden, and was read")
+        indices = {column.index for column in columns}
         struck = {number for number, index in self.sheet.struck if index in indices}
         for numbers, state in ((self.sheet.hidden_rows, "hidden"), (struck, "struck through")):
-            self._doubt_rows([row for row in self.body if row.number in numbers], f"{state}, but read")
-        above = [row for row in self.header if is_number(label(row)) and count_values(row) >= len(columns)]
-        self._doubt_rows(above if len(above) > 1 else [], "above the header, so not read", "")
-        named = [row for row in self.body if has_word_label(row) or (self.body[0].cells[0] and not row.cells[0])]
-        if not positions and 2 * len(named) < len(self.body):
-            self._doubt_rows(named, "labelled unlike the rest, but read")
+            self._warn_of_rows("hidden-row", [row for row in self.body if row.number in numbers], f"{state}, but read")
 
-    def _doubt_rows(self, rows: list[Row], state: str, advice: str = "; delete what does not belong") -> None:
+    def _warn_of_rows(self, code: str, rows: list[Row], state: str) -> None:
         if rows:
-            self.doubts.append(f"{_rows(rows)}: {state}{advice}")
+            self.warn(code, f"{_rows(rows)}: {state}")
 
     def _apply_formats(self, column: Column) -> None:
         """A number format's unit counts as if it were typed, unless the heading states one."""
@@ -199,7 +243,7 @@ class Layout:
         others = {number: unit for number, unit in units.items() if unit != column.unit}
         if others and column.unit and column.unit not in units.values():
             shown = next(iter(others.values()))
-            self.doubts.append(f"{column} is read in {column.unit.name}, but its cells show {shown.name}")
+            self.warn("format-unit", f"{column} is read in {column.unit.name}, but its cells show {shown.name}")
             return
         for row in self.body:
             if row.number in others and row.cells[column.index][-1].isdigit():
@@ -207,11 +251,13 @@ class Layout:
 
     def doubt_columns(self, chosen: list[Column], doubt: str, instead: list[Column]) -> None:
         line = toml_line("columns", list(map(self.label, instead)))
-        self.doubts.append(f"{listed(chosen)} was read, but {doubt}; say which is meant, as in {line}")
+        self.doubt("which-column", f"{listed(chosen)} was read, but {doubt}; say which is meant, as in {line}")
 
     def account(self) -> str:
-        left_out = f"; left out {_rows(sorted(self.left_out))}" if self.left_out else ""
-        return f"{self.read}; {len(self.body):,} rows{left_out}"
+        """Return what was read, and what was left out under which rule."""
+        parts = [f"{_rows(sorted(rows))} as {rule}" for rule, rows in self.left_out.items()]
+        parts += [f"{listed(columns)} as {rule}" for rule, columns in self.unread.items()]
+        return f"{self.read}; {len(self.body):,} rows" + "".join(f"; left out {part}" for part in parts)
 
 
 def _numbered(sheet: Sheet, least: int) -> list[Row]:

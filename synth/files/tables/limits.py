@@ -30,9 +30,10 @@ def with_basis(layout: Layout, x: Column, limit: Column, unit: Unit) -> Unit:
     said = next(filter(None, (words.OF_READING.search(text) or words.RELATIVE.search(text) for text in texts)), None)
     if said and not words.OF_SPAN.search(limit.heading):
         labels = [layout.label(x), f"{without_unit(layout.label(limit))} ({unit.name} of reading)"]
-        layout.doubts.append(
+        layout.doubt(
+            "share-of-what",
             f"{limit} is read as a share of the span, but the sheet says {said[0]!r}; "
-            f"write {toml_line('columns', labels)}, or the same with 'of span'"
+            f"write {toml_line('columns', labels)}, or the same with 'of span'",
         )
     return unit
 
@@ -45,9 +46,10 @@ def band_ends(layout: Layout, x: Column, limit: Column) -> list[Column]:
     if all(len(found) == 1 for found in ends) and ends[0] != ends[1] and [x] in ends:
         return [*ends[0], *ends[1]]
     if x.called(words.FROM, words.TO):
-        layout.doubts.append(
+        layout.doubt(
+            "points-or-bands",
             f"{x} is read as points, with straight lines between their limits; "
-            "if each limit holds over a band, give the columns From and To"
+            "if each limit holds over a band, give the columns From and To, and if not, head it x",
         )
     return []
 
@@ -75,13 +77,18 @@ def question_width(layout: Layout, x: Column, limit: Column) -> None:
     """Notes a limit that may be more than the half-width that it is read as."""
     read = f"{limit} is read as the error allowed on either side"
     if limit.called(words.WHOLE_BAND) and not _PLUS_MINUS.search(limit.heading):
-        layout.doubts.append(f"{read}; if it is the band's whole width, halve it, and if not, put ± in its heading")
+        layout.doubt(
+            "whole-band", f"{read}; if it is the band's whole width, halve it, and if not, put ± in its heading"
+        )
     if limit.unit and limit.unit.kind != PERCENT and (not x.unit or x.unit.kind == limit.unit.kind):
         at, own = max(_numbers(layout, limit.unit, x, limit), key=lambda row: abs(row[0]), default=(0, 0))
         if abs(own - abs(at)) < _NEAR_X * abs(at) and (
             limit.called(words.SIDE) or (x.unit and limit.called(words.LIMIT))
         ):
-            layout.doubts.append(f"{read}, but is about as large as x; if it is a limit of the reading, subtract x")
+            layout.doubt(
+                "limit-of-reading",
+                f"{read}, but is about as large as x; if it is a limit of the reading, subtract x, and if not, head it Error",
+            )
 
 
 def both_sides(columns: list[Column]) -> list[Column]:

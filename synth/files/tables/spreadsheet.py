@@ -14,7 +14,8 @@ from synth.files.values.numbers import is_ambiguous, split
 
 MAX_ROWS = 100_000
 TITLE_ROWS = 100
-MAX_COLUMNS = 64
+MAX_COLUMNS = 1024
+_MOST_CELLS = 64 * (MAX_ROWS + TITLE_ROWS)
 _DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{1,4}( [\d:]+)?$")
 UNCALCULATED = "=?"
 """Stands for a formula whose result the workbook does not hold."""
@@ -30,10 +31,12 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
-    """The rows that are not empty. All that follows the delimiter is known of a workbook only."""
+    """The rows that are not empty. All that follows `cut_off` is known of a workbook only."""
 
     rows: list[Row]
     delimiter: str = ""
+    cut_off: bool = False
+    """Whether it has cells past the last column that is read."""
     name: str = ""
     hidden: bool = False
     hidden_columns: set[int] = field(default_factory=set)
@@ -59,18 +62,23 @@ def read_delimited(data: bytes) -> Sheet:
     try:
         # A comma can also be a decimal mark, and a space a part of anything, so they win no tie.
         delimiter = max("\t;|, ", key=lambda candidate: _fit(text, candidate))
-        return Sheet(filled(enumerate(_records(text, delimiter), 1)), delimiter)
+        rows = filled(enumerate(_records(text, delimiter), 1))
+        lines = (line for line in text.splitlines() if line.count(delimiter) >= MAX_COLUMNS)
+        return Sheet(rows, delimiter, any(any(next(_records(line, delimiter))[MAX_COLUMNS:]) for line in lines))
     except csv.Error as error:
         raise InputError(f"cannot be read as a table: {error}") from None
 
 
 def filled(records: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     """Of numbered records, those that are not empty."""
-    rows = []
+    rows, size = [], 0
     for number, record in records:
         cells = [cell_text(cell) for cell in islice(record, MAX_COLUMNS)]
         if any(cells):
             rows.append(Row(number, cells))
+            size += len(cells)
+        if size > _MOST_CELLS:
+            raise InputError(f"has more cells than the limit of {_MOST_CELLS:,}")
         if len(rows) > MAX_ROWS + TITLE_ROWS or number > 20 * MAX_ROWS:
             raise too_many_rows()
     return rows

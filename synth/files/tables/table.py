@@ -116,11 +116,11 @@ def _two_limits(layout: Layout, wanted: Wanted, at: Column, limits: list[Column]
 
 
 def _question_limit(layout: Layout, x: Column, limit: Column, named: bool) -> None:
-    """A limit that its unit alone singled out has always been read, and so gets a warning in place of a refusal."""
+    """A limit that its unit alone singled out has always been read, and so gets a doubt in place of a refusal."""
     if fault := other_side(layout, x, limit):
         if named:
             raise InputError(fault)
-        layout.doubts.append(fault)
+        layout.doubt("other-limit", fault)
     question_width(layout, x, limit)
 
 
@@ -154,9 +154,10 @@ def _mean(layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, 
         run[kept] = [convert(Measure(number, own), unit) for number in numbers]
     gaps = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
     if gaps.any():
-        layout.doubts.append(
+        layout.warn(
+            "mean-of-runs",
             f"{listed(columns)} differ by up to {Measure(float(f'{gaps.max():.4g}'), unit)}, in row "
-            f"{body[gaps.argmax()].number}; their mean is used, so the verdict leaves out this hysteresis"
+            f"{body[gaps.argmax()].number}; their mean is used, so the verdict leaves out this hysteresis",
         )
     return np.asarray(np.nanmean(runs, axis=0))
 

@@ -52,5 +52,7 @@ def title_unit(
         raise InputError(f"{column} has no unit, and the title gives {names}; put the unit in its heading, in brackets")
     unit = next(iter(units), None)
     if unit and not own and not general:
-        layout.doubts.append(f"{column} has no unit, and is read in the title's, {unit.name}; put it in the heading")
+        layout.warn(
+            "assumed-unit", f"{column} has no unit, and is read in the title's, {unit.name}; put it in the heading"
+        )
     return unit

@@ -78,6 +78,7 @@ class _SheetReader:
     def _records(self, parser: _Parser) -> Iterator[tuple[int, list[Any]]]:
         for number, cells in parser.parse():
             shown = {cell["column"] - 1: self._shown(number, cell) for cell in cells if cell["column"] <= MAX_COLUMNS}
+            self.sheet.cut_off |= any(cell["column"] > MAX_COLUMNS and cell["value"] is not None for cell in cells)
             yield number, [shown.get(column) for column in range(max(shown, default=-1) + 1)]
 
     def _shown(self, number: int, cell: dict[str, Any]) -> Any:

@@ -75,12 +75,14 @@ def test_shares_of_the_reading_are_mirrored(load):
 )
 def test_a_doubtful_percentage_shows_the_line_that_settles_it(load, table):
     design = load(gauge(), table)
-    (warning,) = design.spec.source.warnings
+    (doubt,) = (finding.text() for finding in design.spec.source.findings)
+    assert doubt in synth.check(design).reasons
+    assert doubt.split("t.csv: ")[1] in " ".join(synth.check(load(design_text(design))).reasons)
     assert synth.check(design).utilisation == approx(ERROR.max() / 0.2, rel=1e-4)
-    line = warning[warning.index("columns = ") : warning.rindex("]") + 1]
+    line = doubt[doubt.index("columns = ") : doubt.rindex("]") + 1]
     for basis, half_width in (("reading", 0.02 * X), ("span", 0.2)):
         settled = load(gauge(envelope='table = "t.csv"\n' + line.replace("% of reading", f"% of {basis}")), table)
-        assert not settled.spec.source.warnings
+        assert not settled.spec.source.findings
         assert synth.check(settled).utilisation == approx(np.max(ERROR / half_width), rel=1e-4)
 
 
@@ -104,7 +106,7 @@ def test_a_doubtful_percentage_shows_the_line_that_settles_it(load, table):
 def test_a_doubt_stands_beside_the_verdict_and_survives_saving(load, tables, table, words):
     design = load(gauge(**tables), table)
     for _ in range(3):
-        assert sum(words in warning for warning in synth.check(design).warnings) == 1
+        assert sum(words in finding.text() for finding in synth.check(design).findings) == 1
         design = load(design_text(design))
 
 

@@ -155,8 +155,8 @@ def test_the_true_numbers_are_read_and_any_doubt_is_told(case, read):
     values, unit, files = read(use, data)
     assert (values, unit) == (pytest.approx(TRUE[use][0]), TRUE[use][1])
     assert len(files.notes) == 1
-    assert len(files.warnings) == len(doubts), files.warnings
-    assert all(doubt in warning for doubt, warning in zip(doubts, files.warnings, strict=True))
+    assert len(files.findings) == len(doubts), files.findings
+    assert all(doubt in finding.text() for doubt, finding in zip(doubts, files.findings, strict=True))
 
 
 DOUBTFUL = [
@@ -176,7 +176,7 @@ def test_a_refusal_shows_a_line_that_settles_it(use, data, cause, read):
     with pytest.raises(InputError, match=cause) as refusal:
         read(use, data)
     values, unit, files = read(use, data, **suggested(refusal.value.cause))
-    assert (values, unit, files.warnings) == (*TRUE[use], [])
+    assert (values, unit, files.findings) == (*TRUE[use], [])
 
 
 UNCALCULATED = book(S=[*LIMITS[:2], ["=A2+5", "=B2*2"], LIMITS[3]])
@@ -223,7 +223,7 @@ def test_several_columns_of_measured_values_are_pooled(read):
 def test_the_note_says_what_was_read(read):
     assert read("input", book(Run=[*TRAVEL, ["Mean", 2.03]]))[2].notes == [
         "input.table: t: sheet 'Run': x from 'p (bar)' in bar, travel from 'Travel (mm)' in mm; 3 rows; "
-        "left out row 5 ('Mean')"
+        "left out row 5 ('Mean') as a summary or a note"
     ]
 
 

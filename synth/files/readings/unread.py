@@ -1,0 +1,232 @@
+"""Why an unread column holds no readings: its heading suggests a rule, and its numbers must bear it out."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.readings.cells import has_digit, last_place, numbers_in
+from synth.files.readings.conversion import Converter
+from synth.files.readings.questions import column_flags, question
+from synth.files.readings.series import Series
+from synth.files.tables import vocabulary as words
+from synth.files.tables.layout import Column
+from synth.files.tables.meaning import DEVIATIONS, Meaning, meaning_of
+from synth.files.values.units import PERCENT, Unit, read_unit
+from synth.formula.expression import Array
+from synth.model.readings import FALLING, RISING
+
+# Shares of the span.
+_LIKE_A_READING, _ONE_POINT, _NOISE = 0.1, 0.02, 1e-7
+_SET_POINTS = (Meaning.NOMINAL, Meaning.APPLIED, Meaning.QUANTITY)
+_DECIMAL = re.compile(r"(?<![\d.,])[-+]?\d+[.,]\d+(?![.,]?\d)")
+_DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T][\d:.]+)?|\d\d?:\d\d[\d:.]*( ?[AP]M)?")
+
+
+def explain_unread(converter: Converter, series: Series, used: list[Column]) -> None:
+    """Set aside each column that holds a digit and is not among the `used` ones, or else ask about it."""
+    layout, choice = converter.layout, converter.choice
+    taken = {column.index for column in used}
+    for column in layout.columns:
+        if column.index in taken or not any(has_digit(row.cell(column.index)) for row in layout.body):
+            continue
+        unread = _Unread(converter, series, column)
+        rule = "not named" if choice.named else unread.rule()
+        if not rule:
+            raise unread.question()
+        layout.set_aside(column, rule)
+
+
+class _Unread:
+    def __init__(self, converter: Converter, series: Series, column: Column) -> None:
+        self.converter, self.series, self.column = converter, series, column
+        self.layout, self.span = converter.layout, converter.spec.span
+        self.cells = [row.cell(column.index) for row in self.layout.body]
+        self.usual = converter.units[(converter.choice.readings or converter.choice.references)[0]]
+        self.reference = np.full(len(self.cells), np.nan)
+        self.reference[series.at[::-1]] = series.reference[::-1]
+
+    def rule(self) -> str:
+        """Return the rule under which the column is set aside, or nothing if none is sure."""
+        column, meaning = self.column, self.column.meaning
+        filled = [cell for cell in self.cells if has_digit(cell)]
+        is_run = column.called(words.RISING, words.FALLING) or meaning in (Meaning.INDICATION, Meaning.RUN)
+        if all(map(_DATE_OR_TIME.fullmatch, filled)):
+            return "dates or times"
+        if column.unit and not self.converter.converts(column.unit):
+            return "" if is_run and not column.called(words.AMBIENT) else "another quantity"
+        if self._quotes_a_reading():
+            return ""
+        if not any(map(numbers_in, filled)):
+            return "" if is_run or meaning in (Meaning.ERROR, Meaning.ACTUAL) else "labels or remarks"
+        if not self._numbers(self.usual if not column.unit else column.unit)[0].size:
+            return ""
+        if meaning in (*DEVIATIONS, Meaning.LIMIT, Meaning.MEAN, Meaning.SIDE) and self._follows_from_readings():
+            return "following from the readings"
+        if meaning in (Meaning.LIMIT, Meaning.SIDE) and not is_run:
+            return "limits" if self._is_limit() else ""
+        if not is_run and meaning not in DEVIATIONS and self._restates_reference():
+            return "the reference again"
+        if meaning in _SET_POINTS and not is_run and self._is_set_point():
+            return "set points"
+        return "" if is_run else self._bookkeeping(filled)
+
+    def _bookkeeping(self, filled: list[str]) -> str:
+        column = self.column
+        if column.meaning == Meaning.UNCERTAINTY and not self.tracks_reference:
+            return "an uncertainty that is not the one read"
+        whole = all(cell.isdigit() or not numbers_in(cell) for cell in filled)
+        if not column.unit and whole and (self.layout.counts_rows(column) or words.RUN.search(column.heading)):
+            return "numbering the rows or runs"
+        if self.tracks_reference or column.meaning in DEVIATIONS:
+            return ""
+        if column.called(words.AMBIENT, words.BOOKKEEPING, words.SERIAL):
+            return "conditions or records of the test"
+        if column.heading and not column.unit and len(filled) > 2 and len(set(filled)) == 1 and whole:
+            return "the same in every row"
+        labels = [row.cell(column.index - 1) for row in self.layout.body if numbers_in(row.cell(column.index))]
+        is_block = all(meaning_of(label[:200]) in (*DEVIATIONS, Meaning.LIMIT, Meaning.MEAN) for label in labels)
+        return "a summary beside the table" if is_block and not column.heading else ""
+
+    def question(self) -> InputError:
+        column, layout, choice = self.column, self.layout, self.converter.choice
+        references, readings, errors = choice.references, choice.readings, choice.errors
+        cause, answers = f"nothing tells whether {column} holds readings", {}
+        if column.meaning == Meaning.CORRECTION and column.called(words.REFERENCE, words.APPLIED):
+            cause = f"{column} may correct the reference"
+            answers["to add it to the reference"] = column_flags(layout, [*references, column], readings, errors)
+        elif column.meaning == Meaning.SPREAD:
+            cause = f"{column} shows more hysteresis or scatter than the readings do"
+        elif column.unit and not self.converter.converts(column.unit):
+            cause = f"{column} is in {column.unit.name}, which does not convert to the range's unit"
+        elif self.tracks_reference:
+            answers["if it holds readings"] = column_flags(layout, references, [*readings, column], errors)
+            answers["if it is the reference"] = column_flags(layout, [column], readings, errors)
+        elif all(numbers_in(cell) for cell in self.cells if cell):
+            if column.meaning in DEVIATIONS:
+                cause = f"{column} does not follow from the readings"
+            answers["if it holds errors"] = column_flags(layout, references, readings, [*errors, column])
+        if not column.heading and layout.sheet.delimiter == ",":
+            cause += "; if decimal commas made this column, save the sheet with semicolons"
+        return question(cause, answers | {"to leave it out": choice.flags(layout)})
+
+    def _numbers(self, unit: Unit, column: Column | None = None) -> tuple[Array, Array]:
+        """Return the rows and the numbers of this column or another, or none if they cannot be read in `unit`."""
+        try:
+            return self.converter.entered(column or self.column, unit)
+        except InputError:
+            return np.array([], dtype=int), np.array([])
+
+    def _as_positions(self, column: Column | None = None) -> Iterator[tuple[Array, Array, float]]:
+        """Yield the rows, the positions and their last place, in each unit that the column may have."""
+        stated = (column or self.column).unit
+        reference_unit = self.converter.units[self.converter.choice.references[0]]
+        for unit in [stated] if stated else dict.fromkeys([self.usual, reference_unit, read_unit("%")]):
+            rows, numbers = self._numbers(unit, column)
+            if len(rows) and self.converter.converts(unit):
+                yield rows, self.converter.position(numbers, unit), self.converter.place(numbers, unit)
+
+    @cached_property
+    def tracks_reference(self) -> bool:
+        """Whether most of its numbers lie near their row's reference, as readings do."""
+        return any(
+            (np.abs(values - self.reference[rows]) < _LIKE_A_READING * self.span).mean() > 0.5
+            for rows, values, _ in self._as_positions()
+        )
+
+    def _quotes_a_reading(self) -> bool:
+        """Return whether a text holds a decimal number near its row's reference, other than one that was read."""
+        for i, cell in enumerate(self.cells):
+            for text in () if numbers_in(cell) else _DECIMAL.findall(cell[:200]):
+                value = self.converter.position(np.array([float(text.replace(",", "."))]), self.usual)[0]
+                read = np.r_[self.reference[i], self.series.indication[self.series.at == i]]
+                if (
+                    np.abs(value - read).min() > _NOISE * self.span
+                    and abs(value - read[0]) < _LIKE_A_READING * self.span
+                ):
+                    return True
+        return False
+
+    def _slack(self, place: float) -> float:
+        """Return how far rounding can part a number that is written to this `place` from the readings."""
+        finest = self.series.place.min()
+        return float(0.51 * place + (0.5 * finest if finest <= 1.01 * place else 0) + _NOISE * self.span)
+
+    def _restates_reference(self) -> bool:
+        return any(
+            not (np.abs(values - self.reference[rows]) > min(self._slack(place), 1e-3 * self.span)).any()
+            for rows, values, place in self._as_positions()
+        )
+
+    def _is_set_point(self) -> bool:
+        """Return whether it holds round values near the reference, which is written to more places."""
+        at = self.converter.choice.references[0]
+        finer = last_place(self.converter.entered(at, self.converter.units[at]).numbers)
+        numbers = self._numbers(self.column.unit or self.usual)[1]
+        is_share = self.column.unit is not None and self.column.unit.kind == PERCENT
+        return self.tracks_reference and (last_place(numbers) > finer or is_share)
+
+    def _is_limit(self) -> bool:
+        """Return whether it mirrors another limit about the test point, or is a limit of error that never narrows."""
+        rows, values, place = next(self._as_positions())
+        if not self.tracks_reference:
+            sizes = np.abs(self._numbers(self.column.unit or self.usual)[1])
+            growth = np.diff(sizes[np.argsort(np.abs(self.reference[rows]), kind="stable")])
+            is_plain = self.column.meaning == Meaning.LIMIT and not self.column.called(words.ERROR)
+            is_largest = self.column.called(words.SIDE) and not self.column.called(words.PERMITTED)
+            return is_plain or not growth.any() or (not is_largest and bool((growth >= 0).all() or (growth <= 0).all()))
+        others = [column for column in self.layout.columns if column != self.column]
+        centres = [self.reference[rows]] + [
+            centre
+            for column in others
+            if column.meaning in _SET_POINTS
+            for at, centre, _ in self._as_positions(column)
+            if np.array_equal(at, rows)
+        ]
+        return any(
+            np.array_equal(at, rows) and not (np.abs((values + mirrored) / 2 - centre) > self._slack(place)).any()
+            for column in others
+            if column.meaning in (Meaning.LIMIT, Meaning.SIDE)
+            for at, mirrored, _ in self._as_positions(column)
+            for centre in centres
+        )
+
+    def _follows_from_readings(self) -> bool:
+        """Return whether each number is, but for rounding and sign, an error or a statistic of its test point."""
+        return any(
+            all(self._is_borne_out(row, size, self._slack(place)) for row, size, place in zip(*stated, strict=True))
+            for stated in self._as_errors()
+        )
+
+    def _as_errors(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield the rows, the sizes of error and their last places, for each way to take the numbers."""
+        column, converter = self.column, self.converter
+        if column.meaning not in DEVIATIONS:
+            for rows, values, place in self._as_positions():
+                yield rows, np.abs(values - self.reference[rows]), np.full(len(rows), place)
+        for unit in [column.unit] if column.unit else [self.usual, read_unit("%")]:
+            rows, numbers = self._numbers(unit)
+            is_open = unit.kind == PERCENT and not unit.basis
+            bases = [unit, read_unit(f"{unit.name} of reading")] if is_open else [unit]
+            for taken in bases if len(rows) else []:
+                reference = np.nan_to_num(self.reference[rows])
+                places = np.full(len(rows), last_place(numbers))
+                sizes, places = (np.abs(converter.error(reference, part, taken)) for part in (numbers, places))
+                yield rows, sizes, places
+
+    def _is_borne_out(self, row: int, size: float, slack: float) -> bool:
+        series = self.series
+        in_row = series.at == row
+        near = in_row | (np.abs(series.reference - self.reference[row]) < _ONE_POINT * self.span)
+        if not near.any():
+            return size <= slack
+        errors = series.indication[near] - series.reference[near]
+        if self.column.meaning == Meaning.SPREAD and not self.column.called(words.LINEARITY):
+            return bool(size <= np.ptp(errors) + slack)
+        if self.column.meaning == Meaning.SPREAD:
+            return bool(size <= np.ptp(series.error) + slack)
+        groups = [errors, errors[in_row[near]], *(errors[series.direction[near] == way] for way in (RISING, FALLING))]
+        statistics = [[group.mean(), np.ptp(group)] for group in groups if len(group)]
+        return bool((np.abs(np.abs(np.r_[errors, np.ravel(statistics)]) - size) <= slack).any())
