@@ -70,7 +70,6 @@ class Attachments:
         self.notes.append(f"{where}: {layout.account()}")
         self.findings += layout.findings_at(where, section.name(key))
         if other_sheets:
-            self.findings.append(warning("other-sheets", f"{where}: {other_sheets}", key=section.name(key)))
             # A table that is too large to copy is read again from its file.
             section.entries["sheet"] = layout.sheet.name
 

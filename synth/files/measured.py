@@ -7,8 +7,10 @@ from synth.errors import InputError
 from synth.files.attachments import Attachments, stated_columns
 from synth.files.section import Section
 from synth.files.tables import vocabulary as words
+from synth.files.tables.columns import singled_out
 from synth.files.tables.header import aligned, column_unit, unit_or_none
 from synth.files.tables.layout import Column, Layout, described, listed, toml_line
+from synth.files.tables.meaning import DEVIATIONS, MEASURED, Meaning, meaning_of
 from synth.files.tables.spreadsheet import Row, Sheet
 from synth.files.tables.table import decimal_mark, read_column
 from synth.files.tables.title import title_unit
@@ -16,7 +18,7 @@ from synth.files.values.units import ANGLE, FORCE, LENGTH, TORQUE, Measure, Unit
 
 _HAS_UNIT = re.compile(r"[(\[][^\d\s]{1,6}[)\]]$")
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_NOT_MEASURED = (words.NOMINAL, words.LIMIT, *words.DEVIATIONS, words.SIDE)
+_NOT_MEASURED = (Meaning.NOMINAL, Meaning.LIMIT, Meaning.SIDE, *DEVIATIONS)
 
 
 def read_measured(section: Section, name: str, usual: Unit, attachments: Attachments) -> list[Measure]:
@@ -74,64 +76,48 @@ def _has_remarks(rows: list[Row], delimiter: str) -> bool:
 def _is_stray(row: Row, heading: Row) -> bool:
     """Whether a lone word under a heading is neither a heading itself nor that heading's unit again."""
     word, unit = row.cells[0], unit_or_none(row.cells[0])
-    is_heading = _HAS_UNIT.search(word) or words.ACTUAL.search(word) or (unit and unit == column_unit([heading], [], 0))
+    is_heading = (
+        _HAS_UNIT.search(word) or meaning_of(word[:200]) in MEASURED or (unit and unit == column_unit([heading], [], 0))
+    )
     return not any(row.cells[1:]) and not is_heading
 
 
 def _measured_column(layout: Layout, role: words.Role, usual: Unit) -> Column:
-    """Of the columns that are not called something else, the one with the variable's name, or else with a unit."""
+    """Return the column that is named for the variable or marked as measured, of those that may hold its values."""
     columns = layout.numeric(len(layout.body))
     columns = [column for column in columns if role.words.match(column.heading) or not layout.counts_rows(column)]
     if not columns:
         raise InputError(f"has no column of measured values; head the one to use {role.name}, with its unit")
     likely = [column for column in columns if not _is_something_else(layout, column, role, usual)]
-    marked = any(column.unit or column.called(role.words, words.ACTUAL) for column in likely)
-    if not likely or (not marked and any(column.unit and _may_be_measured(layout, column) for column in columns)):
-        return _last_resort(layout, columns, role)
-    actual = [column for column in likely if column.called(words.ACTUAL)]
     # A size that is the same for every part is the drawing's.
-    varying = [column for column in likely if not layout.is_constant(column)]
+    varying = [column for column in columns if not layout.is_constant(column)]
+    if any(column.meaning in MEASURED and column in varying for column in likely):
+        likely = [column for column in likely if column in varying]
     named = [column for column in likely if role.words.match(column.heading)]
-    named = named or [column for column in likely if column.called(role.words)]
-    if any(column in varying for column in actual):
-        named, likely = [column for column in named if column in varying], varying
-    likely = named or likely
-    with_unit = [column for column in likely if column.unit]
-    chosen = with_unit if len(with_unit) == 1 else [column for column in likely if column in actual] or likely
-    if len(chosen) > 1:
+    chosen = singled_out(named or [column for column in likely if column.called(role.words)] or likely, role)
+    if not chosen and columns == varying[:1] and columns[0].meaning not in (Meaning.NOMINAL, Meaning.LIMIT):
+        # A lone column of deviations may be what the variable stands for.
+        layout.doubt_columns(columns, f"it may not be {role.name} itself", columns)
+        return columns[0]
+    if chosen[1:]:
         raise _ask(layout, "has several columns of numbers", chosen)
-    if layout.is_constant(chosen[0]) and varying and not named and chosen[0] not in actual:
-        raise _ask(layout, f"{chosen[0]} is the same for every part, unlike", varying)
-    if rivals := [column for column in actual or likely if column not in chosen]:
-        layout.doubt_columns(chosen, f"{listed(rivals)} may be meant", rivals[:1])
+    others = [column for column in varying if column not in chosen]
+    is_marked = chosen and (chosen[0].called(role.words, words.ACTUAL) or (chosen[0].unit and chosen[0] in varying))
+    if not chosen or (others and not is_marked):
+        raise _ask(layout, "has no column that is called measured values", varying or columns)
+    for column in (column for column in columns if column not in chosen):
+        layout.set_aside(column, f"not the values of {role.name}")
     return chosen[0]
 
 
-def _may_be_measured(layout: Layout, column: Column) -> bool:
-    return not layout.is_constant(column) and not column.called(words.NOMINAL, words.LIMIT)
-
-
 def _is_something_else(layout: Layout, column: Column, role: words.Role, usual: Unit) -> bool:
-    rest = role.words.sub("", column.heading)
-    if any(each.search(rest) for each in _NOT_MEASURED):
+    if meaning_of(role.words.sub("", column.heading)) in _NOT_MEASURED and column.name != "u":
         return True
     if column.called(role.words):
         return False
     if column.unit and usual.name:
         return column.unit.kind != usual.kind
-    return column.called(words.AMBIENT) and any(other.called(words.ACTUAL) for other in layout.columns)
-
-
-def _last_resort(layout: Layout, columns: list[Column], role: words.Role) -> Column:
-    """A column of deviations may be what the variable stands for. One of nominal sizes or limits is not."""
-    named = [column for column in columns if role.words.match(column.heading)]
-    single = columns if len(columns) == 1 else named or [column for column in columns if column.unit]
-    if len(single) != 1 or not _may_be_measured(layout, single[0]):
-        varying = [column for column in columns if not layout.is_constant(column)]
-        raise _ask(layout, "has no column that is called measured values", varying or columns)
-    if single[0].called(*_NOT_MEASURED):
-        layout.doubt_columns(single, f"it may not be {role.name} itself", single)
-    return single[0]
+    return column.called(words.AMBIENT) and any(other.meaning in MEASURED for other in layout.columns)
 
 
 def _ask(layout: Layout, cause: str, columns: list[Column]) -> InputError:
@@ -157,4 +143,4 @@ def _implied_unit(layout: Layout, column: Column, role: words.Role, usual: Unit)
 
 
 def _is_nominal(layout: Layout, column: Column) -> bool:
-    return column.called(words.NOMINAL) or (layout.is_constant(column) and not column.called(*_NOT_MEASURED))
+    return column.called(words.NOMINAL) or (layout.is_constant(column) and column.meaning not in _NOT_MEASURED)

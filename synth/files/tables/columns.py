@@ -9,11 +9,13 @@ from synth.files.tables import vocabulary as words
 from synth.files.tables.header import aligned, headings, is_value
 from synth.files.tables.layout import Column, Layout, listed, toml_line
 from synth.files.tables.limits import both_sides, other_side
+from synth.files.tables.meaning import DEVIATIONS, MEASURED, Meaning
 from synth.files.tables.spreadsheet import Sheet
 from synth.files.tables.title import statements, title_unit
 from synth.files.values.units import LENGTH, Unit, read_unit
 
 _FIRST_ROWS = 5
+_POSITIONS = (*MEASURED, Meaning.REFERENCE, Meaning.APPLIED, Meaning.NOMINAL, Meaning.QUANTITY)
 _Y_NAME = re.compile(r"(limit|tolerance|error)\b", re.IGNORECASE)
 
 
@@ -69,10 +71,31 @@ def choose_columns(layout: Layout, wanted: Wanted, stated: list[str | int]) -> t
     columns = [column for column in columns if column.unit or not _is_count(layout, column)] or columns
     xs = _x_columns(layout, wanted, columns)
     values = _value_columns(layout, wanted, xs[0], [column for column in columns if column not in xs])
-    rivals = [column for column in columns if column not in (*xs, *values) and _rivals_x(column, xs[0])]
-    if rivals:
+    others = [column for column in columns if column not in (*xs, *values)]
+    rivals = [column for column in others if xs[0].unit and column.unit == xs[0].unit and column.meaning in _POSITIONS]
+    # The error is allowed at a nominal value, whatever a unit then read there.
+    if rivals and not (wanted.is_limit and all(column.meaning in MEASURED for column in rivals)):
         layout.doubt_columns(xs, f"x may be {listed(rivals)}", [rivals[0], *values])
+    for column in others:
+        layout.set_aside(column, f"neither x nor the {wanted.role.name}")
     return xs, values
+
+
+def singled_out(columns: list[Column], role: words.Role) -> list[Column]:
+    """Return the one column whose heading marks it as the values for this `role`, or all if none stands out.
+
+    Nominal and actual values, and least and greatest ones, come in sets, so each of them is a rival of the marked one.
+    """
+    sets = (*MEASURED, Meaning.NOMINAL, Meaning.SIDE)
+    marked = [column for column in columns if column.called(role.words) or column.meaning in sets]
+    if len(marked) != 1 or (not marked[0].unit and any(column.unit for column in columns)):
+        return columns
+    return marked if marked[0].meaning in MEASURED or marked[0].meaning not in sets else columns
+
+
+def is_deviation(column: Column) -> bool:
+    """Return whether a column holds differences. A lone u is as often a displacement or a voltage."""
+    return column.meaning in DEVIATIONS and column.name != "u"
 
 
 def _is_count(layout: Layout, column: Column) -> bool:
@@ -104,7 +127,7 @@ def _named_in_reverse(layout: Layout, wanted: Wanted, first: Column, second: Col
 
 def _question_pair(layout: Layout, wanted: Wanted, x: Column, value: Column) -> None:
     """Two columns leave no choice, but their names may show that the table is another one."""
-    if value.called(*words.DEVIATIONS) and not wanted.is_limit and not value.called(wanted.role.words):
+    if is_deviation(value) and not wanted.is_limit and not value.called(wanted.role.words):
         raise _ask(layout, f"{value} is called a deviation, not the {wanted.role.name}", x, [value])
     if wanted.is_limit and _restates(value, x):
         raise _ask(layout, f"{value} is x again, not a limit", x, [value])
@@ -115,84 +138,60 @@ def _question_pair(layout: Layout, wanted: Wanted, x: Column, value: Column) -> 
 
 
 def _x_columns(layout: Layout, wanted: Wanted, columns: list[Column]) -> list[Column]:
-    possible = [each for each in columns if wanted.may_be_x(each) and not each.called(words.LIMIT, *words.DEVIATIONS)]
-    with_unit, bare = [each for each in possible if each.unit], [each for each in possible if not each.unit]
-    named = [each for each in bare if each.called(words.QUANTITY)]
-    if named and all(each.called(wanted.role.words, words.ACTUAL, words.INDICATION) for each in with_unit):
+    possible = [column for column in columns if wanted.may_be_x(column) and column.meaning != Meaning.LIMIT]
+    possible = [column for column in possible if not is_deviation(column)]
+    with_unit, bare = [column for column in possible if column.unit], [column for column in possible if not column.unit]
+    named = [column for column in bare if column.called(words.QUANTITY)]
+    if named and all(column.called(wanted.role.words) or column.meaning in MEASURED for column in with_unit):
         return named[:1]
     if with_unit:
-        first = next((each for each in with_unit if words.X.match(each.heading)), with_unit[0])
+        first = next((column for column in with_unit if words.X.match(column.heading)), with_unit[0])
         return with_unit if _are_runs(with_unit) else [first]
-    bare = [each for each in bare if not each.called(wanted.role.words, words.RISING, words.FALLING)]
+    bare = [column for column in bare if not column.called(wanted.role.words, words.RISING, words.FALLING)]
     if len(bare) != 1:
         x = (bare or columns)[0]
         cause = f"has {len(layout.numeric(_FIRST_ROWS))} columns of numbers, and no name or unit tells which is x"
-        raise _ask(layout, cause, x, [each for each in columns if each != x] or columns)
+        raise _ask(layout, cause, x, [column for column in columns if column != x] or columns)
     return bare
-
-
-def _rivals_x(column: Column, x: Column) -> bool:
-    """Another column in x's own unit, such as the readings beside the set values."""
-    return (
-        bool(x.unit)
-        and column.unit == x.unit
-        and column.called(words.NOMINAL, words.ACTUAL, words.INDICATION, words.QUANTITY)
-    )
 
 
 def _value_columns(layout: Layout, wanted: Wanted, x: Column, columns: list[Column]) -> list[Column]:
     role = wanted.role
-    likely = [each for each in columns if wanted.may_be_value(each) and not _is_something_else(wanted, each, x)]
-    named = [each for each in likely if each.called(role.words)]
-    if wanted.is_limit and named:
-        likely = [each for each in likely if each in named or each.called(words.SIDE)]
     if len(columns) == 1 and wanted.may_be_value(columns[0]):
         _question_pair(layout, wanted, x, columns[0])
         return columns
+    likely = [column for column in columns if wanted.may_be_value(column) and not _is_something_else(wanted, column, x)]
     if not likely:
         raise _ask(layout, f"has no column that is called the {role.name}", x, columns or [x])
-    runs = [each for each in likely if each.called(words.RISING, words.FALLING)]
-    with_unit = [each for each in likely if each.unit]
-    if not wanted.is_limit and _are_runs(runs) and all(each in runs or each.called(words.MEAN) for each in with_unit):
-        return runs
-    if wanted.is_limit and len(likely) == 2 and (upper := _upper_of_opposites(layout, *likely)):
-        return [upper]
-    if wanted.is_limit and (sides := both_sides(likely)):
-        return sides
-    chosen = [each for each in with_unit if each in named] or with_unit or named or likely
-    # Such columns come in sets, of which only one may bear the name or the unit.
-    for kinds in ((words.NOMINAL, words.ACTUAL, words.INDICATION), (words.SIDE,)):
-        if any(each.called(*kinds) for each in chosen) or len(with_unit) > 1:
-            chosen = [each for each in likely if each in chosen or each.called(*kinds)]
-    if not wanted.is_limit and chosen[0].called(words.NOMINAL):
-        # What stands beside a nominal column is likely the measured one, whatever it is called.
-        chosen, named = [each for each in likely if each in chosen or each.unit], []
-    if len(chosen) > 1:
+    if wanted.is_limit:
+        if any(column.meaning == Meaning.LIMIT for column in likely):
+            likely = [column for column in likely if column.called(words.LIMIT, words.SIDE)]
+        if len(likely) == 2 and (upper := _upper_of_opposites(layout, *likely)):
+            return [upper]
+        if sides := both_sides(likely):
+            return sides
+    else:
+        runs = [column for column in likely if column.called(words.RISING, words.FALLING)]
+        if _are_runs(runs) and all(
+            column in runs or column.meaning == Meaning.MEAN for column in likely if column.unit
+        ):
+            return runs
+    chosen = singled_out(likely, role)
+    if chosen[1:]:
         if wanted.is_limit and (fault := other_side(layout, x, chosen[0])):
             raise InputError(f"has several columns of limits: {fault}")
         # The line that is shown gets pasted, so it names the travel as it was measured.
-        offered = sorted(chosen, key=lambda each: role.words is words.TRAVEL and each.called(words.NOMINAL))
+        offered = sorted(chosen, key=lambda column: role.words is words.TRAVEL and column.meaning == Meaning.NOMINAL)
         raise _ask(layout, f"has several columns that may be the {role.name}: {listed(chosen)}", x, offered)
-    if rivals := [each for each in likely if each not in chosen and (each in named or chosen[0] not in named)]:
-        layout.doubt_columns(chosen, f"the {role.name} may be {listed(rivals)}", [x, rivals[0]])
     return chosen
 
 
 def _is_something_else(wanted: Wanted, column: Column, x: Column) -> bool:
-    if not wanted.is_limit:
-        other = column.called(words.AMBIENT) or _restates(column, x)
-        return column.called(*words.DEVIATIONS, words.LIMIT) or (other and not column.called(wanted.role.words))
-    others = (
-        words.QUANTITY,
-        words.NOMINAL,
-        words.ACTUAL,
-        words.INDICATION,
-        words.TRAVEL,
-        words.SCALE,
-        words.RISING,
-        words.FALLING,
-    )
-    return not column.called(words.LIMIT, *words.DEVIATIONS) and (column.called(*others) or _restates(column, x))
+    is_bound = column.meaning == Meaning.LIMIT or is_deviation(column)
+    if wanted.is_limit:
+        others = (words.QUANTITY, words.NOMINAL, words.ACTUAL, words.INDICATION, words.TRAVEL, words.SCALE)
+        return not is_bound and (column.called(*others) or column.meaning == Meaning.RUN or _restates(column, x))
+    return is_bound or ((column.called(words.AMBIENT) or _restates(column, x)) and not column.called(wanted.role.words))
 
 
 def _restates(column: Column, x: Column) -> bool:

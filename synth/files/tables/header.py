@@ -148,7 +148,7 @@ def _stated_unit(row: Row, column: int, under_names: bool) -> Unit | None:
     if bracketed := _BRACKETED.findall(heading):
         return _unit_in_brackets(heading) or read_unit(bracketed[-1])
     if heading and _is_row_of_units(row, under_names):
-        return read_unit(heading)
+        return _unit_as_heading(heading) or read_unit(heading)
     for gap in _AFTER_NAME.finditer(heading, 1):
         rest = heading[gap.end() :]
         if gap[0].strip() == "in" and " " not in rest:
@@ -170,8 +170,14 @@ def without_unit(heading: str) -> str:
     return " ".join(name.split())
 
 
+def _unit_as_heading(heading: str) -> Unit | None:
+    """Return the unit that a heading is. One that is spelt out in the plural, as Gallons is, may take a capital."""
+    is_plural = len(heading) > 4 and heading.endswith(("s", "S"))
+    return unit_or_none(heading) or (unit_or_none(heading.lower()) if is_plural else None)
+
+
 def _is_row_of_units(row: Row, under_names: bool) -> bool:
     """Names such as s, h and F are units too, so a lone row must hold one that nobody uses as a name."""
-    units = [unit_or_none(cell) if " " not in cell or under_names else None for cell in row.cells if cell]
+    units = [_unit_as_heading(cell) if " " not in cell or under_names else None for cell in row.cells if cell]
     plain = any(unit and unit.kind in (LENGTH, ANGLE, PERCENT) and unit.name != "m" for unit in units)
     return all(units) and (plain or under_names)

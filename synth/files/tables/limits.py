@@ -87,7 +87,8 @@ def question_width(layout: Layout, x: Column, limit: Column) -> None:
         ):
             layout.doubt(
                 "limit-of-reading",
-                f"{read}, but is about as large as x; if it is a limit of the reading, subtract x, and if not, head it Error",
+                f"{read}, but is about as large as x; "
+                "if it is a limit of the reading, subtract x, and if not, head it Error",
             )
 
 

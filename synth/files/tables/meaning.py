@@ -29,6 +29,8 @@ class Meaning(Enum):
 
 DEVIATIONS = (Meaning.UNCERTAINTY, Meaning.SPREAD, Meaning.CORRECTION, Meaning.ERROR)
 """These columns hold differences between values, and not the values."""
+MEASURED = (Meaning.INDICATION, Meaning.ACTUAL)
+"""These columns hold what was read off an instrument."""
 
 _QUOTED_LIMIT = re.compile(rf"(?<=\S)[ ,]+[(\[]?(?:{words.LIMIT.pattern})[ .:=]*(?:±|\+/?-)? ?\d.*", re.IGNORECASE)
 

@@ -40,10 +40,13 @@ def choose_sheet(
         fitting = [layout for layout in fitting if not OUTDATED.search(layout.sheet.name)]
     chosen = (fitting or tables)[0]
     others = [layout.sheet for layout in tables if layout is not chosen]
+    rivals = [layout for layout in fitting or tables if not OUTDATED.search(layout.sheet.name) or layout is chosen]
     if not others:
         return chosen, ""
     names = ", ".join(quoted(sheet.name) for sheet in others[:10])
-    return chosen, f"other sheets hold tables too ({names}); say which is meant, as in {_line(others[0])}"
+    doubt = f"other sheets hold tables too ({names}); say which is meant, as in {_line(others[0])}"
+    (chosen.doubt if rivals[1:] else chosen.warn)("other-sheets", doubt)
+    return chosen, doubt
 
 
 def _line(sheet: Sheet) -> str:

@@ -41,7 +41,6 @@ LINEARITY = any_of("(?:non)?~linearity linearität*")
 SPREAD = any_of(
     "repeatab* wiederhol* spread stdev sigma (?:std|standard)~dev* standardabw* (?:non)?~linearity linearität*"
 )
-DEVIATIONS = (ERROR, CORRECTION, UNCERTAINTY, HYSTERESIS, SPREAD)
 LIMIT = any_of(
     "limits? tol tolerances? mpe permi* allow* envelope accuracy max~error usl lsl utl ltl *grenz* *toleranz* zul"
     " zulässig* [ou]tg [ou]gw"

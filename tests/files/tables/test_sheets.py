@@ -113,7 +113,6 @@ CLEAR = [
     ("input", "Nr.;Druck [bar];Abweichung [mm];Weg [mm]|1;0;0;0|2;5;0,1;2,1|3;10;0,2;4|Geprüft von: M.|Datum;1.2.2024"),
     ("input", "Date,p (bar),Travel (mm)|2024-03-01,0,0|2024-03-01 10:30,5,2.1|2024-03-02,10,4"),
     ("bore", "Part,bore (mm),Actual|1,10,9.9|2,10,10|3,10,10.4"),
-    ("bore", "Part,Upper (mm),Gauge|1,9.9,20|2,10,21|3,10.4,21", "may not be bore"),
     ("bore", "Part,d (mm)|P1,9.9|P2,10|P3,10.4|Avg.,10.1|Max - Min,0.5|Out of tol,0"),
     ("bore", "Part,d (mm)|1,9.9|2,10|,10.4", "labelled unlike"),
     ("input", "p (bar),Travel (mm)|0,0|5,2.1|10,4|Checked by,J. Smith|Serial no,1234"),
@@ -127,7 +126,6 @@ CLEAR = [
     ("input", "p (bar),Travel (up) (mm),Travel (down) (um)|0,0,0|5,2,2200|10,4,4000", "hysteresis"),
     ("input", "Druck (bar);Weg (mm);|;auf;ab|0;0;0|5;2;2,2|10;4;4", "hysteresis"),
     ("input", ",Travel (mm),|p (bar),up,down|0,0,0|5,2,2.2|10,4,4", "hysteresis"),
-    ("input", "p (bar),s (mm),Travel|0,0,0|5,2.1,3|10,4,5", "may be 'Travel'"),
     ("input", book(styled("B2:B4", number_format='0.00" mm"'), S=[["p (bar)", "Travel"], *TRAVEL[1:]])),
     ("input", book(styled("B2:B4", number_format='0.00" in"'), S=TRAVEL), "cells show in"),
     ("input", book(S=[[*TRAVEL[0], "Error (mm)"], *([*row, "=B2-1"] for row in TRAVEL[1:])])),
@@ -135,7 +133,7 @@ CLEAR = [
     ("envelope", "p (bar),Error (bar),Permissible error (bar)|0,1,0.1|5,1,0.2|10,1,0.3"),
     ("envelope", "Fehlergrenze (bar);Druck (bar)|0,1;0|0,2;5|0,3;10"),
     ("envelope", "p (bar),Lower (bar),Upper (bar)|0,-0.1,+0.1|5,-0.2,0.2|10,-0.3,0.3"),
-    ("envelope", "Set pressure (bar),Reading (bar),MPE (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3", "x may be 'Reading"),
+    ("envelope", "Set pressure (bar),Reading (bar),MPE (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3"),
     ("envelope", book(hide, Old=LOOSE, Current=LIMITS)),
     ("envelope", book(Cover=[["Order", 4711, 2024]], Data=LIMITS)),
     ("envelope", book(Travel=TRAVEL, Limits=LIMITS), "other sheets"),
@@ -160,6 +158,8 @@ def test_the_true_numbers_are_read_and_any_doubt_is_told(case, read):
 
 
 DOUBTFUL = [
+    ("bore", "Part,Upper (mm),Gauge|1,9.9,20|2,10,21|3,10.4,21", "no column that is called measured"),
+    ("input", "p (bar),s (mm),Travel|0,0,0|5,2.1,3|10,4,5", "several columns"),
     ("bore", "Left (mm),Right (mm)|9.9,1|10,2|10.4,4", "several columns"),
     ("bore", "Nominal (mm),Deviation (mm)|10,9.9|10,10|10,10.4", "no column that is called measured"),
     ("input", "Pressure (bar),Travel,Error (mm)|0,0,0|5,2.1,0.1|10,4,0.2", "no unit"),
@@ -214,6 +214,25 @@ def test_only_a_bare_percent_sign_in_a_format_multiplies(code, factor, read):
 def test_columns_are_named_by_heading_letter_or_number(columns, read):
     text = "p (bar),Old (bar),New (bar)|0,9,0.1|5,9,0.2|10,9,0.3"
     assert read("envelope", text, columns=columns)[0] == [0.1, 0.2, 0.3]
+
+
+def test_headings_that_are_units_tell_the_columns_apart(spec_file):
+    lines = 'range = ["0 gal", "200 gal"]\ntable = [["Inches", "Gallons"], [0, 0], [10, 40], [20, 200]]'
+    spec = synth.load(spec_file(input=lines, envelope='E = "5 %"', stages=""))
+    assert spec.travel(np.array([40.0, 200])) == pytest.approx([254, 508])
+
+
+@pytest.mark.parametrize(
+    ("data", "severity"),
+    [
+        (book(A=LIMITS, B=LOOSE), "not-shown"),
+        (book(Travel=TRAVEL, Limits=LIMITS), "warning"),
+        ("Set point (bar),Reference (bar),Limit (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3", "not-shown"),
+    ],
+    ids=["two sheets of limits", "one sheet of limits", "two columns for x"],
+)
+def test_a_rival_table_or_column_withholds_a_pass(data, severity, read):
+    assert [finding.severity for finding in read("envelope", data)[2].findings] == [severity]
 
 
 def test_several_columns_of_measured_values_are_pooled(read):
