@@ -47,6 +47,16 @@ class Envelope:
     spread: bool = False
     """The whole width bounds the largest less the smallest error, wherever that band lies."""
     label: str = ""
+    hysteresis: float | None = None
+    """The most by which a rising and a falling reading may differ, in the range's unit, if a class limits that."""
+    forward_only: bool = False
+    """The band bounds the rising readings alone. The falling ones are then held by the limit on hysteresis."""
+    measuring_force: float | None = None
+    """The greatest force at the input that a class allows, in N."""
+    least_points: int | None = None
+    """The fewest test points that a class asks of a test sheet."""
+    test_points: tuple[float, ...] = ()
+    """The values of x at which a class is tested, if it names them."""
 
     def __call__(self, x: Array) -> Array:
         """The half-width h. At a step it is the narrower side's, so that one sample tests both."""

@@ -124,8 +124,20 @@ def _lay(standard: dict[str, Any], entry: dict[str, Any], extent: Range, interva
             Piece(low, high, FormulaCurve(constant(half * limit * unit_size)))
             for low, high, limit in zip(marks, marks[1:], limits, strict=False)
         )
-    label = f"{standard['standard']} {entry['name']}"
-    return Envelope(pieces, "input", unit, unit_size, standard.get("spread", False), label)
+    test_points = tuple(share * size for share in standard.get("test_points", ()))
+    return Envelope(
+        pieces,
+        "input",
+        unit,
+        unit_size,
+        spread=standard.get("spread", False),
+        label=f"{standard['standard']} {entry['name']}",
+        hysteresis=entry["hysteresis"] * unit_size if "hysteresis" in entry else None,
+        forward_only=standard.get("forward_only", False),
+        measuring_force=read_measure(standard["measuring_force"]).value if "measuring_force" in standard else None,
+        least_points=entry.get("least_points", len(test_points) or None),
+        test_points=tuple(sorted(x for size in test_points for x in (-size, size) if extent.low <= x <= extent.high)),
+    )
 
 
 def _level(height: float) -> Any:

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+from instruments import instrument
 
 import synth
 from synth.errors import InputError
@@ -119,3 +120,24 @@ def test_check_names_the_best_class_met_and_what_it_leaves_out(cli, spec_file):
     assert run.code == 1
     assert re.search(r"EN 837-1 1(?![.\d])", run.out)
     assert "hysteresis" in run.out
+
+
+@pytest.mark.parametrize(
+    ("name", "ends", "hysteresis", "force", "points"),
+    [
+        ("EN 837-1 0.6", GAUGE, 0.06, None, 10),
+        ("EN 837-1 1.6", GAUGE, 0.16, None, 5),
+        ("ASME B40.100 A", GAUGE, None, None, None),
+        ("ISO 6789 4 %", ("0 Nm", "50 Nm"), None, None, 3),
+        ("JIS B 7503 0.001 mm", ("0 mm", "1 mm"), 0.002, None, None),
+        ("JIS B 7503 0.01 mm", ("0 mm", "10 mm"), 0.003, None, None),
+        ("JIS B 7503 0.01 mm small bezel", ("0 mm", "5 mm"), 0.004, None, None),
+        ("JIS B 7503 0.01 mm small bezel", ("0 mm", "10 mm"), 0.005, None, None),
+        ("JIS B 7533 0.002 mm", ("-100 um", "100 um"), 2, 0.5, None),
+        ("JIS B 7533 0.01 mm", ("-0.4 mm", "0.4 mm"), 0.003, 0.5, None),
+    ],
+)
+def test_the_other_limits_of_a_class(name, ends, hysteresis, force, points):
+    envelope = instrument(input={"range": list(ends), "travel": "4 mm"}, envelope={"class": name}).envelope
+    assert (envelope.hysteresis, envelope.measuring_force) == (pytest.approx(hysteresis), force)
+    assert envelope.least_points == points
