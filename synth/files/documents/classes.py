@@ -59,7 +59,24 @@ def read_class(section: Section, extent: Range, attachments: Attachments) -> tup
         attachments.notes.append(f"{section.name('class')} is read as {envelopes[name].label}")
     if "note" in named:
         attachments.notes.append(f"{envelopes[name].label}: {named['note']}")
-    return envelopes[name], Standard(standard["standard"], tuple(envelopes.values()), standard["not_covered"])
+    intervals = round(extent.largest / interval, 6)
+    needed = {entry["name"]: _least_intervals(entry, extent, interval) for entry in standard["class"]}
+    if intervals < needed[name]:
+        attachments.notes.append(
+            f"{envelopes[name].label} needs {needed[name]:,} intervals of this e, and the range has {intervals:,g}: "
+            "its limits of error apply, but the instrument cannot be of that class"
+        )
+    attainable = tuple(envelope for other, envelope in envelopes.items() if intervals >= needed[other])
+    return envelopes[name], Standard(standard["standard"], attainable, standard["not_covered"])
+
+
+def _least_intervals(entry: dict[str, Any], extent: Range, interval: float) -> int:
+    """Return the fewest scale intervals that a class needs. A fine interval of mass may need fewer."""
+    if fine := entry.get("fine"):
+        coarsest = read_measure(fine["e"])
+        if coarsest.unit.kind == extent.unit.kind and interval <= coarsest.difference_in(extent.unit) * (1 + 1e-12):
+            return int(fine["least_intervals"])
+    return int(entry.get("least_intervals", 0))
 
 
 def _find_standard(text: str) -> tuple[dict[str, Any], str]:

@@ -46,7 +46,8 @@ def _cut(spec: Spec, top: Section, low: float, high: float) -> Edit:
 def _classes(spec: Spec) -> Iterator[Edit]:
     assert spec.standard
     labels = [each.label for each in spec.standard.classes]
-    for label in labels[labels.index(spec.envelope.label) + 1 :]:
+    # A class for which the range has too few intervals is not listed, and all that are listed are coarser.
+    for label in labels[labels.index(spec.envelope.label) + 1 :] if spec.envelope.label in labels else labels:
         yield (Line("envelope.class", label),)
 
 

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from instruments import instrument
+from instruments import instrument, stage
 
 import synth
 from synth.errors import InputError
@@ -141,3 +141,27 @@ def test_the_other_limits_of_a_class(name, ends, hysteresis, force, points):
     envelope = instrument(input={"range": list(ends), "travel": "4 mm"}, envelope={"class": name}).envelope
     assert (envelope.hysteresis, envelope.measuring_force) == (pytest.approx(hysteresis), force)
     assert envelope.least_points == points
+
+
+@pytest.mark.parametrize(
+    ("capacity", "interval", "best"),
+    [
+        ("5 kg", "5 g", "III"),
+        ("5 kg", "1 g", "II"),
+        ("5 kg", "0.1 g", "I"),
+        ("5 g", "0.05 g", "II"),
+        ("200 g", "2 g", "III"),
+        ("2 kg", "5 g", "IIII"),
+        ("495 g", "5 g", None),
+    ],
+)
+def test_the_best_class_has_enough_intervals(capacity, interval, best):
+    """A rack has no error, so only the number of intervals bounds its class."""
+    design = instrument(
+        stage("rack", k=10),
+        input={"range": ["0 g", capacity], "travel": "10 mm"},
+        scale={"swing": "1 rad"},
+        envelope={"class": "OIML R 76-1 II", "e": interval},
+    )
+    assert synth.check(design).best_class == (best and f"OIML R 76-1 {best}")
+    assert any("cannot be of that class" in note for note in design.source.notes) == (best not in ("I", "II"))
