@@ -27,6 +27,10 @@ class Origin:
     """A digest of the chain and its nominal dimensions."""
     verdict: str = ""
     """A digest of what a drawing would bear: its verdict, its dimensions and their tolerances."""
+    sheet: str = ""
+    """The name of the test sheet, without its suffix."""
+    readings: str = ""
+    """A digest of the test sheet's readings."""
 
 
 @dataclass(frozen=True)

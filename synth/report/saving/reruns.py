@@ -4,7 +4,10 @@ The latest run takes the usual names. It removes only files that the record show
 """
 
 import logging
+import os
+import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 
 from synth.model.text import printable
@@ -29,14 +32,17 @@ def save_run(
     with locked(folder):
         own = own_files(folder)
         earlier = {name: entry for name, entry in own.items() if not is_input(folder / name, inputs)}
-        outdated = [name for name, entry in earlier.items() if _is_outdated(name, entry.origin, origin)]
-        renamed = {}
-        if PAGE in earlier and PAGE not in outdated:
+        records = {name: entry for name, entry in earlier.items() if _is_of_another_test(entry.origin, origin)}
+        outdated = [
+            name for name, entry in earlier.items() if name not in records and _is_outdated(name, entry.origin, origin)
+        ]
+        renamed = _records_renamed(folder, records, [*texts, *usual, PAGE])
+        if PAGE in earlier and PAGE not in (*outdated, *records):
             renamed[PAGE] = f"report-{_word(earlier[PAGE].origin.command)}.html"
         kept = {renamed.get(name, name): entry for name, entry in own.items() if name not in outdated}
         unknown = [name for name in (*usual, PAGE, DRAWING, DIAL) if name not in own and name not in texts]
         changes = _writing(folder, texts, origin, own, kept)
-        changes.aside += [folder / name for name in renamed.values() if name not in own]
+        changes.aside += [folder / name for name in renamed.values() if name not in own or name in records]
         changes.aside += [folder / name for name in unknown if _looks_like_output(folder / name, inputs)]
         changes.moves = {folder / old: folder / new for old, new in renamed.items()}
         changes.removals = [folder / name for name in outdated if name not in (*texts, *renamed.values())]
@@ -65,6 +71,28 @@ def _writing(
     foreign = [name for name, entry in entries.items() if name not in own and not holds(folder / name, entry.digest)]
     files = {**texts, RECORD: record_text({**kept, **entries})}
     return Changes({folder / name: text for name, text in files.items()}, [folder / name for name in foreign])
+
+
+def _is_of_another_test(earlier: Origin, latest: Origin) -> bool:
+    """Tell whether a file is a test record, which gets signed, and which the latest run does not make afresh."""
+    return earlier.command == "calibrate" and (latest.command != "calibrate" or earlier.readings != latest.readings)
+
+
+def _records_renamed(folder: Path, records: Mapping[str, Entry], wanted: Collection[str]) -> dict[str, str]:
+    """Return a free name, after its test sheet, for each test record whose name is `wanted`."""
+    renamed: dict[str, str] = {}
+    for name in filter(wanted.__contains__, records):
+        suffix = Path(name).suffix
+        stem = f"{name.removesuffix(suffix)}-{file_word(records[name].origin.sheet) or 'earlier'}"
+        names = (f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+        taken = {other.casefold() for other in (*wanted, *renamed.values())}
+        renamed[name] = next(new for new in names if new.casefold() not in taken and not os.path.lexists(folder / new))
+    return renamed
+
+
+def file_word(text: str) -> str:
+    """Return a user's label as a part of a file name that any system takes."""
+    return re.sub(r"\W+", "-", text).strip("-")[:30]
 
 
 def _is_outdated(name: str, earlier: Origin, latest: Origin) -> bool:
