@@ -14,6 +14,7 @@ from synth.viewable import Viewable as _Viewable
 
 if TYPE_CHECKING:
     from synth.accuracy.result import Result as Result
+    from synth.api.calibration import blank_sheet as blank_sheet
     from synth.api.calibration import calibrate as calibrate
     from synth.api.checking import check as check
     from synth.api.files import example as example
@@ -44,7 +45,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
     "accuracy.result": ("Result",),
-    "api.calibration": ("calibrate",),
+    "api.calibration": ("blank_sheet", "calibrate"),
     "calibration.result": ("Calibration",),
     "api.checking": ("check",),
     "api.files": ("example", "init", "load", "save"),

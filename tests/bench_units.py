@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from instruments import instrument, stage
 from reference import chain
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,8 @@ class Unit:
         for name, change in zip(self.gauge.adjusters, changes, strict=True):
             own = stages[int(name[-1]) - 1]
             (own if name[:-1] == "start" else own["dimensions"])[name[:-1]] += change
+        if stages[0]["mechanism"] == "slidercrank" and "start1" not in self.gauge.adjusters:
+            stages[0]["start"] = _start_with_tip_held(self.stages[0], stages[0])
         return replace(self, stages=stages, pointer=self.pointer + pointer)
 
     def adjusted(self, adjustments):
@@ -82,7 +84,9 @@ class Unit:
     def utilisation(self):
         return np.abs(self.shares()).max()
 
-    def least(self):
+    def least(self, step=None):
+        """With a step, the first adjuster can only be moved by its multiples."""
+
         def shares(point):
             pointer = -self.pointer if self.gauge.pinned else point[-2] / 100
             return np.nan_to_num(self.changed(point[:-2], pointer).shares(), nan=1e3)
@@ -90,6 +94,9 @@ class Unit:
         start = np.r_[np.zeros(len(self.gauge.adjusters) + 1), 100]
         inside = {"type": "ineq", "fun": lambda point: np.r_[point[-1] - shares(point), point[-1] + shares(point)]}
         found = minimize(lambda point: point[-1], start, method="SLSQP", constraints=inside, options={"maxiter": 200})
+        if step:
+            held = {"type": "eq", "fun": lambda point, best=found.x[0]: point[0] - step * round(best / step)}
+            found = minimize(lambda point: point[-1], found.x, method="SLSQP", constraints=[inside, held])
         return np.abs(shares(found.x)).max()
 
     def sheet(self, path, points=11, hysteresis=0.0, decimals=3, noise=0.0, seed=0):
@@ -99,6 +106,18 @@ class Unit:
         rows = [f"{at:.10g},{up:.{decimals}f},{down:.{decimals}f}" for at, up, down in zip(x, *runs, strict=True)]
         path.write_text("\n".join([f"Reference ({unit}),Rising ({unit}),Falling ({unit})", *rows]), encoding="utf-8")
         return path
+
+
+def _start_with_tip_held(before, after):
+    """The element's tip does not move when a length is changed, so the crank turns until the rod reaches it again."""
+
+    def tip(start, branch, crank, rod, offset):
+        angle = np.radians(start)
+        return crank * np.sin(angle) + branch * np.sqrt(rod**2 - (offset - crank * np.cos(angle)) ** 2)
+
+    start, branch = before["start"], before["branch"]
+    held = tip(start, branch, **before["dimensions"])
+    return brentq(lambda angle: tip(angle, branch, **after["dimensions"]) - held, start - 20, start + 20)
 
 
 def _tube(x, bend):

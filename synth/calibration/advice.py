@@ -1,8 +1,9 @@
 """The changes to make: a minimax of the envelope's share, within the slots and the limits, in round figures."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,8 +20,12 @@ _SHORT_MOVE = 0.04  # of its reach
 _CLEARLY_BETTER = 1.15
 _WORTH_DOING = 1.1
 _MOST_HEDGED = 0.15  # of the least error: the most room that is left for doubt
-_ROUNDING_COST, _NEGLIGIBLE = 1.02, 1e-4
-_DECIMALS = range(2, 9)
+_NEGLIGIBLE = 1e-4
+_ROUNDING_COST, _UNNOTICED = 1.02, 0.01  # rounding may cost this factor on the error, and this share of the envelope
+_SETTABLE = {"mm": (0.01, 0.001), "in": (0.001, 0.0001), "deg": (0.1, 0.01), "": (0.01, 0.001, 0.0001)}
+"""The steps in which a fitter can set an adjuster, the easiest first."""
+_POINTER_STEPS = (1e-2, 1e-3, 5e-4, 1e-4, 5e-5, 1e-5)  # times the span's power of ten
+_FINER = (0.1, 0.01, 0.001)  # times the last of those, where nothing coarser brings the unit in
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +59,8 @@ class Aim:
     def past_limits(self, changes: Array) -> Array:
         """The pressure angle's excess and then each arm's. A unit that is past a limit as found may stay so."""
         fit, x, limits = self.forecast.fit, self.forecast.x, self.forecast.spec.limits
-        guesses = np.column_stack([fit.guess, fit.unit.changed(fit.guess, changes)])
-        angle, arms = fit.unit.pressure_angle(guesses, x), fit.unit.arms(guesses)
+        columns = np.column_stack([np.zeros(len(changes)), changes])
+        angle, arms = fit.unit.pressure_angle(fit.guess, x, columns), fit.unit.arms(fit.guess, columns)
         if not self.within_limits:
             return angle[None, 1:] - max(DEAD_POINT, angle[0])
         excess = np.vstack([angle - limits.pressure_angle, 1 - arms / limits.arm[0], arms / limits.arm[1] - 1])
@@ -100,10 +105,14 @@ def _best_aim(forecast: Forecast) -> tuple[Aim, Setting]:
     if forecast.utilisation(setting, local.band) > _CLEARLY_BETTER * forecast.utilisation(other, local.band):
         aim, setting = local, other
     hedged, single = _hedged(aim, setting), replace(aim, band=forecast.every_reading)
-    for each in (hedged, single, whole_room, replace(whole_room, within_limits=False)):
-        if forecast.utilisation(found := each.best(setting)) <= 1:
-            return each, found
-    return hedged, hedged.best(setting)
+    tried = []
+    for option in (hedged, single, whole_room, replace(whole_room, within_limits=False)):
+        tried.append((option, option.best(setting)))
+        if forecast.utilisation(tried[-1][1]) <= 1:
+            return tried[-1]
+    # Nothing brings the unit in. The nearest then counts every reading, but gains too little to break a limit for.
+    nearest = min(forecast.utilisation(best) for _, best in tried[:-1])
+    return next(option for option in tried if forecast.utilisation(option[1]) <= _ROUNDING_COST * nearest)
 
 
 def _reined_in(aim: Aim) -> tuple[Aim, Setting]:
@@ -149,38 +158,60 @@ def _at_slot_end(forecast: Forecast, setting: Setting) -> Iterator[str]:
             yield each.name
 
 
-def _costs_little(forecast: Forecast, band: Band, exact: Setting, rounded: Setting) -> bool:
-    little = forecast.utilisation(rounded, band) <= _ROUNDING_COST * forecast.utilisation(exact, band) + _NEGLIGIBLE
-    return little and not forecast.utilisation(exact) <= 1 < forecast.utilisation(rounded)
+def _rounded_by(
+    forecast: Forecast, bands: Sequence[Band], exact: Setting, steps: Sequence[float], at: Callable[[float], Setting]
+) -> Setting:
+    """Return the setting `at` the first of the `steps` that costs little, or else at the last.
+
+    Only a unit that the last step would leave outside its envelope gets a finer one.
+    """
+
+    def loses_pass(rounded: Setting) -> bool:
+        return forecast.utilisation(exact) <= 1 < forecast.utilisation(rounded)
+
+    least = {band: forecast.utilisation(exact, band) for band in bands}
+    allowed = {band: share + (_ROUNDING_COST - 1) * min(share, 1) + _UNNOTICED for band, share in least.items()}
+    for step in steps:
+        trial = at(step)
+        if not loses_pass(trial) and all(forecast.utilisation(trial, band) <= allowed[band] for band in bands):
+            return trial
+    for share in _FINER:
+        if loses_pass(trial):
+            trial = at(share * steps[-1])
+    return trial
 
 
 def _rounded(aim: Aim, exact: Setting) -> Setting:
-    """One adjuster after another, with the rest set afresh to make up for it. The finest is left till last."""
-    adjusters, setting = aim.forecast.fit.unit.adjusters, exact
+    """Round one adjuster after another, with the rest set afresh to make up for it."""
+    forecast, setting = aim.forecast, exact
+    adjusters = forecast.fit.unit.adjusters
     for index in sorted(range(len(adjusters)), key=lambda i: adjusters[i].unit != "deg"):
-        # A thousandth of an inch is about as fine as a hundredth of a millimetre.
-        inches = aim.forecast.spec.inches and adjusters[index].unit == "mm"
-        for decimals in _DECIMALS:
-            step = (INCH / 10 if inches else adjusters[index].unit_size) / 10**decimals
-            steps = np.clip(
-                round(setting.changes[index] / step), math.ceil(aim.low[index] / step), aim.high[index] // step
-            )
-            held = aim.holding(index, steps * step)
-            if _costs_little(aim.forecast, aim.band, exact, trial := held.best(setting)):
-                break
-        aim, setting = held, trial
+        unit, size = adjusters[index].unit, adjusters[index].unit_size
+        if unit == "mm" and forecast.spec.inches:
+            unit, size = "in", INCH
+        steps = [step * size for step in _SETTABLE[unit]]
+        setting = _rounded_by(forecast, [aim.band], exact, steps, partial(_on_step, aim, setting, index))
+        aim = aim.holding(index, setting.changes[index])
     return setting
 
 
+def _on_step(aim: Aim, setting: Setting, index: int, step: float) -> Setting:
+    """Return the best setting with one adjuster's change held at the nearest multiple of the step in its slot."""
+    count = np.clip(round(setting.changes[index] / step), math.ceil(aim.low[index] / step), aim.high[index] // step)
+    return aim.holding(index, count * step).best(setting)
+
+
 def _pointer_rounded(forecast: Forecast, exact: Setting) -> Setting:
-    """To a round reading at the zero point."""
+    """Bring the pointer to a round reading at the zero point, and to none much finer than the sheet was read to."""
     if forecast.pinned_at is not None:
         return exact
     spec, dial = forecast.spec, Dial(forecast.spec)
     place = forecast.deviation_at(spec.zero, exact.changes[:, None])
-    reading, whole = dial.reading(place + exact.turn), math.floor(math.log10(spec.span))
-    for decimals in _DECIMALS:
-        trial = replace(exact, turn=float((dial.place(reading.round(decimals - whole)) - place)[0]))
-        if all(_costs_little(forecast, band, exact, trial) for band in (forecast.smooth_curve, forecast.every_reading)):
-            return trial
-    return exact
+    reading, decade = dial.reading(place + exact.turn), 10.0 ** math.floor(math.log10(spec.span))
+
+    def on_step(step: float) -> Setting:
+        return replace(exact, turn=float((dial.place((reading / step).round() * step) - place)[0]))
+
+    finest = min(forecast.points.readings.resolution, decade / 1000) / 2
+    steps = [step for share in _POINTER_STEPS if (step := share * decade) > 0.99 * finest]
+    return _rounded_by(forecast, [forecast.smooth_curve, forecast.every_reading], exact, steps, on_step)

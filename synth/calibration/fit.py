@@ -40,8 +40,7 @@ class Fit:
 
     def deviation(self, x: Array, changes: Array | None = None) -> Array:
         """The smooth mean curve, by position and by column of changes to the adjusters."""
-        guess = self.guess[:, None] if changes is None else self.unit.changed(self.guess, changes)
-        return self.unit.deviation(guess, x) + (self.offset + self.misfit(x))[:, None]
+        return self.unit.deviation(self.guess[:, None], x, changes) + (self.offset + self.misfit(x))[:, None]
 
 
 @dataclass(frozen=True)

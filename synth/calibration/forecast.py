@@ -32,7 +32,7 @@ class Band:
         return Band(self.under - by, self.over + by)
 
 
-def shares(spec: Spec, x: Array, error: Array) -> Array:
+def _shares(spec: Spec, x: Array, error: Array) -> Array:
     """Of the envelope, by position and column. One that bounds the spread slides to the middle of each column."""
     if spec.envelope.spread:
         error = error - (error.max(axis=0) + error.min(axis=0)) / 2
@@ -44,13 +44,14 @@ class Forecast:
         self.fit, self.points, self.spec = fit, points, fit.unit.spec
         self.x = _positions(self.spec, points.x)
         self.unexplained = points.deviation - fit.deviation(points.at)[:, 0]
-        self.every_reading = Band(*map(self._along, points.extremes_of(self.unexplained)))
+        self.every_reading = Band(*map(self._along, points.extremes_of(self.unexplained, points.judged)))
         self.mean_reading = Band(*[self._along(points.mean_of(self.unexplained))] * 2)
         self.smooth_curve = Band(*[self._along(np.zeros(len(points.x)))] * 2)
 
     def _along(self, values: Array) -> Array:
         """From the test points to the whole range. Where the envelope closes, the pointer is set by the readings."""
-        x = self.points.x
+        known = ~np.isnan(values)
+        x, values = self.points.x[known], values[known]
         for pinch, at_pinch in self._pinches():
             apart = np.abs(x - pinch) > _BESIDE_PINCH * self.spec.span / 2
             place = np.searchsorted(x[apart], pinch)
@@ -85,7 +86,7 @@ class Forecast:
         return self.spec.error(np.tile(self.x, 2).repeat(edges.shape[1]), edges.ravel()).reshape(edges.shape)
 
     def shares(self, band: Band, changes: Array, turns: Array | float) -> Array:
-        return shares(self.spec, np.tile(self.x, 2), self.errors(band, changes, turns))
+        return _shares(self.spec, np.tile(self.x, 2), self.errors(band, changes, turns))
 
     def utilisation(self, setting: Setting, band: Band | None = None) -> float:
         """Over the whole range, between the test points too. It is infinite where the chain does not assemble."""
@@ -99,8 +100,8 @@ class Forecast:
     def doubt(self, setting: Setting) -> Array:
         """The standard deviation of what the adjusters do to this very unit, whose dimensions the sheet leaves open."""
         fit = self.fit
-        after = fit.unit.changed(fit.guess, setting.changes[:, None])[:, 0]
-        slopes = np.nan_to_num(fit.unit.linearised(after, self.x)[1] - fit.unit.linearised(fit.guess, self.x)[1])
+        after = fit.unit.linearised(fit.guess, self.x, setting.changes[:, None])[1]
+        slopes = np.nan_to_num(after - fit.unit.linearised(fit.guess, self.x)[1])
         return np.sqrt(np.maximum(((slopes @ fit.covariance) * slopes).sum(axis=1), 0))
 
 

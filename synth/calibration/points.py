@@ -6,13 +6,14 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Array
-from synth.model.findings import Finding
+from synth.model.findings import not_shown, warning
 from synth.model.readings import FALLING, RISING, Dial, Readings
 from synth.model.spec import Spec
 
 # Shares of the span.
 _ONE_POINT = 0.005  # readings this close together are of one test point
-_AT_THE_END = 0.02  # a reference this far past the range still tests its end
+AT_THE_END = 0.02  # a reference this far from the range's end tests that end
+_OVERSHOOT = 0.1  # and one this far past it does, if no other is nearer
 _FAR_OFF = 0.3
 
 
@@ -26,10 +27,17 @@ class Points:
     deviation: Array
     point: Array
     """Each reading's test point. They are numbered in order of x."""
+    judged: Array
+    """Whether the envelope bounds each reading. A class may bound the rising ones alone."""
 
     @property
     def x(self) -> Array:
         return self.mean_of(self.at)
+
+    @property
+    def tested(self) -> Array:
+        """These are the test points that have a judged reading."""
+        return self.x[np.unique(self.point[self.judged])]
 
     def mean_of(self, values: Array, chosen: Array | None = None) -> Array:
         """At each test point, over the chosen readings; NaN where there is none."""
@@ -37,17 +45,21 @@ class Points:
         with np.errstate(invalid="ignore"):
             return np.bincount(self.point, weights * values) / np.bincount(self.point, weights)
 
-    def extremes_of(self, values: Array) -> tuple[Array, Array]:
+    def extremes_of(self, values: Array, chosen: Array) -> tuple[Array, Array]:
+        """Return the least and the greatest of the chosen readings' values at each test point, or NaN."""
+        values = np.where(chosen, values, np.nan)
         order = np.argsort(self.point, kind="stable")
         first = np.flatnonzero(np.diff(self.point[order], prepend=-1))
-        return np.minimum.reduceat(values[order], first), np.maximum.reduceat(values[order], first)
+        return np.fmin.reduceat(values[order], first), np.fmax.reduceat(values[order], first)
 
     def hysteresis(self) -> Array:
         """At each test point, between the mean rising and the mean falling error; NaN where one is missing."""
         rising, falling = (
             self.mean_of(self.readings.error, self.readings.direction == way) for way in (RISING, FALLING)
         )
-        return np.abs(falling - rising)
+        hysteresis = np.abs(falling - rising)
+        # Runs that only rise come back to their first point, which shows no loop.
+        return hysteresis if np.isfinite(hysteresis[1:-1]).any() else np.full(len(hysteresis), np.nan)
 
     def repeat_scatter(self) -> float:
         """The standard deviation of readings that were repeated in one direction, as a deviation; 0 if none was."""
@@ -74,7 +86,9 @@ def gather(spec: Spec, readings: Readings, adjusters: int) -> Points:
         cause = f"has too few readings: {count} test point{'s' * (count != 1)} in the range, and {settings} {needed}"
         raise InputError(f"{cause} or more, spread over the range", file=readings.source.file)
     in_order = np.argsort(np.argsort(np.bincount(point, at) / np.bincount(point)))[point]
-    return Points(readings, at, dial.place(at + readings.error) - dial.place(at), in_order)
+    forward = readings.direction != FALLING
+    judged = forward if spec.envelope.forward_only and forward.any() else np.ones(len(at), dtype=bool)
+    return Points(readings, at, dial.place(at + readings.error) - dial.place(at), in_order, judged)
 
 
 def _numbered(values: Array, width: float) -> Array:
@@ -117,11 +131,25 @@ def _require_near_design(spec: Spec, readings: Readings) -> None:
 
 
 def _within_range(spec: Spec, readings: Readings) -> Readings:
-    kept = (_past_range(spec, readings.reference) <= _AT_THE_END) | (_past_range(spec, readings.indication) == 0)
+    """Leave out the readings past an end of the range, unless they are the only test of that end."""
+    reference, past = readings.reference, _past_range(spec, readings.reference)
+    kept = (past <= AT_THE_END) | (_past_range(spec, readings.indication) == 0)
+    at, stands_in = np.clip(reference, spec.low, spec.high), np.zeros(len(past), dtype=bool)
+    for end in (spec.low, spec.high):
+        beside = np.abs(at - end) <= AT_THE_END * spec.span
+        stands_in |= beside & (not (beside & kept).any())
+    kept |= stands_in & (past <= _OVERSHOOT)
     if kept.all():
         return readings
     rows = np.unique(readings.rows[~kept])
-    warning = f"left out as past the range: row {rows[0]}" + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
-    arrays = {name: getattr(readings, name)[kept] for name in ("reference", "indication", "direction", "rows")}
-    findings = (*readings.source.findings, Finding("outside-range", "warning", (warning,)))
-    return replace(readings, **arrays, source=replace(readings.source, findings=findings))
+    text = f"left out as past the range: row {rows[0]}" + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
+    dial = Dial(spec)
+    error = spec.error(at, dial.place(at + readings.error) - dial.place(at))
+    if (stands_in & ~kept & (np.abs(spec.envelope.share(at, error)) > 1)).any():
+        finding = not_shown(
+            "outside-range", f"an end of the range is untested, and the limit is broken in what is {text}"
+        )
+    else:
+        finding = warning("outside-range", text)
+    arrays = {name: value[kept] for name, value in vars(readings).items() if isinstance(value, np.ndarray)}
+    return replace(readings, **arrays, source=replace(readings.source, findings=(*readings.source.findings, finding)))

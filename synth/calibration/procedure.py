@@ -1,71 +1,118 @@
 """From a test sheet to the verdict as found, the adjustment, and the error that will remain."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from synth.accuracy.check import assess
 from synth.accuracy.faults import motion_faults
-from synth.calibration import doubts
 from synth.calibration.advice import advise
+from synth.calibration.conformity import (
+    DECIMALS,
+    Rule,
+    envelope_shares,
+    error_findings,
+    guarded_shares,
+    hysteresis_findings,
+)
+from synth.calibration.coverage import coverage_findings, forecast_findings
+from synth.calibration.doubts import fit_findings
 from synth.calibration.fit import fit
-from synth.calibration.forecast import Forecast, Setting, shares
+from synth.calibration.forecast import Forecast, Setting
+from synth.calibration.plan import planned_points
 from synth.calibration.points import Points, gather
 from synth.calibration.result import Calibration, Errors, Evidence
 from synth.calibration.unit import Unit
-from synth.errors import InputError
+from synth.errors import InputError, blame, quoted
 from synth.formula.expression import Array
 from synth.model.design import Design, FrozenDict
+from synth.model.findings import reasons_among, warning
 from synth.model.readings import Dial, Readings
 from synth.model.spec import Spec
 
 _SIGMAS = 2
-_DECIMALS = 9
-"""Of a share or a reading. Those beyond are the arithmetic's, and must not fail a reading that is on its limit."""
 
 
-def calibrate(design: Design, readings: Readings) -> Calibration:
-    spec, unit = design.spec, _unit_of(design)
-    points = gather(spec, readings, len(unit.adjusters))
-    errors = points.readings.error if spec.envelope.on == "input" else points.deviation
-    found = _single_shares(spec, points, errors)
-    worst, covers = np.abs(found).argmax(), doubts.untested(spec, points) <= doubts.MOST_UNTESTED
-    utilisation = float(abs(found[worst]))
+def calibrate(design: Design, sheets: Sequence[Readings], rule: Rule) -> tuple[Calibration, ...]:
+    """Judge each unit by its readings under this decision rule, and work out its adjustment."""
+    unit = _unit_of(design)
+    points = [_gathered(unit, readings) for readings in sheets]
+    return tuple(_calibrated(design, unit, of_one_unit, rule) for of_one_unit in points)
+
+
+def points_to_test(design: Design) -> Array:
+    """Return the test points of a blank sheet. A design whose units cannot be calibrated is refused."""
+    Dial(design.spec)
+    return planned_points(design.spec, len(_unit_of(design).adjusters))
+
+
+def _gathered(unit: Unit, readings: Readings) -> Points:
+    with blame(f"unit {quoted(readings.unit)}" if readings.unit else ""):
+        return gather(unit.spec, readings, len(unit.adjusters))
+
+
+def _calibrated(design: Design, unit: Unit, points: Points, rule: Rule) -> Calibration:
+    spec, readings = design.spec, points.readings
+    shares = envelope_shares(spec, points, readings.error if spec.envelope.on == "input" else points.deviation)
+    worst = np.nanargmax(np.abs(shares))
+    utilisation = float(abs(shares[worst]))
 
     forecast = Forecast(fit(unit, points), points)
     advice = advise(forecast, utilisation)
-    setting, evidence = advice.setting, _evidence(forecast, advice.setting, found)
+    setting, evidence = advice.setting, _evidence(forecast, advice.setting, shares)
     after = at_most = utilisation
+    shares_after = shares
     if setting.turn or setting.changes.any():
-        single = np.abs(_single_shares(spec, points, evidence.after.single * spec.envelope.unit_size)).max()
-        after = max(float(single), forecast.utilisation(setting))
+        shares_after = envelope_shares(spec, points, evidence.after.single * spec.envelope.unit_size)
+        after = max(float(np.nanmax(np.abs(shares_after))), forecast.utilisation(setting))
         at_most = max(
             after, forecast.utilisation(setting, forecast.every_reading.widened(_SIGMAS * forecast.doubt(setting)))
         )
 
+    coverage, within_limits = list(coverage_findings(spec, points)), utilisation <= 1
+    findings = [
+        *error_findings(spec, points, shares, rule),
+        *hysteresis_findings(spec, points, within_limits),
+        *coverage,
+    ]
+    findings += [*(forecast_findings(forecast) if within_limits else ()), *fit_findings(forecast, within_limits)]
+    findings += [*design.source.findings, *readings.source.findings]
+    findings += [
+        warning("past-limit", f"only a setting past {key} brings the unit in, and this is one", key=key)
+        for key in advice.past_limits
+    ]
     zero_before, zero_after = _zero_readings(forecast, setting)
     changes = {each.name: change / each.unit_size for each, change in zip(unit.adjusters, setting.changes, strict=True)}
     changes["pointer"] = _tidy(spec, zero_after - zero_before)
-    hysteresis = points.hysteresis()
-    warnings = [*design.source.warnings, *points.readings.source.warnings, *doubts.of_sheet(spec, points)]
-    warnings += doubts.of_fit(forecast, utilisation <= 1)
-    warnings += [f"only a setting past {key} brings the unit in, and this is one" for key in advice.past_limits]
+    hysteresis = _largest(points.hysteresis())
     return Calibration(
         design=design,
-        passes=covers and utilisation <= 1,
+        passes=True,
         utilisation=utilisation,
-        max_error=float(f"{evidence.found.single[worst]:.{_DECIMALS}g}"),
-        x_m=float(points.readings.reference[worst]),
-        hysteresis=None if np.isnan(hysteresis).all() else _tidy(spec, np.nanmax(hysteresis)),
+        max_error=float(f"{evidence.found.single[worst]:.{DECIMALS}g}"),
+        x_m=float(readings.reference[worst]),
+        hysteresis=hysteresis and _tidy(spec, hysteresis),
         tested_range=(float(points.at.min()), float(points.at.max())),
-        covers_range=covers,
+        covers_range=not reasons_among(coverage),
         adjustments=FrozenDict({name: float(f"{change:.12g}") + 0.0 for name, change in changes.items()}),
         zero_reading=zero_after,
         utilisation_after=after,
         utilisation_after_at_most=at_most,
         at_slot_end=advice.at_slot_end,
-        warnings=tuple(warnings),
+        warnings=(),
         adjusters=tuple(unit.adjusters),
         evidence=evidence,
+        findings=tuple(findings),
+        unit=readings.unit or None,
+        rule=rule,
+        uncertainty=_largest(readings.uncertainty),
+        guarded_utilisation=_largest(evidence.guarded_shares),
+        guarded_utilisation_after=_largest(guarded_shares(spec, points, shares_after)),
     )
+
+
+def _largest(values: Array | None) -> float | None:
+    return None if values is None or np.isnan(values).all() else float(np.nanmax(values))
 
 
 def _unit_of(design: Design) -> Unit:
@@ -77,15 +124,7 @@ def _unit_of(design: Design) -> Unit:
 
 
 def _tidy(spec: Spec, reading: float) -> float:
-    return round(float(reading), _DECIMALS - int(np.log10(spec.span))) + 0.0
-
-
-def _single_shares(spec: Spec, points: Points, errors: Array) -> Array:
-    size = spec.span if spec.envelope.on == "input" else spec.scale.swing
-    # Where the envelope closes, only rounding may be taken for no error.
-    on_middle = np.abs(errors - spec.envelope.middle(points.at)) < 1e-12 * size
-    errors = np.where(on_middle, spec.envelope.middle(points.at), errors)
-    return shares(spec, points.at, errors[:, None])[:, 0].round(_DECIMALS)
+    return round(float(reading), DECIMALS - int(np.log10(spec.span))) + 0.0
 
 
 def _zero_readings(forecast: Forecast, setting: Setting) -> tuple[float, float]:
@@ -96,7 +135,7 @@ def _zero_readings(forecast: Forecast, setting: Setting) -> tuple[float, float]:
     return _tidy(spec, before), _tidy(spec, after)
 
 
-def _evidence(forecast: Forecast, setting: Setting, found: Array) -> Evidence:
+def _evidence(forecast: Forecast, setting: Setting, shares: Array) -> Evidence:
     spec, points, dial = forecast.spec, forecast.points, Dial(forecast.spec)
 
     def errors(state: Setting) -> Errors:
@@ -106,4 +145,5 @@ def _evidence(forecast: Forecast, setting: Setting, found: Array) -> Evidence:
 
     error_after = dial.reading(dial.place(points.at) + forecast.readings_after(setting)) - points.at
     before, after = errors(Setting(0 * setting.changes)), errors(setting)
-    return Evidence(points.readings, found, points.readings.reference + error_after, forecast.x, before, after)
+    indication_after, guarded = points.readings.reference + error_after, guarded_shares(spec, points, shares)
+    return Evidence(points.readings, shares, indication_after, forecast.x, before, after, guarded)

@@ -1,13 +1,15 @@
 """What one unit's test sheet shows, and what to do about it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from synth.accuracy.result import strict
+from synth.calibration.conformity import Rule
 from synth.formula.expression import Array
 from synth.model.adjusters import Adjuster
 from synth.model.design import Design
+from synth.model.findings import Finding, Judged, failure, has_code, reasons_among, warning, warnings_among
 from synth.model.readings import Readings
 from synth.viewable import Viewable
 
@@ -27,20 +29,32 @@ class Errors:
 class Evidence:
     readings: Readings
     shares: Array
-    """Of the envelope, for each reading as found."""
+    """Each reading's share of the envelope as found, or NaN for one that the class holds only to its hysteresis."""
     indication_after: Array
     x: Array
     """Along the range."""
     found: Errors
     after: Errors
+    guarded_shares: Array | None = None
+    """The share that each reading takes up together with its uncertainty, if that is stated."""
+
+
+class _VerdictFields:
+    """Hides two of `Judged`'s properties, which `Calibration` also takes as arguments and so must store."""
+
+    passes: Any = None
+    warnings: Any = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Calibration(Viewable):
-    """One unit's verdict as found, and its adjustment. Readings are in the range's unit, `x_unit`."""
+class Calibration(_VerdictFields, Judged, Viewable):
+    """One unit's verdict as found, and its adjustment. Readings are in the range's unit, `x_unit`.
+
+    `passes` and `warnings` follow from the findings. As arguments, they add a finding where none says as much.
+    """
 
     design: Design
-    passes: bool
+    passes: bool = field()
     utilisation: float
     """The share of the envelope that the worst single reading takes up."""
     max_error: float
@@ -61,16 +75,44 @@ class Calibration(Viewable):
     utilisation_after_at_most: float
     """With two standard deviations of doubt about what the adjusters do to this unit."""
     at_slot_end: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = field()
     adjusters: tuple[Adjuster, ...]
     evidence: Evidence
+    findings: tuple[Finding, ...] = ()
+    unit: str | None = None
+    """The unit's label, in a sheet of several."""
+    rule: Rule = "simple"
+    uncertainty: float | None = None
+    """The largest expanded uncertainty of any reading, if one is stated."""
+    guarded_utilisation: float | None = None
+    """The largest share of the envelope that a reading's error and uncertainty take up together."""
+    guarded_utilisation_after: float | None = None
+
+    def __post_init__(self) -> None:
+        worded = {finding.text() for finding in self.findings}
+        findings = [*self.findings, *(warning("stated", text) for text in self.warnings if text not in worded)]
+        if not self.passes and not reasons_among(findings):
+            findings.append(failure("stated", "the unit is stated not to pass"))
+        object.__setattr__(self, "findings", tuple(findings))
+        object.__setattr__(self, "passes", not reasons_among(findings))
+        object.__setattr__(self, "warnings", tuple(finding.text() for finding in warnings_among(findings)))
 
     def __repr__(self) -> str:
         return f"Calibration(passes={self.passes}, utilisation={self.utilisation}, adjustments={self.adjustments})"
 
     @property
     def passes_after(self) -> bool:
-        return self.utilisation_after <= 1
+        """The adjusted unit is expected to pass under the same rule. No adjustment lessens its hysteresis."""
+        if not any(self.adjustments.values()):
+            return self.passes
+        guarded = self.guarded_utilisation_after if self.rule == "guarded" else None
+        return max(self.utilisation_after, guarded or 0) <= 1 and not has_code(self.findings, "hysteresis")
+
+    @property
+    def hysteresis_limit(self) -> float | None:
+        """This is the most hysteresis that the class allows, if it has such a limit."""
+        limit = self.design.spec.envelope.hysteresis
+        return limit and float(f"{limit:.12g}")
 
     @property
     def x_unit(self) -> str:
@@ -87,4 +129,5 @@ class Calibration(Viewable):
     def to_dict(self) -> dict[str, Any]:
         """The result as --json prints it, with null for what is not finite."""
         names = [name for name in self.__dataclass_fields__ if name not in ("design", "adjusters", "evidence")]
-        return strict({name: getattr(self, name) for name in (*names, "passes_after", "x_unit", "error_unit", "notes")})
+        names += ["passes_after", "hysteresis_limit", "x_unit", "error_unit", "notes"]
+        return strict({name: getattr(self, name) for name in names} | self.verdict_entries(self.design.spec.units))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from synth.accuracy.error import sense_of
+from synth.calibration.refitting import change_key, refitted
 from synth.formula.expression import Array, Program, substitute
 from synth.model.adjusters import Adjuster
 from synth.model.built_unit import as_built, tolerance_of
@@ -32,8 +33,9 @@ class Unit:
         self.first_adjuster = joint.size
         self._mean = np.r_[joint.mean, np.zeros(len(self.adjusters))]
         self.std = np.r_[joint.std, [_setting_scatter(design, each) for each in self.adjusters]]
-        self._pointer = Program([sense_of(design) * spec.gear * built.output])
-        pairs = list(zip(design.stages, built.stages, strict=True))
+        output, stages = refitted(design, built, self.adjusters)
+        self._pointer = Program([sense_of(design) * spec.gear * output])
+        pairs = list(zip(design.stages, stages, strict=True))
         self._angles = Program([substitute(n, values) for s, values in pairs for n in s.mechanism.pressure_angles])
         given = spec.given.on(design.mechanisms)
         self._arms = Program(
@@ -45,41 +47,41 @@ class Unit:
             ]
         )
 
-    def _values(self, guess: Array, x: Array) -> dict[str, Any]:
+    def _values(self, guess: Array, x: Array, changes: Array | None) -> dict[str, Any]:
         values = self._mean[:, None] + self.std[:, None] * guess
         inputs = {name: each[:, None] for name, each in self._built.at(x).items()}
+        moves = np.zeros((len(self.adjusters), 1)) if changes is None else changes
+        inputs |= dict(zip(map(change_key, self.adjusters), moves, strict=True))
         return self._joint.constants | dict(zip(self.names, values, strict=True)) | inputs
 
-    def deviation(self, guess: Array, x: Array) -> Array:
-        """By position and guess, with the pointer true at the zero point; NaN where the chain does not assemble."""
-        found = self._pointer(self._values(guess, x))[0] - self.spec.scale(x)[:, None]
-        return np.broadcast_to(found, (len(x), guess.shape[1]))
+    def deviation(self, guess: Array, x: Array, changes: Array | None = None) -> Array:
+        """Return the deviation by position and column, with the pointer true at the zero point.
 
-    def linearised(self, guess: Array, x: Array) -> tuple[Array, Array]:
-        """The deviation for one guess, and its slopes by position and entry of the guess."""
-        found = self.deviation(guess[:, None] + _STEP * np.eye(len(guess), len(guess) + 1, 1), x)
+        The columns are those of the guesses, or of the `changes` to the adjusters. It is NaN where the chain does not
+        assemble.
+        """
+        deviation = self._pointer(self._values(guess, x, changes))[0] - self.spec.scale(x)[:, None]
+        return np.broadcast_to(deviation, (len(x), max(guess.shape[1], 1 if changes is None else changes.shape[1])))
+
+    def linearised(self, guess: Array, x: Array, changes: Array | None = None) -> tuple[Array, Array]:
+        """Return the deviation for one guess, and its slopes by position and entry of the guess."""
+        found = self.deviation(guess[:, None] + _STEP * np.eye(len(guess), len(guess) + 1, 1), x, changes)
         return found[:, 0], (found[:, 1:] - found[:, :1]) / _STEP
 
-    def pressure_angle(self, guess: Array, x: Array) -> Array:
-        """The largest of any stage, for each guess."""
-        shape = len(x), guess.shape[1]
-        angles = [np.broadcast_to(np.abs(each), shape) for each in self._angles(self._values(guess, x))]
+    def pressure_angle(self, guess: Array, x: Array, changes: Array) -> Array:
+        """Return the largest pressure angle of any stage, for one guess and each column of changes."""
+        shape, values = (len(x), changes.shape[1]), self._values(guess[:, None], x, changes)
+        angles = [np.broadcast_to(np.abs(angle), shape) for angle in self._angles(values)]
         return np.max([np.zeros(shape), *angles], axis=(0, 1))
 
-    def arms(self, guess: Array) -> Array:
-        """Those that the arm limit binds, by arm and guess."""
-        found = self._arms(self._values(guess, np.array([self.spec.zero])))
-        return np.array([np.broadcast_to(each, guess.shape[1]) for each in found]).reshape(-1, guess.shape[1])
+    def arms(self, guess: Array, changes: Array) -> Array:
+        """Return the arms that the arm limit binds, for one guess, by arm and column of changes."""
+        arms, columns = self._arms(self._values(guess[:, None], np.array([self.spec.zero]), changes)), changes.shape[1]
+        return np.array([np.broadcast_to(arm, columns) for arm in arms]).reshape(-1, columns)
 
     def settings(self, guess: Array) -> Array:
         """Where the adjusters stand, from the nominal, in mm and radians."""
         return (self.std * guess)[self.first_adjuster :]
-
-    def changed(self, guess: Array, changes: Array) -> Array:
-        """One guess after each column of changes to the adjusters."""
-        return (
-            guess[:, None] + np.vstack([np.zeros((self.first_adjuster, changes.shape[1])), changes]) / self.std[:, None]
-        )
 
 
 def _setting_scatter(design: Design, adjuster: Adjuster) -> float:

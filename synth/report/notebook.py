@@ -18,7 +18,7 @@ from synth.report.pictures.canvas import import_matplotlib
 from synth.report.ranking import Ranking, remedies_of
 from synth.report.words import advice_words, calibration_words, front_words, ranking_words, result_words, scatter_words
 from synth.report.words.glossary import in_a_sentence, legend_of
-from synth.report.words.own_units import warning_facts
+from synth.report.words.own_units import finding_facts
 from synth.report.words.remedy_words import remedy_facts
 from synth.scatter.analysis import Scatter
 from synth.statics.forces import Forces
@@ -78,7 +78,7 @@ def _view(result: object) -> _View:
             )
         case Calibration():
             verdict = f"{calibration_words.verdict(result)} {calibration_words.outlook(result)}"
-            facts = calibration_words.steps(result) + warning_facts(result.design.spec, result.warnings)
+            facts = calibration_words.steps(result) + finding_facts(result.design.spec, result.findings)
             return _View(verdict, lambda axes: plot_calibration(axes, result), facts)
     raise TypeError(f"{type(result).__name__} is no result of synth")
 

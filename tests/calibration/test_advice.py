@@ -94,7 +94,8 @@ def test_a_worked_unit(path):
     result = synth.calibrate(BOURDON.design(), WORKED.sheet(path, hysteresis=0.008))
     assert (result.passes, result.passes_after, result.warnings) == (False, True, ())
     assert (result.utilisation, result.x_m, result.hysteresis) == pytest.approx((0.415 / 0.025, 10, 0.008))
-    assert result.adjustments == pytest.approx({"crank1": 0.345, "start1": 3.28, "pointer": -0.044}, rel=0.05)
+    for name, best, step in (("crank1", 0.345, 0.001), ("start1", 3.28, 0.1), ("pointer", -0.044, 0.001)):
+        assert result.adjustments[name] == pytest.approx(best, abs=0.05 * abs(best) + step / 2)
     true = WORKED.adjusted(result.adjustments).utilisation()
     assert true < 1.1 * WORKED.least()
     assert result.utilisation_after == pytest.approx(true + 0.004 / 0.025, abs=0.05)
@@ -109,7 +110,7 @@ def test_the_advice_comes_near_the_least_error(name, path):
         decimals = 6 if gauge.unit == "in" else 4
         result = synth.calibrate(design, unit.sheet(path, hysteresis=8 * 10.0**-decimals, decimals=decimals))
         true = unit.adjusted(result.adjustments).utilisation()
-        assert true <= 1.25 * unit.least(), seed
+        assert true <= 1.25 * unit.least(step=0.0001 * 25.4 if gauge.unit == "in" else None), seed
         assert true <= 1.02 * result.utilisation_after_at_most, seed
 
 
@@ -140,6 +141,38 @@ def test_a_trimmed_arm_of_two_lengths(path, cli):
     out = cli("calibrate", synth.save(gauge.design(), "lever.toml"), unit.sheet(path)).out
     size = re.search(r"Shorten the driving arm by ([\d.]+) mm, with r down and l down", out)[1]
     assert float(size) == pytest.approx(1, abs=0.08)
+
+
+def test_the_steps_keep_their_promise_with_the_tube_where_it_is(path):
+    """No start angle is an adjuster here, so a changed length turns the crank."""
+    tables = {
+        "input": {"range": ["0 bar", "10 bar"], "travel": "3.2 mm", "characteristic": "x - c*x^2"},
+        "variables": {"c": {"nominal": 0.0015, "tolerance": 0.001}},
+        "scale": {"swing": "270 deg", "gear": 11},
+        "envelope": {"class": "EN 837-1 1"},
+        "production": WORKSHOP | {"adjust": ["crank1", "rod1"]},
+    }
+    gauge = Gauge(
+        tables,
+        (stage("slidercrank", 138, -1, crank=6.9, rod=19.8, offset=-14.4),),
+        (0, 10),
+        travel=lambda x, _: 3.2 * (x - 0.0015 * x**2) / 9.85,
+        reading=lambda output: -110 * output / np.radians(270),
+        limit=lambda x: np.full_like(x, 0.1),
+        adjusters=("crank1", "rod1"),
+    )
+    unit = Unit(gauge, list(gauge.stages), stretch=1.03)
+    result = synth.calibrate(gauge.design(), unit.sheet(path))
+    adjusted = unit.adjusted(result.adjustments)
+    assert abs(adjusted.stages[0]["start"] - 138) > 0.5
+    assert adjusted.utilisation() == pytest.approx(result.utilisation_after, abs=0.01)
+    assert result.utilisation_after < 0.05 < 2 < result.utilisation
+    assert all(change == round(change, 3) for change in result.adjustments.values())
+
+
+def test_an_angle_is_set_from_a_mark_made_before_any_length_changes(path, cli):
+    out = cli("calibrate", synth.save(BOURDON.design(), "gauge.toml"), WORKED.sheet(path)).out
+    assert re.search(r"1\. .*mark where the crank stands.*\n.*2\. +Lengthen.*\n.*3\. .*° from its mark", out)
 
 
 def test_noise_is_not_chased(path):
@@ -198,7 +231,7 @@ def test_the_words_say_which_way_to_turn(name, way, path, cli):
     sheet = replace(WORKED, gauge=gauge, stages=list(gauge.stages)).sheet(path)
     out = cli("calibrate", synth.save(gauge.design(), "gauge.toml"), sheet).out
     assert "Lengthen the crank by 0.3" in out
-    assert f"the way that it moves when the reading rises (start1 {3 * way:+}." in out
+    assert f"the way that it moves when the reading rises (start1 {3 * way:+}." in " ".join(out.split())
 
 
 def test_a_class_that_bounds_the_spread(path):

@@ -21,6 +21,7 @@ def plot_calibration(axes: "Axes", result: Calibration, found: bool = True, afte
     envelope, x = spec.envelope, evidence.x
     middle, last = envelope.middle(x) / envelope.unit_size, (evidence.after if after else evidence.found).single
     if envelope.spread:
+        last = last[~np.isnan(evidence.shares)]
         middle += (last.max() + last.min()) / 2
     unit, factor = error_unit(spec)
     shade_envelope(axes, x, factor * envelope(x) / envelope.unit_size, factor * middle)

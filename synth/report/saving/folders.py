@@ -49,13 +49,13 @@ def write_run(
     usual: Sequence[str] = (),
 ) -> list[Path]:
     if command:
-        with _left_out_on_failure(PAGE):
+        with left_out_on_failure(PAGE):
             texts[PAGE] = page(command)
     return save_run(folder, texts, origin, inputs, usual)
 
 
 @contextmanager
-def _left_out_on_failure(name: str) -> Iterator[None]:
+def left_out_on_failure(name: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # noqa: BLE001 (no fault in a picture may cost the figures of a long search)
@@ -137,7 +137,7 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
     require_ezdxf()
     texts = {}
     for name, draw in ((DRAWING, partial(dxf_text, result, proposed)), (DIAL, partial(dial_svg, result))):
-        with _left_out_on_failure(name) if after_a_search else nullcontext():
+        with left_out_on_failure(name) if after_a_search else nullcontext():
             if text := draw():
                 texts[name] = text
     return texts

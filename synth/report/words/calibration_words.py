@@ -1,6 +1,7 @@
 """A calibration in words for the bench."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from synth.accuracy.error import pose
 from synth.calibration.result import Calibration
 from synth.model.adjusters import Adjuster
 from synth.model.design import Design
+from synth.model.findings import has_code, reasons_among
 from synth.model.readings import DIRECTIONS
 from synth.model.spec import Spec
-from synth.report.words.formats import DIGITS, figure, heading, position, telling_digits, utilisation
-from synth.report.words.own_units import error_size, error_unit, shown_unit
+from synth.report.words.formats import DIGITS, figure, heading, position, symbol, telling_digits, utilisation
+from synth.report.words.own_units import error_size, error_unit, shown_unit, worded
 
 
 def _reading(spec: Spec, value: float) -> str:
@@ -26,35 +28,69 @@ def _envelope_share(value: float) -> str:
     return f"{figure(100 * value, '%', DIGITS)} of what is allowed"
 
 
+def standing(result: Calibration) -> str:
+    """Return the verdict in a word or four."""
+    if any(finding.severity == "fails" for finding in result.findings):
+        return "fails"
+    return "passes" if result.passes else "not shown to pass"
+
+
 def verdict(result: Calibration) -> str:
     spec, digits = result.design.spec, telling_digits(result.utilisation)
     if spec.envelope.spread:
-        spread = error_size(spec, float(np.ptp(result.evidence.found.single)), digits)
-        worst = f"its largest less its smallest error is {spread}"
+        spread = error_size(
+            spec, float(np.ptp(result.evidence.found.single[~np.isnan(result.evidence.shares)])), digits
+        )
+        worst = f"its largest less its smallest {'forward ' * spec.envelope.forward_only}error is {spread}"
     else:
         error = "+" * (result.max_error > 0) + error_size(spec, result.max_error, digits)
         worst = f"its worst reading is off by {error} at {_reading(spec, result.x_m)}"
     worst += f", {_envelope_share(result.utilisation)}"
-    if result.utilisation <= 1 and not result.covers_range:
-        return f"The unit is not shown to pass, since the sheet does not cover the range. As far as it goes, {worst}."
-    return f"The unit {'passes' if result.passes else 'fails'} as found: {worst}."
+    unit = f"Unit {result.unit}" if result.unit else "The unit"
+    reasons = "; ".join(worded(spec, (reason for reason in reasons_among(result.findings) if reason.code != "error")))
+    if not reasons or has_code(result.findings, "error"):
+        return f"{unit} {standing(result)} as found: {worst}." + f" Also, {reasons}." * bool(reasons)
+    if standing(result) == "fails":
+        return f"{unit} fails as found: {reasons}. Apart from that, {worst}."
+    return f"{unit} is not shown to pass, since {reasons}. As far as it goes, {worst}."
 
 
 def findings(result: Calibration) -> list[tuple[str, str]]:
     spec, readings = result.design.spec, result.evidence.readings
     low, high = result.tested_range
-    hysteresis = "not known: no test point was read both rising and falling"
-    if result.hysteresis is not None:
-        hysteresis = (
-            f"{figure(result.hysteresis, spec.unit)}, {figure(100 * result.hysteresis / spec.span, '%', 3)} of the span"
-        )
     facts = [
         ("Readings", f"{len(readings.rows):,}, from {position(spec, low, digits=6)} to {_reading(spec, high)}"),
-        ("Hysteresis", hysteresis),
+        ("Hysteresis", _hysteresis(result)),
+        *decision_facts([result]),
     ]
     if spec.standard:
-        facts.append(("Class", f"judged on the error of indication only, and on no other test of {spec.standard.name}"))
+        both = result.hysteresis is not None and result.hysteresis_limit is not None
+        tests = "the error of indication " + ("and the hysteresis" if both else "only")
+        facts.append(("Class", f"judged on {tests}, and on no other test of {spec.standard.name}"))
     return facts
+
+
+def _hysteresis(result: Calibration) -> str:
+    spec, limit = result.design.spec, result.hysteresis_limit
+    if result.hysteresis is None:
+        return "not known: no test point inside the range was read both rising and falling"
+    text = f"{figure(result.hysteresis, spec.unit)}, {figure(100 * result.hysteresis / spec.span, '%', 3)} of the span"
+    return f"{text}; the class allows {figure(limit, spec.unit)}" if limit else text
+
+
+def decision_facts(units: Sequence[Calibration]) -> list[tuple[str, str]]:
+    """Return the decision rule and the uncertainty under which these units were judged."""
+    rule = {
+        "simple": "simple acceptance: each error must be within the limit, with no allowance for the uncertainty",
+        "guarded": "guarded acceptance: each error plus its expanded uncertainty must be within the limit",
+    }[units[0].rule]
+    stated = [sizes for unit in units if (sizes := unit.evidence.readings.uncertainty) is not None]
+    uncertainty = "not stated"
+    if stated:
+        least, most = (figure(pick(np.concatenate(stated)), digits=DIGITS) for pick in (np.min, np.max))
+        size = most if least == most else f"{least} to {most}"
+        uncertainty = f"U = {size} {symbol(units[0].x_unit)}".strip() + ", expanded"
+    return [("Decision rule", rule), ("Uncertainty", uncertainty)]
 
 
 def has_steps(result: Calibration) -> bool:
@@ -63,11 +99,18 @@ def has_steps(result: Calibration) -> bool:
 
 def outlook(result: Calibration) -> str:
     """Whether to adjust it at all."""
-    if result.utilisation <= 1:
+    if has_code(result.findings, "hysteresis"):
+        cause = "No adjustment lessens the hysteresis: look for friction or play, and test the unit again."
+        return cause + " The error of indication alone would call for this:" * has_steps(result)
+    if has_code(result.findings, "guard-band") and not result.passes_after:
+        cause = "No adjustment is expected to leave room for the uncertainty: test it against a better reference."
+        return cause + " For more margin:" * has_steps(result)
+    if standing(result) == "not shown to pass":
+        advice = "Complete the test before adjusting it."
+        return advice + " These readings alone would call for this:" * has_steps(result)
+    if result.passes:
         if not has_steps(result):
             return "Leave it alone: no adjustment would gain enough to be worth making."
-        if not result.covers_range:
-            return "Test the rest of the range before adjusting it. These readings alone would call for this:"
         if result.utilisation_after_at_most >= result.utilisation:
             return (
                 "It is best left alone, unless you can test it again: the gain is not certain. To try for more margin:"
@@ -75,6 +118,8 @@ def outlook(result: Calibration) -> str:
         return "It needs no adjustment. For more margin:"
     if result.passes_after:
         return "To bring it in:"
+    if has_code(result.findings, "outlier"):
+        return "Settle the outlier before adjusting it." + " With it, the nearest that it comes:" * has_steps(result)
     causes = [f"{name} is at the end of its slot" for name in result.at_slot_end]
     causes += [] if result.adjusters else ["the design has no adjuster but the pointer"]
     cause = f": {' and '.join(causes)}" if causes else ""
@@ -85,9 +130,7 @@ def steps(result: Calibration) -> list[tuple[str, str]]:
     if not has_steps(result):
         return []
     spec = result.design.spec
-    lines = [
-        _step(result.design, each, change) for each in result.adjusters if (change := result.adjustments[each.name])
-    ]
+    lines = _adjuster_steps(result)
     pointer = result.adjustments["pointer"]
     size, way = figure(abs(pointer), spec.unit, 3), "higher" if pointer > 0 else "lower"
     moved = f"which is {size} {way} than as found" if pointer else "as it did before"
@@ -97,17 +140,42 @@ def steps(result: Calibration) -> list[tuple[str, str]]:
     return [(f"{number}.", line) for number, line in enumerate(lines, 1)]
 
 
-def _step(design: Design, adjuster: Adjuster, change: float) -> str:
+def _adjuster_steps(result: Calibration) -> list[str]:
+    """Return the steps before the pointer's. A changed length turns the levers, so angles are set last, from marks."""
+    design, changes = result.design, result.adjustments
+    sizes = [adjuster for adjuster in result.adjusters if adjuster.part != "start" and changes[adjuster.name]]
+    starts = sorted((adjuster for adjuster in result.adjusters if adjuster.part == "start"), key=lambda a: a.stage)
+    starts = [a for a in starts if changes[a.name] or any(size.stage <= a.stage for size in sizes)]
+    levers = " and ".join(f"the {_start_lever(design, adjuster.stage)[0]}" for adjuster in starts)
+    stand = "stands" if len(starts) == 1 else "stand"
+    return [
+        *[f"At {_reading(design.spec, design.spec.zero)}, mark where {levers} {stand}."] * bool(starts),
+        *(_size_step(design, adjuster, changes[adjuster.name]) for adjuster in sizes),
+        *(_start_step(design, adjuster, changes[adjuster.name]) for adjuster in starts),
+    ]
+
+
+def _start_step(design: Design, adjuster: Adjuster, change: float) -> str:
+    lever, rises = _start_lever(design, adjuster.stage)
+    if design.stages[adjuster.stage - 1].mechanism.takes == "length":
+        whole = "movement" if adjuster.stage == 1 else "stage"
+        move = f"shift the {whole} along its input's line until the {lever} stands"
+    else:
+        move = f"turn the {lever} on its shaft until it stands"
+    place = "at its mark again"
+    if change:
+        size, way = f"{figure(abs(change), digits=10)}°", "rises" if (change > 0) == rises else "falls"
+        signed = f"{adjuster.name} {'+' if change > 0 else '-'}{size}"
+        place = f"{size} from its mark, the way that it moves when the reading {way} ({signed})"
+    return f"At {_reading(design.spec, design.spec.zero)}, {move} {place}."
+
+
+def _size_step(design: Design, adjuster: Adjuster, change: float) -> str:
     stage, name = design.stages[adjuster.stage - 1], adjuster.name
     unit, factor = shown_unit(design.spec, adjuster.unit)
     size = f"{figure(abs(change), digits=10)}°" if unit == "deg" else figure(abs(change) * factor, unit, 10)
     where = f" of stage {adjuster.stage}" * (len(design.stages) > 1)
     signed = f"({name} {'+' if change > 0 else '-'}{size})"
-    if adjuster.part == "start":
-        lever, rises = _start_lever(design, adjuster.stage)
-        way = "rises" if (change > 0) == rises else "falls"
-        at_zero = f"Reset the angle of the {lever}{where} at {_reading(design.spec, design.spec.zero)}"
-        return f"{at_zero}: turn it by {size} the way that it moves when the reading {way} {signed}."
     if not adjuster.alone:
         parts = " and ".join(
             f"{each} {'up' if weight * change > 0 else 'down'}" for each, weight in adjuster.direction.items()
@@ -134,7 +202,8 @@ def _start_lever(design: Design, number: int) -> tuple[str, bool]:
     low, high = pose(design, np.array([spec.low, spec.high])).motions[number if by_length else number - 1]
     geometry = mechanism.geometry
     name = (geometry.driven if by_length else geometry.driver).name if geometry else "lever"
-    return {"driver": "driving lever", "driven": "lever"}.get(name, name), bool(high > low)
+    where = f" of stage {number}" * (len(design.stages) > 1)
+    return {"driver": "driving lever", "driven": "lever"}.get(name, name) + where, bool(high > low)
 
 
 def remainder(result: Calibration) -> str:
@@ -173,8 +242,14 @@ def record_rows(result: Calibration) -> tuple[list[str], list[list[str]]]:
             for error, share in zip(evidence.found.single, evidence.shares, strict=True)
         ),
         "utilisation": (utilisation(abs(share)) for share in evidence.shares),
-        "as found": ("passes" if abs(share) <= 1 else "fails" for share in evidence.shares),
     }
+    decisive = np.abs(evidence.shares)
+    if readings.uncertainty is not None:
+        columns[heading("U", spec.unit)] = (figure(size, digits=DIGITS) for size in readings.uncertainty)
+    if result.rule == "guarded" and evidence.guarded_shares is not None:
+        decisive = evidence.guarded_shares
+        columns["with U"] = map(utilisation, decisive)
+    columns["as found"] = ("-" if np.isnan(share) else "passes" if share <= 1 else "fails" for share in decisive)
     if has_steps(result):
         columns[heading("expected after", spec.unit)] = map(number, evidence.indication_after)
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

@@ -77,10 +77,12 @@ def shell_word(argument: object) -> str:
 
 
 def command_line(verb: str, **options: object) -> str:
-    """Return a command to type. An option that is None or False is left out, and one that is True is a flag."""
+    """Return a command to type. An option that is None or False is left out, True is a flag, and a list repeats."""
     parts = ["synth", verb, "FILE"]
     for name, value in options.items():
-        if value is not None and value is not False:
+        if isinstance(value, list):
+            parts += [word for entry in value for word in (f"--{name}", str(entry))]
+        elif value is not None and value is not False:
             parts += [f"--{name}"] if value is True else [f"--{name}", str(value)]
     return " ".join(map(shell_word, parts))
 

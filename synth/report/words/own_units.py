@@ -65,10 +65,6 @@ def finding_facts(spec: Spec | None, findings: Iterable[Finding]) -> list[tuple[
     return [("Warning", text) for text in worded(spec, warnings_among(findings))]
 
 
-def warning_facts(spec: Spec | None, warnings: Iterable[str]) -> list[tuple[str, str]]:
-    return [("Warning", warning) for warning in warnings]
-
-
 def shown_scatter(scatter: "Scatter") -> "Scatter":
     """With its errors in the unit that is shown. One that is so already comes back as it is."""
     spec = spec_of(scatter.subject)

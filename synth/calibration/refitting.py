@@ -1,0 +1,52 @@
+"""How a chain moves once a fitter has changed its adjusters, with the sensing element staying where it is.
+
+A changed length turns the levers at the zero point, since the input is still in its place and each lever stays fixed on
+its shaft. Only a start angle that is an adjuster itself is set afresh, to its angle as found plus its change.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from synth.formula.expression import ZERO, Node, call, substitute, variable
+from synth.model.adjusters import Adjuster
+from synth.model.bought_parts import with_run_out
+from synth.model.built_unit import Built
+from synth.model.design import Design
+from synth.model.mechanism import DRIVE, Mechanism
+
+
+def change_key(adjuster: Adjuster) -> str:
+    """Return the name of the variable for the fitter's change. The adjuster's own key is where it stood as found."""
+    return f"_change{adjuster.key}"
+
+
+def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tuple[Node, list[Mapping[str, Node]]]:
+    """Return the output's motion from the zero point, and what to put for the variables of each stage's mechanism."""
+    changed = {adjuster.key: variable(adjuster.key) + variable(change_key(adjuster)) for adjuster in adjusters}
+    reset = {adjuster.stage for adjuster in adjusters if adjuster.part == "start"}
+    # The motion that enters a stage, and its value at the zero point, both count from the zero point as found.
+    drive, rest = built.stages[0][DRIVE], ZERO
+    stages: list[Mapping[str, Node]] = []
+    for number, (mechanism, as_found) in enumerate(zip(design.mechanisms, built.stages, strict=True), 1):
+        before = {**as_found, DRIVE: ZERO}
+        after = {name: substitute(value, changed) for name, value in before.items()}
+        if number in reset:
+            drive, rest = drive - rest, ZERO
+        elif mechanism.takes == "length" and (place := _input_place(mechanism)) is not None:
+            rest = substitute(place, before) - substitute(place, after)
+            drive = drive + rest
+        stages.append(after | {DRIVE: drive})
+        turn = substitute(mechanism.angle, after) - substitute(mechanism.angle, before)
+        if mechanism.gives == "angle":
+            turn = call("wrap", turn)
+        drive, rest = (substitute(mechanism.motion, after | {DRIVE: motion}) + turn for motion in (drive, rest))
+    return with_run_out(design.spec, drive)[0] - with_run_out(design.spec, rest)[0], stages
+
+
+def _input_place(mechanism: Mechanism) -> Node | None:
+    """Return where along its line the input meets the stage, if the mechanism's file gives its points."""
+    geometry = mechanism.geometry
+    if geometry is None or geometry.driver.axis is None:
+        return None
+    axis, joint = geometry.driver.axis, geometry.points[geometry.driver.joint]
+    along = sum((coordinate * weight for coordinate, weight in zip(joint, axis, strict=True)), ZERO)
+    return along / call("sqrt", sum((weight * weight for weight in axis), ZERO))
