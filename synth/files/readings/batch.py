@@ -16,6 +16,7 @@ from synth.files.tables.meaning import DEVIATIONS, Meaning
 from synth.files.tables.spreadsheet import Row
 from synth.formula.expression import Array
 
+_NO_LABEL = "no label"
 BLOCKS = "block"
 """What --by takes for units that stand under each other, each below a line of text."""
 
@@ -42,14 +43,12 @@ def unit_labels(layout: Layout, choice: Choice, series: Series, lines: list[Row]
     column, headers = by_column(layout, by), _block_headers(layout, lines)
     blocks = _labels(layout, {row.number: _line(row) for row in headers}, _first_block(layout, headers))[series.at]
     labels = _column_labels(layout, column)[series.at] if column else blocks if by else np.full(len(blocks), "")
-    if column and not all(labels):
-        row = layout.body[series.at[labels == ""][0]]
-        raise question(f"row {row.number} has no label under {column}", {"to leave it out": skip_flag(row.number)})
-    taken = {each.index for each in (*choice.references, *choice.values, *([column] if column else []))}
+    taken = {used.index for used in (*choice.references, *choice.values, *([column] if column else []))}
     for other in (other for other in layout.columns if other.index not in taken and _may_label(layout, other)):
         groups = _column_labels(layout, other)[series.at]
-        is_sure = other.called(words.SERIAL) or any(words.STATE.search(group) for group in set(groups))
-        if (is_sure or not choice.named) and _parts_a_unit(series, labels, groups, is_sure):
+        is_serial = other.called(words.SERIAL)
+        is_sure = is_serial or any(words.STATE.search(group) for group in set(groups))
+        if (is_sure or not choice.named) and _parts_a_unit(series, labels, groups, is_serial):
             if by:
                 raise _one_of(layout, series, f"{other} tells apart readings of one unit", groups)
             answers = {"to judge each": flag("by", layout, other)}
@@ -112,7 +111,9 @@ def _may_label(layout: Layout, column: Column) -> bool:
 
 
 def _column_labels(layout: Layout, column: Column) -> Array:
-    return _labels(layout, {row.number: cell[:200] for row in layout.body if (cell := row.cell(column.index))}, "")
+    return _labels(
+        layout, {row.number: cell[:200] for row in layout.body if (cell := row.cell(column.index))}, _NO_LABEL
+    )
 
 
 def _labels(layout: Layout, marks: dict[int, str], first: str) -> Array:

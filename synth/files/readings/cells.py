@@ -10,22 +10,28 @@ from synth.formula.expression import Array
 
 NOT_TAKEN = re.compile(r"(?i)[-–—/]*|n\.?/?a\.?")
 """A cell in which no reading was entered."""
-_REMARK = re.compile(r" ?(?:[(\[]([^\d()\[\]]*)[)\]]|[*†‡!]+)$")
+_REMARK = re.compile(r" ?(?:[(\[]([^\d()\[\]]*)[)\]]|[*†‡!?]+)$")
+_ROUGHLY = re.compile(r"(?i)^(?:[~≈]|ca\.|approx\.?) ?")
+_WORDS_AFTER = re.compile(r"([-+−]?\d+[.,]\d+) ([^\W\d_]{3,}(?: [^\W\d_]+)*)")
+_BETWEEN = re.compile(r"[/;]|(?<=\d) (?=[-+]?\d+[.,]\d)")
 _FRACTION = re.compile(r"[1-9]\d* ?/ ?[1-9]\d*")
 
 
 @lru_cache(maxsize=2**16)
 def numbers_in(cell: str) -> tuple[str, ...]:
-    """Return a cell's number, or those that slashes part, without a remark such as (T). Other text gives none."""
+    """Return a cell's number, or each of several, without a remark such as (T). Other text gives none."""
     if is_value(cell):
         return (cell,)
     if len(cell) > LONGEST_HEADING or _FRACTION.fullmatch(cell):
         return ()
-    parts = tuple(_without_remark(part.strip()) for part in cell.split("/"))
+    parts = tuple(_without_remark(part.strip()) for part in _BETWEEN.split(cell))
     return parts if all(map(is_number, parts)) else ()
 
 
 def _without_remark(text: str) -> str:
+    text = _ROUGHLY.sub("", text)
+    if (worded := _WORDS_AFTER.fullmatch(text)) and not any(map(unit_or_none, [worded[2], *worded[2].split()])):
+        return worded[1]
     remark = _REMARK.search(text)
     if not remark or (len(remark[1] or "") > 1 and unit_or_none(remark[1])):
         return text

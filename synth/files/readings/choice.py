@@ -130,6 +130,10 @@ def _which_columns(
         for reference in (choice.references or [column for column in likely if column not in choice.values])[:3]
         if (values := choice.values or [column for column in likely if column != reference])
     }
+    unknown = [column for column in likely if column not in choice.references]
+    if choice.references and unknown[1:]:
+        alone = {f"to judge by {column}": column_flags(layout, choice.references, [column]) for column in unknown[:8]}
+        answers = alone | {"to judge them together": column_flags(layout, choice.references, unknown)}
     return question(f"has no column that is called {missing} among {listed(columns)}", answers)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,15 @@ class Converter:
                     raise
                 raise question(error.cause, {"if it holds no reading": skip_flag(body[i].number)}) from None
         return Entered(np.array([i for i, _ in texts], dtype=int), np.array(numbers))
+
+    @cached_property
+    def test_points(self) -> Array:
+        """Each row's first reference value is given here, whether or not the row has a reading."""
+        points = np.full(len(self.layout.body), np.nan)
+        for column in reversed(self.choice.references):
+            rows, numbers = self.entered(column, self.units[column])
+            points[rows] = self.position(numbers, self.units[column])
+        return points
 
     def position(self, numbers: Array, unit: Unit) -> Array:
         """Return the readings that these numbers stand for, which may be shares of the span or the output's motion."""

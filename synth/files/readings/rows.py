@@ -5,7 +5,7 @@ from synth.files.readings.cells import NOT_TAKEN, count_numbers, has_digit, numb
 from synth.files.readings.choice import Choice
 from synth.files.readings.questions import question, skip_flag
 from synth.files.tables import vocabulary as words
-from synth.files.tables.layout import SUMMARY, Layout
+from synth.files.tables.layout import SUMMARY, TEXT, Layout
 from synth.files.tables.meaning import DEVIATIONS, Meaning, meaning_of
 from synth.files.tables.spreadsheet import Row
 from synth.files.values.numbers import split
@@ -45,7 +45,7 @@ def sort_rows(layout: Layout, choice: Choice) -> list[Row]:
         raise InputError("has no row with both a reference and a reading")
     _require_one_table(layout, lines, entries, references, values)
     layout.body = entries
-    layout.set_rows_aside([row for row in lines if has_digit("".join(row.cells))], "text")
+    layout.set_rows_aside([row for row in lines if has_digit("".join(row.cells))], TEXT)
     return [row for row in lines if row.number < entries[-1].number]
 
 
@@ -87,6 +87,8 @@ def _is_summary(layout: Layout, row: Row, references: list[int], values: list[in
     meaning = meaning_of(label)
     if has_reference and _has_number(row, values):
         return meaning == Meaning.MEAN and bool(entries) and _text(entries[-1], references) == _text(row, references)
+    if has_reference and sum(map(has_digit, row.cells)) > 1:
+        return False
     if words.EXTREME.fullmatch(label.rstrip(".: ")):
         # A test point may be called Max too, but then its reading stands nowhere else in the column.
         filled = [index for index in values if not NOT_TAKEN.fullmatch(row.cell(index))]

@@ -12,6 +12,7 @@ from synth.files.readings.choice import choose
 from synth.files.readings.conversion import Converter
 from synth.files.readings.directions import directions_by_order, row_directions
 from synth.files.readings.questions import question
+from synth.files.readings.remarks import require_nothing_worse
 from synth.files.readings.rows import sort_rows
 from synth.files.readings.series import Series, read_series
 from synth.files.readings.stated import StatedColumns
@@ -90,6 +91,7 @@ def _units(path: Path, sheet: Sheet, spec: Spec, stated: StatedColumns) -> Itera
     labels = unit_labels(layout, choice, series, lines, stated.by)
     column = uncertainty_column(converter, stated.uncertainty)
     explain_unread(converter, series, [*converter.units, *filter(None, [column, by_column(layout, stated.by)])])
+    require_nothing_worse(converter, series)
     uncertainty = read_uncertainty(converter, series, column) if column else None
     layout.read = _columns_read(converter) + (f", uncertainty from {column}" if column else "")
     where = path.name + (f", sheet {quoted(sheet.name)}" if sheet.name else "")

@@ -21,6 +21,7 @@ def find_table(sheet: Sheet, skip_rows: tuple[str, ...]) -> Layout:
     skipped = [row for row in sheet.rows if any(row.number in span for span in spans)]
     numbers = {row.number for row in skipped}
     sheet = replace(sheet, rows=[row for row in sheet.rows if row.number not in numbers])
+    sheet = _with_numbered_headings(sheet)
     start = _first_entry(sheet.rows)
     if start is None and (turned := _turned(sheet)):
         sheet, start = turned, _first_entry(turned.rows)
@@ -41,6 +42,21 @@ def _span(text: str) -> range:
     if not (ends := _ROWS.fullmatch(text)) or int(ends[2] or ends[1]) < int(ends[1]):
         raise InputError(f"{quoted(text)} names no rows; write a row's number, or a range such as 12-20", "--skip-rows")
     return range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+
+
+def _with_numbered_headings(sheet: Sheet) -> Sheet:
+    """Put a word before bare numbers that head columns, as 1, 2 and 3 do beside the heading of the reference."""
+    for i, (row, below) in enumerate(zip(sheet.rows[:TITLE_ROWS], sheet.rows[1:], strict=False)):
+        numbers = [cell for cell in row.cells if numbers_in(cell)]
+        if len(numbers) < 2:
+            continue
+        is_run = numbers == [str(n + 1) for n in range(len(numbers))]
+        named = [index for index, cell in enumerate(row.cells) if meaning_of(cell[:200]) in _REFERENCES]
+        if all(map(str.isdigit, numbers)) and any(numbers_in(below.cell(index)) for index in named):
+            cells = [f"{'Run' if is_run else 'Instrument'} {cell}" if cell in numbers else cell for cell in row.cells]
+            return replace(sheet, rows=[*sheet.rows[:i], Row(row.number, cells), *sheet.rows[i + 1 :]])
+        break
+    return sheet
 
 
 def _first_entry(rows: list[Row]) -> int | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from synth.errors import InputError
 from synth.files.readings.cells import has_digit, last_place, numbers_in
 from synth.files.readings.conversion import Converter
 from synth.files.readings.questions import column_flags, question
+from synth.files.readings.remarks import quotes_worse
 from synth.files.readings.series import Series
 from synth.files.tables import vocabulary as words
 from synth.files.tables.layout import Column
@@ -21,7 +23,6 @@ from synth.model.readings import FALLING, RISING
 # Shares of the span.
 _LIKE_A_READING, _ONE_POINT, _NOISE = 0.1, 0.02, 1e-7
 _SET_POINTS = (Meaning.NOMINAL, Meaning.APPLIED, Meaning.QUANTITY)
-_DECIMAL = re.compile(r"(?<![\d.,])[-+]?\d+[.,]\d+(?![.,]?\d)")
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T][\d:.]+)?|\d\d?:\d\d[\d:.]*( ?[AP]M)?")
 
 
@@ -45,7 +46,7 @@ class _Unread:
         self.layout, self.span = converter.layout, converter.spec.span
         self.cells = [row.cell(column.index) for row in self.layout.body]
         self.usual = converter.units[(converter.choice.readings or converter.choice.references)[0]]
-        self.reference = np.full(len(self.cells), np.nan)
+        self.reference = converter.test_points.copy()
         self.reference[series.at[::-1]] = series.reference[::-1]
 
     def rule(self) -> str:
@@ -56,8 +57,10 @@ class _Unread:
         if all(map(_DATE_OR_TIME.fullmatch, filled)):
             return "dates or times"
         if column.unit and not self.converter.converts(column.unit):
-            return "" if is_run and not column.called(words.AMBIENT) else "another quantity"
-        if self._quotes_a_reading():
+            # What looks like a unit may be a remark, as in "At 40 °C".
+            is_doubtful = (is_run and not column.called(words.AMBIENT)) or self._tracks(replace(column, unit=None))
+            return "" if is_doubtful else "another quantity"
+        if any(quotes_worse(cell, self.converter, self.series) for cell in set(filled) if not numbers_in(cell)):
             return ""
         if not any(map(numbers_in, filled)):
             return "" if is_run or meaning in (Meaning.ERROR, Meaning.ACTUAL) else "labels or remarks"
@@ -101,6 +104,10 @@ class _Unread:
             cause = f"{column} shows more hysteresis or scatter than the readings do"
         elif column.unit and not self.converter.converts(column.unit):
             cause = f"{column} is in {column.unit.name}, which does not convert to the range's unit"
+            units = {column.index: self.usual.name}
+            answers[f"if it holds readings in {self.usual.name}"] = column_flags(
+                layout, references, [*readings, column], errors, units
+            )
         elif self.tracks_reference:
             answers["if it holds readings"] = column_flags(layout, references, [*readings, column], errors)
             answers["if it is the reference"] = column_flags(layout, [column], readings, errors)
@@ -122,32 +129,23 @@ class _Unread:
     def _as_positions(self, column: Column | None = None) -> Iterator[tuple[Array, Array, float]]:
         """Yield the rows, the positions and their last place, in each unit that the column may have."""
         stated = (column or self.column).unit
+        shares = [] if self.column.unit else [read_unit("%")]
         reference_unit = self.converter.units[self.converter.choice.references[0]]
-        for unit in [stated] if stated else dict.fromkeys([self.usual, reference_unit, read_unit("%")]):
+        for unit in [stated] if stated else dict.fromkeys([self.usual, reference_unit, *shares]):
             rows, numbers = self._numbers(unit, column)
             if len(rows) and self.converter.converts(unit):
                 yield rows, self.converter.position(numbers, unit), self.converter.place(numbers, unit)
 
     @cached_property
     def tracks_reference(self) -> bool:
-        """Whether most of its numbers lie near their row's reference, as readings do."""
+        return self._tracks(self.column)
+
+    def _tracks(self, column: Column) -> bool:
+        """Return whether most of a column's numbers lie near their row's reference, as readings do."""
         return any(
             (np.abs(values - self.reference[rows]) < _LIKE_A_READING * self.span).mean() > 0.5
-            for rows, values, _ in self._as_positions()
+            for rows, values, _ in self._as_positions(column)
         )
-
-    def _quotes_a_reading(self) -> bool:
-        """Return whether a text holds a decimal number near its row's reference, other than one that was read."""
-        for i, cell in enumerate(self.cells):
-            for text in () if numbers_in(cell) else _DECIMAL.findall(cell[:200]):
-                value = self.converter.position(np.array([float(text.replace(",", "."))]), self.usual)[0]
-                read = np.r_[self.reference[i], self.series.indication[self.series.at == i]]
-                if (
-                    np.abs(value - read).min() > _NOISE * self.span
-                    and abs(value - read[0]) < _LIKE_A_READING * self.span
-                ):
-                    return True
-        return False
 
     def _slack(self, place: float) -> float:
         """Return how far rounding can part a number that is written to this `place` from the readings."""
@@ -169,14 +167,15 @@ class _Unread:
         return self.tracks_reference and (last_place(numbers) > finer or is_share)
 
     def _is_limit(self) -> bool:
-        """Return whether it mirrors another limit about the test point, or is a limit of error that never narrows."""
+        """Return whether it mirrors another limit about the test point, or is a limit of error by name or shape."""
         rows, values, place = next(self._as_positions())
         if not self.tracks_reference:
             sizes = np.abs(self._numbers(self.column.unit or self.usual)[1])
             growth = np.diff(sizes[np.argsort(np.abs(self.reference[rows]), kind="stable")])
-            is_plain = self.column.meaning == Meaning.LIMIT and not self.column.called(words.ERROR)
-            is_largest = self.column.called(words.SIDE) and not self.column.called(words.PERMITTED)
-            return is_plain or not growth.any() or (not is_largest and bool((growth >= 0).all() or (growth <= 0).all()))
+            if self.column.called(words.PERMITTED) and not self.column.called(words.ERROR):
+                return True
+            is_steady = bool((growth >= 0).all() or (growth <= 0).all())
+            return not growth.any() or (is_steady and self.column.called(words.PERMITTED))
         others = [column for column in self.layout.columns if column != self.column]
         centres = [self.reference[rows]] + [
             centre

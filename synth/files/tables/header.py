@@ -4,19 +4,8 @@ import re
 from collections.abc import Callable
 
 from synth.errors import InputError
+from synth.files.tables import vocabulary as words
 from synth.files.tables.spreadsheet import MAX_ROWS, TITLE_ROWS, UNCALCULATED, Row, too_many_rows
-from synth.files.tables.vocabulary import (
-    ACTUAL,
-    COUNT,
-    FALLING,
-    INDICATION,
-    LIMIT,
-    MEAN,
-    NOMINAL,
-    QUANTITY,
-    RISING,
-    SIDE,
-)
 from synth.files.values.numbers import split
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Unit, read_unit
 
@@ -60,9 +49,9 @@ def _under_header(rows: list[Row], least: int, is_header: Callable[[Row], bool])
 
 
 def _names_columns(row: Row) -> bool:
-    known = (ACTUAL, INDICATION, LIMIT, NOMINAL, QUANTITY)
+    known = (words.ACTUAL, words.INDICATION, words.LIMIT, words.NOMINAL, words.QUANTITY)
     cells = [cell[:LONGEST_HEADING] for cell in row.cells]
-    return any(COUNT.fullmatch(cell) or any(words.fullmatch(cell) for words in known) for cell in cells)
+    return any(words.COUNT.fullmatch(cell) or any(kind.fullmatch(cell) for kind in known) for cell in cells)
 
 
 def is_value(cell: str) -> bool:
@@ -153,15 +142,21 @@ def _stated_unit(row: Row, column: int, under_names: bool) -> Unit | None:
         rest = heading[gap.end() :]
         if gap[0].strip() == "in" and " " not in rest:
             return read_unit(rest)
-        if rest and (unit := unit_or_none(rest)):
+        if rest and not _is_part_of_name(heading[: gap.start()], gap[0], rest) and (unit := unit_or_none(rest)):
             return unit
     return None
 
 
+def _is_part_of_name(name: str, gap: str, rest: str) -> bool:
+    """Return whether a last word belongs to the name, though a unit is spelt so, as in Set point and Gauge A."""
+    is_lettered = rest in ("A", "B", "C", "D") and (words.INSTRUMENT.fullmatch(name) or words.RUN.fullmatch(name))
+    return gap.isspace() and bool(is_lettered or words.COUNT.fullmatch(rest))
+
+
 def _unqualified(heading: str) -> str:
     """Without a word such as (rising) or min, which stands where a unit might."""
-    known = (ACTUAL, INDICATION, FALLING, MEAN, NOMINAL, RISING, SIDE)
-    heading = _BRACKETED.sub(lambda part: "" if any(words.fullmatch(part[1]) for words in known) else part[0], heading)
+    known = (words.ACTUAL, words.INDICATION, words.FALLING, words.MEAN, words.NOMINAL, words.RISING, words.SIDE)
+    heading = _BRACKETED.sub(lambda part: "" if any(kind.fullmatch(part[1]) for kind in known) else part[0], heading)
     return re.sub(r"(?i)(?<!in) (min|ab)\.?$", "", heading).strip()
 
 

@@ -26,7 +26,7 @@ from synth.files.tables.summaries import has_word_label, is_footer, is_plain_sum
 from synth.files.values.units import PERCENT, Unit, read_unit
 from synth.model.findings import Finding, not_shown, warning
 
-SUMMARY = "a summary or a note"
+SUMMARY, TEXT = "a summary or a note", "text"
 _MOST_LISTED = 8
 _NUMBERED = re.compile(r"# ?[\w-]{0,20}\d\w?")
 _WITH_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]+)[)\]]")

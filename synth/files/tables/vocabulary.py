@@ -78,6 +78,7 @@ SERIAL = any_of(
 VERDICT = any_of("pass* fail* ok good bad yes no n?~i~o")
 BOOKKEEPING = any_of(
     "resolution auflösung utili[sz]ation tur coverage~factor operator technician certificate order page"
+    " class klasse baro* luftdruck version revision"
 )
 MEAN = any_of("mean average avg mittel mittelwert durchschnitt")
 AMBIENT = any_of("temp *temperatur* ambient rh humidity *feuchte* date datum time *zeit")
