@@ -16,7 +16,7 @@ def record_columns(result: Calibration) -> list[Column]:
         Column("indication", result.x_unit, readings.indication.tolist()),
         Column("error", result.error_unit, evidence.found.single.round(12).tolist()),
         Column("utilisation", "", abs(evidence.shares).tolist()),
-        Column("expected after", result.x_unit, evidence.indication_after.round(12).tolist()),
+        Column("expected after", result.x_unit, (evidence.indication_after.round(12) + 0.0).tolist()),
     ]
     if readings.uncertainty is not None:
         columns.append(Column("uncertainty", result.x_unit, readings.uncertainty.round(12).tolist()))

@@ -31,7 +31,7 @@ def calibration_page(result: Calibration, command: str) -> str:
     cut = f"The first {_MOST_ROWS} of {len(rows):,}; the CSV file beside this page has them all." * (
         len(rows) > _MOST_ROWS
     )
-    facts = [("Serial number", result.unit or _BLANK), *words.findings(result)]
+    facts = [("Unit", result.unit) if result.unit else ("Serial number", _BLANK), *words.findings(result)]
     facts += [(label, _BLANK) for label in _TO_FILL_IN]
     body = [
         Section("Test record", facts=facts, pictures=pictures),

@@ -244,7 +244,9 @@ def record_rows(result: Calibration) -> tuple[list[str], list[list[str]]]:
         "utilisation": (utilisation(abs(share)) for share in evidence.shares),
     }
     decisive = np.abs(evidence.shares)
-    if readings.uncertainty is not None:
+    if not readings.direction.any():
+        del columns["direction"]
+    if readings.uncertainty is not None and np.ptp(readings.uncertainty):
         columns[heading("U", spec.unit)] = (figure(size, digits=DIGITS) for size in readings.uncertainty)
     if result.rule == "guarded" and evidence.guarded_shares is not None:
         decisive = evidence.guarded_shares
