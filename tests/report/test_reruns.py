@@ -99,9 +99,19 @@ def test_a_rankings_drawing_stays_when_its_advice_is_checked(cli, spec_file):
     assert "mechanism.dxf" not in names()
 
 
-def test_a_drawing_that_says_passes_goes_when_the_design_no_longer_does(tmp_path):
-    save_run(tmp_path, {"mechanism.dxf": "passes"}, Origin("check", verdict="passes"), ())
-    save_run(tmp_path, {"error.csv": ""}, Origin("check", verdict="fails"), ())
+def test_a_drawing_goes_when_the_limit_that_it_met_changes(cli, spec_file):
+    pytest.importorskip("ezdxf")
+    cli("check", spec_file(envelope='E = "1 mm"'), "--dxf", "--no-report", *OUT)
+    assert "mechanism.dxf" in names()
+    cli("check", spec_file(envelope='E = "0.001 um"'), "--no-report", *OUT)
+    assert names() == TABLES
+
+
+def test_a_record_with_the_keys_of_a_release_is_read(tmp_path):
+    (tmp_path / "error.csv").write_text("old")
+    origin = {"command": "check", "name": "gauge", "spec": "1", "stages": "2", "verdict": "3"}
+    (tmp_path / RECORD).write_text(json.dumps({"error.csv": {"digest": digest("old"), "origin": origin}}))
+    save_run(tmp_path, {"error.csv": "new"}, Origin("check"), ())
     assert names(tmp_path) == {"error.csv"}
 
 
@@ -120,17 +130,17 @@ def test_commands_that_alternate_pile_nothing_up(cli, spec_file):
     path = spec_file(stages="", envelope='table = "limit.csv"')
     for _ in range(2):
         cli("rank", path, *QUICK, *OUT)
-        assert "another design" not in cli("check", "out/winner.toml", *OUT).err
+        cli("check", "out/winner.toml", *OUT)
     assert names() == {*TABLES, "ranking.csv", "winner.toml", "advised.toml", "report.html", "report-rank.html"}
 
 
-def test_output_of_another_design_is_removed_or_named(cli, spec_file):
-    scatter = ("--method", "fosm", *OUT)
+def test_another_commands_output_stays_but_for_the_drawings_of_another_design(cli, spec_file):
     cli("check", spec_file(), *OUT)
-    assert "another design: error.csv, graduation.csv" in cli("tolerance", reference.DATA / "built.toml", *scatter).err
-    assert "report-check.html" not in names()
-    cli("tolerance", spec_file(stages=OTHER_STAGES, production='tolerance = "0.01 mm"'), *scatter)
-    assert not names() & TABLES
+    cli("tolerance", reference.DATA / "built.toml", "--method", "fosm", *OUT)
+    before = names()
+    assert before >= {*TABLES, "report-check.html", "scatter.csv"}
+    cli("rank", spec_file(stages=""), *QUICK, *OUT)
+    assert before - names() == {"graduation.csv"}
 
 
 def test_a_search_that_finds_nothing_leaves_no_earlier_answer(cli, spec_file):

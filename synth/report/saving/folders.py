@@ -24,7 +24,7 @@ from synth.report.pages import reports
 from synth.report.saving.origins import origin_of
 from synth.report.saving.output import check_targets
 from synth.report.saving.record import Origin
-from synth.report.saving.reruns import DIAL, DRAWING, PAGE, save_run
+from synth.report.saving.reruns import DIAL, DRAWING, GRADUATION, PAGE, save_run
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
 
@@ -101,7 +101,7 @@ def save_ranking(
     }
     page = partial(reports.ranking_page, spec, rows, advice, remedies)
     usual = [WINNER, ADVISED, *(f"designs/{row.chain}.toml" for row in rows)]
-    origin = origin_of("rank", rows[0].design or spec, drawn_from=advice.build or rows[0])
+    origin = origin_of("rank", (advice.build or rows[0]).design or spec)
     return write_run(folder, texts, origin, spec.source.inputs, page, command, usual)
 
 
@@ -118,10 +118,10 @@ def save_result(
     texts, drawn = {}, cache(partial(_as_drawn, result))
     if result.design:
         texts = {design_name: design_text(result.design)} if design_name else {}
-        texts |= {"error.csv": csv_text(curve_columns(result)), "graduation.csv": csv_text(graduation_columns(result))}
+        texts |= {"error.csv": csv_text(curve_columns(result)), GRADUATION: csv_text(graduation_columns(result))}
         if dxf:
             texts |= _drawings(drawn(), is_proposed(drawn(), result), after_a_search=bool(design_name))
-    origin = origin_of("design" if design_name else "check", result.design or spec, drawn_from=result)
+    origin = origin_of("design" if design_name else "check", result.design or spec)
     return write_run(
         folder,
         texts,
@@ -158,7 +158,7 @@ def save_scatter(folder: Path, scatter: "Scatter", command: str | None) -> list[
     }
     texts = {name: csv_text(columns) for name, columns in tables.items() if columns}
     page = partial(reports.scatter_page, scatter)
-    origin = origin_of("tolerance", scatter.subject)
+    origin = Origin("tolerance")
     return write_run(folder, texts, origin, scatter.subject.source.inputs, page, command, ["band.csv"])
 
 
@@ -168,14 +168,14 @@ def save_allocation(folder: Path, allocation: "Allocation", command: str | None)
         texts["allocated.toml"] = subject_text(allocation.subject)
         texts["tolerances.csv"] = csv_text(scatter_columns.allocation_columns(allocation))
     page = partial(reports.allocation_page, allocation)
-    origin, usual = origin_of("allocate", allocation.subject), ["allocated.toml", "tolerances.csv"]
+    origin, usual = Origin("allocate"), ["allocated.toml", "tolerances.csv"]
     return write_run(folder, texts, origin, allocation.subject.source.inputs, page, command, usual)
 
 
 def save_optimum(folder: Path, optimum: "Optimum", command: str | None) -> list[Path]:
     texts = {"optimised.toml": study_text(optimum.subject)} if optimum.passes else {}
     page = partial(reports.optimum_page, optimum)
-    origin = origin_of("optimise", optimum.subject)
+    origin = Origin("optimise")
     return write_run(folder, texts, origin, optimum.subject.source.inputs, page, command, ["optimised.toml"])
 
 
@@ -185,10 +185,10 @@ def save_front(folder: Path, spec: Spec, criterion: str, points: "Sequence[Point
     texts |= {f"front/point-{i}.toml": design_text(design) for i, design in enumerate(designs, 1) if design}
     page = partial(reports.front_page, spec, criterion, points)
     usual = [f"front/{path.name}" for path in folder.glob("front/point-*.toml") if path.stem[len("point-") :].isdigit()]
-    return write_run(folder, texts, origin_of("tradeoff", spec), spec.source.inputs, page, command, usual)
+    return write_run(folder, texts, Origin("tradeoff"), spec.source.inputs, page, command, usual)
 
 
 def save_forces(folder: Path, forces: "Forces", command: str | None) -> list[Path]:
     texts = {"forces.csv": csv_text(scatter_columns.force_columns(forces))}
     page = partial(reports.forces_page, forces)
-    return write_run(folder, texts, origin_of("forces", forces.design), forces.design.source.inputs, page, command)
+    return write_run(folder, texts, Origin("forces"), forces.design.source.inputs, page, command)

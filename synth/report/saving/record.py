@@ -8,7 +8,7 @@ import hashlib
 import json
 import stat
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path, PurePath
 
 RECORD = ".synth-record.json"
@@ -16,17 +16,11 @@ RECORD = ".synth-record.json"
 
 @dataclass(frozen=True)
 class Origin:
-    """The run that wrote a file. What does not apply to it is empty."""
+    """The run that wrote a file."""
 
     command: str
-    name: str = ""
-    """Of the spec or the study."""
-    spec: str = ""
-    """A digest of the spec or the study, without its tolerances."""
-    stages: str = ""
-    """A digest of the chain and its nominal dimensions."""
-    verdict: str = ""
-    """A digest of what a drawing would bear: its verdict, its dimensions and their tolerances."""
+    design: str = ""
+    """A digest of the spec, the dimensions and the tolerances. It is empty if the run settles no one design."""
     sheet: str = ""
     """The name of the test sheet, without its suffix."""
     readings: str = ""
@@ -64,11 +58,16 @@ def record_text(entries: Mapping[str, Entry]) -> str:
     return json.dumps({name: asdict(entries[name]) for name in sorted(entries)}, indent=1) + "\n"
 
 
+def _origin(recorded: Mapping[str, object]) -> Origin:
+    """Read an origin from the record. That of an earlier release has other keys, and names no design."""
+    return Origin(**{field.name: str(recorded.get(field.name, "")) for field in fields(Origin)})
+
+
 def _read(path: Path) -> dict[str, Entry]:
     try:
         listed = json.loads(path.read_bytes()) if path.is_file() else {}
         return {
-            name: Entry(entry["digest"], Origin(**{key: str(value) for key, value in entry["origin"].items()}))
+            name: Entry(entry["digest"], _origin(entry["origin"]))
             for name, entry in listed.items()
             if not PurePath(name).anchor and ".." not in PurePath(name).parts
         }

@@ -1,6 +1,8 @@
 """What becomes of the files that earlier runs left in an output folder.
 
-The latest run takes the usual names. It removes only files that the record shows to be synth's own and unchanged.
+A run removes its own command's earlier output and the drawings of any other design, and nothing else. Even these go
+only while the record shows them to be synth's own and unchanged. Any other file that is in the way is renamed, and so
+is the record of another test.
 """
 
 import logging
@@ -12,14 +14,13 @@ from pathlib import Path
 
 from synth.model.text import printable
 from synth.report.exports.design_file import MARK
-from synth.report.saving.origins import same_design
 from synth.report.saving.output import Changes, apply, check_targets, is_input, locked
 from synth.report.saving.record import RECORD, Entry, Origin, digest, holds, own_files, record_text
 
-PAGE, DRAWING, DIAL = "report.html", "mechanism.dxf", "dial.svg"
+PAGE, DRAWING, DIAL, GRADUATION = "report.html", "mechanism.dxf", "dial.svg", "graduation.csv"
 
-_ANSWERS = ("rank", "tradeoff", "allocate", "optimise")
-"""The commands whose tables are a search's answer, which only the same command may replace."""
+_DRAWINGS = (DRAWING, DIAL, GRADUATION)
+"""Parts are made from these, so none may stay beside another design."""
 _SIGNS = (MARK.removeprefix("# "), "variable,tolerance,unit,grade,held,", ",nominal (")
 """What the head of a file holds if it began as synth's: the mark, or the header of tolerances.csv or band.csv."""
 
@@ -48,8 +49,7 @@ def save_run(
         changes.removals = [folder / name for name in outdated if name not in (*texts, *renamed.values())]
         apply(changes)
     for old, new in changes.moves.items():
-        _tell(f"note: the earlier {old} is now {new}")
-    _tell_of_other_designs(folder, {name: each.origin for name, each in kept.items() if name not in texts}, origin)
+        logging.getLogger("synth").warning("%s", printable(f"note: the earlier {old} is now {new}"))
     return [folder / name for name in texts]
 
 
@@ -96,19 +96,12 @@ def file_word(text: str) -> str:
 
 
 def _is_outdated(name: str, earlier: Origin, latest: Origin) -> bool:
-    """Whether a file of synth's own would mislead beside the latest run's."""
-    same, rerun = same_design(earlier, latest), earlier.command == latest.command
-    if name in (DRAWING, DIAL):
-        if latest.verdict:
-            return earlier.spec != latest.spec or earlier.verdict != latest.verdict
-        return not same
-    if name.endswith(".html"):
-        return rerun or not same
-    if name.endswith(".toml"):
-        # A design file states its own spec, and `design` collects one for each chain.
-        return rerun and latest.command != "design"
-    # Scripts gather the tables of several instruments in one folder, so only those of this one are out of date.
-    return rerun or (not same and earlier.name == latest.name and earlier.command not in _ANSWERS)
+    """Say whether the latest run removes this file of synth's own."""
+    if name in _DRAWINGS:
+        return latest.design not in ("", earlier.design)
+    # The design files of several chains are collected in one folder.
+    is_collected = earlier.command == "design" and name.endswith(".toml")
+    return earlier.command == latest.command and not is_collected
 
 
 def _looks_like_output(path: Path, inputs: Sequence[str]) -> bool:
@@ -126,17 +119,3 @@ def _looks_like_output(path: Path, inputs: Sequence[str]) -> bool:
 def _word(command: str) -> str:
     """A damaged record must not be able to name a path."""
     return command if command.isalpha() else "earlier"
-
-
-def _tell_of_other_designs(folder: Path, left: Mapping[str, Origin], latest: Origin) -> None:
-    others = [
-        name
-        for name, earlier in left.items()
-        if earlier.command not in ("save", latest.command) and "/" not in name and not same_design(earlier, latest)
-    ]
-    if others:
-        _tell(f"warning: {folder} also holds an earlier run's files of another design: {', '.join(others)}")
-
-
-def _tell(text: str) -> None:
-    logging.getLogger("synth").warning("%s", printable(text))
