@@ -20,8 +20,6 @@ _AFRESH = warning(
     "the file's stages are set aside, and the search starts afresh; to keep a dimension, put it under [given]",
     key="stage",
 )
-_OF_STAGES = ("limits.step: the file's stages", "stage[")
-"""How the reader's warnings about a file's stages begin."""
 
 
 def as_spec(subject: object) -> Spec:
@@ -40,8 +38,7 @@ def _without_stages(spec: Spec) -> Spec:
     """A search starts afresh, so a design's stages are no part of what it answers."""
     document = {key: value for key, value in spec.source.document.items() if key != "stage"}
     kept = [finding for finding in spec.source.findings if not finding.key.startswith("stage")]
-    findings = (*(finding for finding in kept if not finding.text().startswith(_OF_STAGES)), _AFRESH)
-    return replace(spec, source=replace(spec.source, document=document, findings=findings))
+    return replace(spec, source=replace(spec.source, document=document, findings=(*kept, _AFRESH)))
 
 
 def as_design(subject: object) -> Design:

@@ -16,7 +16,7 @@ from synth.files.tables.table import Table, read_table
 from synth.files.tables.vocabulary import ROLES, Role
 from synth.files.text import read_bytes
 from synth.files.values.units import Unit
-from synth.model.findings import Finding, not_shown, warning
+from synth.model.findings import Finding, Wording, not_shown, warning
 from synth.model.spec import Source
 
 TABLE_CHOICES = ("sheet", "columns")
@@ -33,12 +33,14 @@ class Attachments:
         self.folder = spec.parent
         self.read = [str(spec.resolve())]
         self.notes: list[str] = []
-        self.warnings: list[str] = []
         self.findings: list[Finding] = []
 
     def source(self, file: Path, document: dict[str, Any]) -> Source:
-        findings = (*self.findings, *(warning("input", text) for text in self.warnings))
-        return Source(str(file), document, tuple(self.read), tuple(self.notes), findings)
+        return Source(str(file), document, tuple(self.read), tuple(self.notes), tuple(self.findings))
+
+    def warn(self, code: str, key: str, *wording: Wording) -> None:
+        """Add a warning about a key, whose name opens the sentence."""
+        self.findings.append(warning(code, f"{key}: ", *wording, key=key))
 
     def _find(self, name: str) -> Path:
         if not name.strip() or "\0" in name or len(name) > 1000:

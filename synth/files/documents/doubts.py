@@ -10,13 +10,14 @@ from synth.files.section import Section
 from synth.formula.expression import Array, Node, Program, variable
 from synth.formula.parsing import parse
 from synth.model.design import Stage
+from synth.model.findings import Figure, Finding, Wording, not_shown, warning
 from synth.model.spec import Spec
 
 _SAME = 1e-7
 _FORMULAS = (("input", "characteristic"), ("scale", "function"), ("envelope", "h"))
 
 
-def doubts_of(top: Section, spec: Spec, stages: tuple[Stage, ...]) -> list[str]:
+def doubts_of(top: Section, spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
     return [
         *_unit_of_x(top, spec),
         *_stretched(top, spec),
@@ -26,18 +27,19 @@ def doubts_of(top: Section, spec: Spec, stages: tuple[Stage, ...]) -> list[str]:
     ]
 
 
-def _unit_of_x(top: Section, spec: Spec) -> list[str]:
+def _unit_of_x(top: Section, spec: Spec) -> list[Finding]:
     ends = [end.unit for end in top.section("input").pair("range") if end.unit.name]
     if len({(unit.size, unit.origin) for unit in ends}) < 2:
         return []
+    doubt = f"x is in {spec.unit}, not in {ends[1].name}; write both ends of input.range in the unit of x"
     return [
-        f"{table}.{key}: x is in {spec.unit}, not in {ends[1].name}; write both ends of input.range in the unit of x"
+        warning("unit-of-x", f"{table}.{key}: {doubt}", key=f"{table}.{key}")
         for table, key in _FORMULAS
         if re.search(r"(?<![a-zA-Z])x\b|x[²³]", top.section(table).text(key, ""))
     ]
 
 
-def _stretched(top: Section, spec: Spec) -> list[str]:
+def _stretched(top: Section, spec: Spec) -> list[Finding]:
     """With no travel stated, a formula that looks like the motion itself, such as a cosine error, is only its shape."""
     inputs = top.section("input")
     if "characteristic" not in inputs or "travel" in inputs:
@@ -47,13 +49,14 @@ def _stretched(top: Section, spec: Spec) -> list[str]:
     rise = abs(np.diff(_along(spec, formula, nominal)[[0, -1]])[0])
     if math.isclose(rise, spec.span, rel_tol=_SAME):
         return []
-    return [
+    doubt = (
         f"input.characteristic changes by {rise:.8g} over the range, and is stretched to the range's {spec.span:g} "
         f"{spec.unit}; if it is the motion itself, give that as input.travel"
-    ]
+    )
+    return [warning("stretched-travel", doubt, key="input.characteristic")]
 
 
-def _lost_gains(spec: Spec) -> list[str]:
+def _lost_gains(spec: Spec) -> list[Finding]:
     """Each unit's characteristic is stretched to its travel, so a variable's effect on the total is dropped."""
     element, lost = spec.production.element, []
     for each in element.variables:
@@ -62,11 +65,16 @@ def _lost_gains(spec: Spec) -> list[str]:
         with np.errstate(all="ignore"):
             gain = abs((high[-1] - high[0]) / (low[-1] - low[0]) - 1) / 2
             bend = np.ptp((high - high[0]) / (high[-1] - high[0]) - (low - low[0]) / (low[-1] - low[0]))
-        if gain > _SAME and (element.tolerance is None or bend < _SAME * gain):
-            lost.append(
-                f"variables.{each.name} would change the travel by ±{100 * gain:.3g} %, but scatters only its shape; "
-                "the travel's own scatter is production.travel_tolerance"
-            )
+        key = f"variables.{each.name}"
+        doubt = (
+            f"{key} would change the travel by ±{100 * gain:.3g} %, but scatters only its shape; "
+            "the travel's own scatter is production.travel_tolerance"
+        )
+        has_no_effect = bend < _SAME * gain
+        if gain > _SAME and has_no_effect and element.tolerance is None:
+            lost.append(not_shown("lost-gain", doubt, f', so give that, as in "{100 * gain:.3g} %"', key=key))
+        elif gain > _SAME and (has_no_effect or element.tolerance is None):
+            lost.append(warning("lost-gain", doubt, key=key))
     return lost
 
 
@@ -75,26 +83,27 @@ def _along(spec: Spec, formula: Node, values: Mapping[str, float]) -> Array:
     return Program([formula])({**values, "x": x})[0] + 0 * x
 
 
-def _off_step(spec: Spec, stages: tuple[Stage, ...]) -> list[str]:
+def _off_step(spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
     step = spec.limits.step
-    off = [
-        f"{name}{place} = {stage.dimensions[name]:.10g} mm"
-        for place, stage in enumerate(stages, 1)
-        for name in stage.mechanism.lengths
-        if step and abs(math.remainder(stage.dimensions[name], step)) > 1e-6 * step
-    ]
-    if not off:
+    if not step:
         return []
-    return [f"limits.step: the file's stages are off the step of {step:g} mm, and are not rounded: {', '.join(off)}"]
+    off: list[Wording] = []
+    for place, stage in enumerate(stages, 1):
+        for name in stage.mechanism.lengths:
+            if abs(math.remainder(stage.dimensions[name], step)) > 1e-6 * step:
+                off += [f"{', ' if off else ''}{name}{place} = ", Figure(stage.dimensions[name], "mm", 10)]
+    opening = ("limits.step: the file's stages are off the step of ", Figure(step, "mm"), ", and are not rounded: ")
+    return [warning("off-step", *opening, *off, key="stage")] if off else []
 
 
-def _trimmed_play(spec: Spec, stages: tuple[Stage, ...]) -> list[str]:
+def _trimmed_play(spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
     production = spec.production
     play = production.clearance or any(any(each.clearances.values()) for each in stages)
     if not play or not (production.trim or production.adjust):
         return []
     key, done, doing = ("trim", "trimmed", "the trim") if production.trim else ("adjust", "adjusted", "adjusting")
-    return [
+    doubt = (
         f"production.{key}: each pin is taken to stay where it lay when the unit was {done}, so {doing} takes up its "
         "clearance; that holds only if a spring keeps the pins seated"
-    ]
+    )
+    return [warning("seated-pins", doubt, key=f"production.{key}")]

@@ -137,14 +137,15 @@ class _Reader:
             return "input", unit.size * self.extent.span
         if unit.kind == own.kind:
             if unit.kind == PERCENT and unit.name != own.name and not unit.basis:
-                self.warn(key, f'{unit.name} is converted to {own.name}; for a share, write "{unit.name} of span"')
+                doubt = f'{unit.name} is converted to {own.name}; for a share, write "{unit.name} of span"'
+                self.warn("share-or-amount", key, doubt)
             return "input", unit.size / own.size
         wanted = f"a unit that converts to {own.name}" if own.name else "a plain number, as the range is"
         found = f"'{unit.name}' is the wrong unit" if unit.name else "has no unit"
         raise InputError(f"{found}; give {wanted}, % of the span" + ("" if self.asked else f", or {self.an_output}"))
 
-    def warn(self, key: str, doubt: str) -> None:
-        self.attachments.warnings.append(f"{self.section.name(key)}: {doubt}")
+    def warn(self, code: str, key: str, doubt: str) -> None:
+        self.attachments.warn(code, self.section.name(key), doubt)
 
     def doubt_degrees(self, unit: Unit, key: str, number: float) -> None:
         """On a thermometer, 1° may be a temperature. Only deg, or `on`, says that it is not."""
@@ -154,6 +155,7 @@ class _Reader:
             degree = {"degF": "°F", "F": "F", "C": "C"}.get(own.name, "K")
             angle = 'on = "output"' if key == "table" else f'"{number:g} deg"'
             self.warn(
+                "angle-or-temperature",
                 key,
                 f"{number:g}° is taken for the pointer's angle, not for a temperature; "
                 f'write "{number:g} {degree}" for a temperature, or {angle} for the angle',
@@ -164,7 +166,8 @@ class _Reader:
         taken = f"is taken as a share of the span, {number * unit.size * extent.span:.6g} {own.name}".strip()
         if unit.basis == "full scale" and extent.span != extent.largest:
             other = f"{number * unit.size * extent.largest:.6g} {own.name}".strip()
-            self.warn(key, f'{number:g} {unit.name} {taken}; if full scale is the largest reading, write "{other}"')
+            doubt = f'{number:g} {unit.name} {taken}; if full scale is the largest reading, write "{other}"'
+            self.warn("full-scale", key, doubt)
         elif own.kind == PERCENT and not unit.basis:
             said, amount = f"{number:g} {unit.name}", number * unit.size / own.size
             if amount >= extent.span or extent.span * own.size == 1:
@@ -172,7 +175,8 @@ class _Reader:
                 self.attachments.notes.append(f"{self.section.name(key)}: {said} {taken}")
             else:
                 other = f"{amount:.6g} {'%abs' if own.name == '%' else own.name}"
-                self.warn(key, f'{said} {taken}; write "{said} of span" to say so, or "{other}" for that amount')
+                doubt = f'{said} {taken}; write "{said} of span" to say so, or "{other}" for that amount'
+                self.warn("share-or-amount", key, doubt)
 
     def slope(self) -> tuple[Side, float]:
         """m: a share of the reading, or a limit for each unit of x."""

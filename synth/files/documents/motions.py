@@ -16,6 +16,7 @@ from synth.formula.parsing import parse
 from synth.model.characteristic import Characteristic
 from synth.model.curve import FormulaCurve, TableCurve
 from synth.model.envelope import Envelope
+from synth.model.findings import warning
 from synth.model.mechanism import Quantity
 from synth.model.spec import Sense
 
@@ -55,11 +56,15 @@ def _from_table(
         made = Characteristic.through(curve, total.value if total else None, extent.low, extent.high, zero)
     own = float(np.ptp(curve(np.array([extent.low, extent.high]))))
     if total and total.unit.kind == table.unit.kind and not math.isclose(own, total.value, rel_tol=_SAME_TOTAL):
-        # A scale is prescribed, and may be drawn to any size. A travel is measured.
-        (attachments.warnings if total_key == "travel" else attachments.notes).append(
+        stretched = (
             f"{section.name('table')} spans {own / total.unit.size:.6g} {total.unit.name} over the range, and is "
             f"stretched to {total}; to take it as it is, leave {section.name(total_key)} out"
         )
+        # A scale is prescribed, and may be drawn to any size. A travel is measured.
+        if total_key == "travel":
+            attachments.findings.append(warning("stretched-travel", stretched, key=section.name("table")))
+        else:
+            attachments.notes.append(stretched)
     return total.unit if total else table.unit, made
 
 

@@ -29,6 +29,7 @@ from synth.model.chains import default_patterns, expand, length_patterns
 from synth.model.characteristic import Characteristic
 from synth.model.design import Design
 from synth.model.envelope import Envelope, Standard
+from synth.model.findings import warning
 from synth.model.mechanism import Mechanism, Quantity
 from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
@@ -63,7 +64,7 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
             return read_study(Section(document), path)
         top = Section(document, keys=("format", "name", "mechanisms", *_TABLES))
         attachments = Attachments(path)
-        attachments.warnings += doubts
+        attachments.findings += [warning("code-page", doubt) for doubt in doubts]
         spec = _read_spec(top, path, attachments)
         stages = read_stages(top, spec, attachments)
         if stages and spec.stated_scale is None:
@@ -71,9 +72,7 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
         if stages:
             require_adjusters(spec, [tuple(stage.mechanism for stage in stages)])
         spec = replace(spec, given=read_given(top, spec, stages, attachments))
-        attachments.warnings += doubts_of(top, spec, stages)
-    if spec.load and spec.load.allowed:
-        attachments.notes.append("load.allowed is judged by the command forces, and by no other")
+        attachments.findings += doubts_of(top, spec, stages)
     spec = replace(spec, source=attachments.source(path, top.entries))
     return Design(spec, stages) if stages else spec
 
@@ -96,7 +95,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     gives, prescribed, outright = read_scale(scale, extent, zero, attachments)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
     if envelope and not free_zero and (doubt := no_margin(envelope, zero)):
-        attachments.warnings.append(doubt)
+        attachments.findings.append(warning("no-margin-at-zero", doubt, key="envelope"))
     searched = top.section("search", ("chains", "start_angles", "sense", "seed"))
     search = _search(searched, mechanisms, takes, gives if prescribed else None, prescribed)
     if prescribed and outright:
@@ -190,7 +189,8 @@ def _gear(section: Section, gives: Quantity, attachments: Attachments) -> float:
     turns = "turns of the pointer" if gives == "angle" else "mm of the pointer's travel"
     read = f"{section.name('gear')} {found[0]} is read as {gear:.6g} {turns} to one of the chain's output"
     if gear < 1:
-        attachments.warnings.append(f'{read}; if the pointer turns the faster, write "{found[2]}:{found[1]}"')
+        doubt = f'{read}; if the pointer turns the faster, write "{found[2]}:{found[1]}"'
+        attachments.findings.append(warning("reducing-gear", doubt, key=section.name("gear")))
     else:
         attachments.notes.append(read)
     return gear

@@ -12,6 +12,7 @@ from synth.files.values.numbers import DIAMETER
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, read_unit
 from synth.model.chains import check_output, check_place, find_mechanism
 from synth.model.design import Stage
+from synth.model.findings import warning
 from synth.model.mechanism import Dimension, Mechanism
 from synth.model.spec import Spec
 from synth.model.tolerances import Production, Tolerance
@@ -61,10 +62,11 @@ def _without_bands(section: Section, mechanism: Mechanism, attachments: Attachme
             bands[name] = band
             attachments.notes.append(f"{section.name(name)} is read as {entries[name]}, with the tolerance {band}")
         if DIAMETER.match(str(section.get(name))):
-            attachments.warnings.append(
+            doubt = (
                 f"{section.name(name)} is marked as a diameter, and its whole size is taken for {name}; "
                 f"if {name} is that circle's radius, write half of it"
             )
+            attachments.findings.append(warning("diameter-mark", doubt, key=section.name(name)))
     return Section(entries, section.path), bands
 
 

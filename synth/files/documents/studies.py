@@ -17,6 +17,7 @@ from synth.files.documents.variables import VariableReader
 from synth.files.section import Section
 from synth.files.values.units import NUMBER, PERCENT, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import Node, Program, substitute, walk
+from synth.model.findings import Finding, not_shown, warning
 from synth.model.study import Study
 from synth.model.tolerances import Variable
 
@@ -52,12 +53,12 @@ def read_study(top: Section, path: Path) -> Study:
         raise _at_its_source(error, written, definitions, quantities) from None
     output = _finite(model, "output", substitute(converted.formula, names), variables)
     limits = _limits(model, unit, converted.is_difference)
-    attachments.warnings += _mixed_pressures(model, [unit, *(each.unit for each in quantities.values())])
+    attachments.findings += _mixed_pressures(model, [unit, *(each.unit for each in quantities.values())])
     for section in (model, top.section("define")):
-        attachments.warnings += _degrees_as_radians(section, quantities)
+        attachments.findings += _degrees_as_radians(section, quantities)
     if converted.formula is not written and _has_bare_number(written, quantities):
         both = Program([output / size, substitute(written, names) / size])({v.name: v.nominal for v in variables})
-        attachments.warnings += _converted_twice(float(both[0]), float(both[1]), limits, unit)
+        attachments.findings += _converted_twice(float(both[0]), float(both[1]), limits, unit)
     objective = None
     if "objective" in model:
         formula = _objective(model, definitions, converted, unit, quantities, attachments)
@@ -78,7 +79,7 @@ def read_study(top: Section, path: Path) -> Study:
     )
 
 
-def _degrees_as_radians(section: Section, quantities: dict[str, Quantity]) -> list[str]:
+def _degrees_as_radians(section: Section, quantities: dict[str, Quantity]) -> list[Finding]:
     """An angle with no unit, and of more than a turn in radians, was most likely meant in degrees."""
     bare = {name: each.nominal for name, each in quantities.items() if not each.unit.name}
     doubts = []
@@ -86,9 +87,11 @@ def _degrees_as_radians(section: Section, quantities: dict[str, Quantity]) -> li
         for call, angle in re.findall(r"\b((?:sin|cos|tan)\(\s*([\w.]+)\s*\))", text) if isinstance(text, str) else ():
             size = float(angle) if re.fullmatch(r"[0-9]+\.?[0-9]*", angle) else bare.get(angle, 0)
             if abs(size) > 2 * np.pi:
-                doubts.append(
-                    f"{section.name(key)}: {call} is of {size:g} radians; if it is in degrees, give it that unit"
+                doubt = (
+                    f"{section.name(key)}: {call} is of {size:g} radians, which is more than a turn; "
+                    f'write {size:g}° for degrees, or give a variable of "{size:g} rad"'
                 )
+                doubts.append(not_shown("degrees-or-radians", doubt, key=section.name(key)))
     return doubts
 
 
@@ -128,14 +131,15 @@ def _finite(model: Section, key: str, formula: Node, variables: tuple[Variable, 
     return formula
 
 
-def _mixed_pressures(model: Section, units: list[Unit]) -> list[str]:
+def _mixed_pressures(model: Section, units: list[Unit]) -> list[Finding]:
     limits = [read_measure(end).unit for end in model.items("limits") if not _is_open(end)]
     if not {"gauge", "absolute"} <= {unit.basis for unit in (*units, *limits)}:
         return []
-    return [
+    doubt = (
         "model: both gauge and absolute pressures are given, and the air's pressure is added to none. "
         "Give all in the same way, unless the formula adds it."
-    ]
+    )
+    return [warning("gauge-and-absolute", doubt, key="model")]
 
 
 def _has_bare_number(formula: Node, quantities: dict[str, Quantity]) -> bool:
@@ -143,8 +147,8 @@ def _has_bare_number(formula: Node, quantities: dict[str, Quantity]) -> bool:
     return any(node.op == "constant" or not quantities[node.value].unit.name for node in leaves)
 
 
-def _converted_twice(converted: float, written: float, limits: tuple[float, float], unit: Unit) -> list[str]:
-    """A warning where the limits suit the formula as it is written better than the converted one."""
+def _converted_twice(converted: float, written: float, limits: tuple[float, float], unit: Unit) -> list[Finding]:
+    """Warn where the limits suit the formula as it is written better than the converted one."""
 
     def factor_to_limit(value: float) -> float:
         ratios = (abs(value / limit) for limit in limits if value and limit and math.isfinite(limit))
@@ -158,10 +162,11 @@ def _converted_twice(converted: float, written: float, limits: tuple[float, floa
     if math.isclose(converted, written) or not (only_written_fits or nearer):
         return []
     used, other = (Measure(float(f"{value:.6g}"), unit) for value in (converted, written))
-    return [
+    doubt = (
         f"model.output: is {used} with its units converted, which is the value used, but {other} as it is written, "
         "which suits the limits better. If one of its numbers holds a conversion, take that out."
-    ]
+    )
+    return [warning("converted-twice", doubt, key="model.output")]
 
 
 def _is_open(end: object) -> bool:

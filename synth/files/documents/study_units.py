@@ -159,11 +159,10 @@ def _require_one_unit_a_kind(used: Mapping[str, Quantity], key: str) -> None:
 def _tell(analysis: Analysis, used: Mapping[str, Quantity], unit: Unit | None, key: str, to: Attachments) -> None:
     findings, scale = analysis.findings, analysis.scale
     units = _units_text(used, unit)
-    to.warnings += [
-        f"{key}: {text.format(units=units, factor=findings[finding])}."
-        for finding, text in _WARNINGS.items()
-        if finding in findings
-    ]
+    for finding, text in _WARNINGS.items():
+        if finding in findings:
+            code = finding.name.lower().replace("_", "-")
+            to.warn(code, key, text.format(units=units, factor=findings[finding]) + ".")
     if Finding.CONVERTED in findings:
         into = f" to give {unit.name}" if unit and unit.name else ""
         to.notes.append(f"{key}: the units of its quantities are converted{into}.")
@@ -176,20 +175,22 @@ def _tell(analysis: Analysis, used: Mapping[str, Quantity], unit: Unit | None, k
             f"{name} as a {'temperature' if _is_temperature(name, each) else 'difference'}"
             for name, each in temperatures.items()
         )
-        to.warnings.append(f"{key}: takes {', '.join(read)}. To mark a difference, begin its name with dT or delta.")
+        doubt = f"takes {', '.join(read)}. To mark a difference, begin its name with dT or delta."
+        to.warn("temperature-or-difference", key, doubt)
     if unit and not unit.name and Finding.BY_HAND not in findings:
         _tell_default_unit(scale, used, key, to)
 
 
 def _question_frequencies(result: Scale, used: Mapping[str, Quantity], key: str, to: Attachments) -> None:
     """A shaft's speed is also written in 1/min or Hz, and in a speed, a force or a power it then lacks its 2π."""
-    if "meter" in dict(result.dimension):
-        to.warnings += [
-            f"{key}: {name} in {each.unit.name} counts 1 for each cycle, and not 2π radians. "
-            "If it is a shaft's speed, as in torque times speed, write it in rpm or rad/s."
-            for name, each in used.items()
-            if _scale(each.unit).cycles
-        ]
+    for name, quantity in used.items():
+        if "meter" in dict(result.dimension) and _scale(quantity.unit).cycles:
+            to.warn(
+                "cycles",
+                key,
+                f"{name} in {quantity.unit.name} counts 1 for each cycle, and not 2π radians. "
+                "If it is a shaft's speed, as in torque times speed, write it in rpm or rad/s.",
+            )
 
 
 def _tell_default_unit(scale: Scale, used: Mapping[str, Quantity], key: str, to: Attachments) -> None:
@@ -205,9 +206,11 @@ def _tell_default_unit(scale: Scale, used: Mapping[str, Quantity], key: str, to:
         named, other = "plain fractions", True
     else:
         return
-    (to.warnings if other else to.notes).append(
-        f"{key}: no unit is given, so the result and its limits are in {named}. State model.unit to choose."
-    )
+    taken = f"no unit is given, so the result and its limits are in {named}. State model.unit to choose."
+    if other:
+        to.warn("default-unit", key, taken)
+    else:
+        to.notes.append(f"{key}: {taken}")
 
 
 def _unit_of(scale: Scale, used: Mapping[str, Quantity]) -> str:

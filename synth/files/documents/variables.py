@@ -25,6 +25,7 @@ from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import PLUS_MINUS
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import variable
+from synth.model.findings import Figure
 from synth.model.long_tails import FLOORED, LONG_TAILED
 from synth.model.tolerances import Law, Terms, Tolerance, Variable, with_clearance
 
@@ -134,16 +135,20 @@ class VariableReader:
         return replace(terms, greatest=min(terms.greatest, law.widest))
 
     def _warn(self, law: Law) -> None:
-        section, warnings = self.section, self.attachments.warnings
+        section, warn = self.section, self.attachments.warn
         if law.kind == "student-t" and law.shape[0] <= 4:
-            warnings.append(
-                f"{section.path}: with dof of 4 or less, a sampled standard deviation is rough, and a formula that "
-                "squares the variable has none. Go by pf and the limits."
+            warn(
+                "heavy-tails",
+                section.path,
+                "with dof of 4 or less, a sampled standard deviation is rough, and a formula that "
+                "squares the variable has none. Go by pf and the limits.",
             )
         for key in _WIDTHS if self.unit.name in ("ppm", "ppb") else ():
             if str(section.get(key, "")).strip().endswith("%"):
-                warnings.append(
-                    f"{section.name(key)}: is absolute, since 1 % is 10,000 ppm. For a share, write % of nominal."
+                warn(
+                    "share-or-amount",
+                    section.name(key),
+                    "is absolute, since 1 % is 10,000 ppm. For a share, write % of nominal.",
                 )
 
     def _ends(self) -> tuple[float, float]:
@@ -212,14 +217,19 @@ class VariableReader:
             is_share = holds_share(band, self.unit)
             half, shift = read_band(band, self.unit, self._stated_nominal() if is_share else nominal)
             if shift and nominal < 0 and is_share and self.unit.kind != LENGTH:
-                self.attachments.warnings.append(
-                    f"{self.section.path}: the band is added to the signed value, so its + side lies towards zero"
+                self.attachments.warn(
+                    "signed-band",
+                    self.section.path,
+                    "the band is added to the signed value, so its + side lies towards zero",
                 )
             if shift and nominal < 0 and self.unit.kind == LENGTH:
-                self.attachments.warnings.append(
-                    f"{self.section.path}: the band is added to the signed value, which gives "
-                    f"{nominal + shift:.6g} mm at its middle; if it applies to the size, as in a design, "
-                    "give the size, and put the minus sign in the formula"
+                self.attachments.warn(
+                    "signed-band",
+                    self.section.path,
+                    "the band is added to the signed value, which gives ",
+                    Figure(nominal + shift, "mm"),
+                    " at its middle; if it applies to the size, as in a design, "
+                    "give the size, and put the minus sign in the formula",
                 )
             return Tolerance(half, shift, "normal" if self.kind == "clearance" else self.kind).law(nominal), nominal
 

@@ -151,8 +151,6 @@ def test_an_unsettled_table_is_refused(load, tables, table, words):
     [
         ('output = "a-b"; limits = [-1, 1]', 'a = "30 ±2 deg"; b = "30 ±2 deg"', "in radians"),
         ('output = "a-b"; limits = [-1, 1]', 'a = "30 % ±2 %"; b = "30 % ±2 %"', "in plain fractions"),
-        ('output = "r*cos(30)"; unit = "mm"', 'r = "30 ±2 mm"', "cos(30) is of 30 radians"),
-        ('output = "r*sin(a)"; unit = "mm"', 'r = "30 ±2 mm"; a = "45 ±1"', "sin(a) is of 45 radians"),
         ('output = "r*sin(a)"; unit = "mm"', 'r = "30 ±2 mm"; a = "45 ±1 deg"', ""),
         ('output = "a-b"; limits = [-1, 1]', 'a = "30 ±2 um"; b = "30 ±2 um"', "in mm"),
         ('output = "a-b"; unit = "psi"', 'a = "30 ±1 psig"; b = "15 ±1 psia"', "gauge and absolute"),
@@ -166,8 +164,41 @@ def test_an_unsettled_table_is_refused(load, tables, table, words):
     ],
 )
 def test_a_study_says_what_it_assumed(load, model, variables, words):
-    warnings = " ".join(load(study(model, variables)).source.warnings)
+    source = load(study(model, variables)).source
+    warnings = " ".join(source.warnings)
     assert words in warnings if words else not warnings
+    assert all(finding.text().startswith(f"{finding.key}: ") for finding in source.findings)
+
+
+@pytest.mark.parametrize(("angle", "size", "settled"), [("30", "0", "0"), ("a", "45 ±1", "45 ±1 rad")])
+def test_a_bare_angle_of_more_than_a_turn_withholds_a_pass(load, angle, size, settled):
+    model = f'output = "r*cos({angle})"; limits = ["-40 mm", "40 mm"]'
+    doubtful = load(study(model, f'r = "30 ±2 mm"; a = "{size}"'))
+    for result in (synth.tolerance(doubtful), synth.allocate(doubtful)):
+        assert not result.passes
+        assert ("degrees-or-radians", "not-shown", "model.output") in {
+            (finding.code, finding.severity, finding.key) for finding in result.findings
+        }
+    assert synth.tolerance(load(study(model.replace("30", "30°"), f'r = "30 ±2 mm"; a = "{settled}"'))).passes
+
+
+def test_a_search_drops_the_findings_about_the_stages_that_it_sets_aside(load):
+    marked = load(gauge(**CLASS, limits='step = "3 mm"').replace('"10 mm"', '"Ø10 mm"'))
+    keys = {finding.code: finding.key for finding in marked.source.findings}
+    assert keys == {"diameter-mark": "stage[1].k", "off-step": "stage"}
+    afresh = synth.design(marked, "sine", effort="quick")
+    assert not set(keys) & {finding.code for finding in afresh.findings}
+
+
+def test_a_variable_whose_scatter_would_be_dropped_withholds_a_pass(load):
+    element = {
+        "input": GAUGE["input"] + '\ncharacteristic = "x*(1 + c)"',
+        "variables": "c = { nominal = 0, tolerance = 0.2 }",
+        "envelope": 'E = "5 %"',
+    }
+    dropped = synth.tolerance(load(gauge(**element)))
+    assert [finding.code for finding in dropped.findings if finding.severity != "warning"] == ["lost-gain"]
+    assert synth.tolerance(load(gauge(**element, production='travel_tolerance = "20 %"'))).pf > 0.1
 
 
 def test_parts_numbered_with_a_hash_are_not_dropped_in_silence(load):
