@@ -41,6 +41,7 @@ _ANY_CASE = {
         "kg": "",
         "kgf": "kp",
         "kN": "",
+        "mtorr": "",
         "rpm": "r*p*m",
         **dict.fromkeys(("cfm", "cfh", "gpm", "gph", "fpm", "lpm", "lph"), ""),
         "N*mm": "Nmm",
@@ -116,7 +117,7 @@ def _spelled_out(text: str) -> str:
     name = _SPELLINGS.get(text, text).replace("℃", "°C").replace("℉", "°F").replace("\u2126", "Ω")
     name = re.sub("[°º˚]", "deg", re.sub(r"(?<=[a-zA-Z])(?=[°º˚] ?[CF]\b)", " ", name))
     name = re.sub("⁻?[²³¹]", lambda power: "^" + unicodedata.normalize("NFKC", power[0]).replace("−", "-"), name)
-    name = re.sub(r"(m|\bin|\bft)([23])\b", r"\1^\2", re.sub("[µμΜ]", "u", name).replace("**", "^"))
+    name = re.sub(r"(m|\bin|\bft|(?<=/)s)([23])\b", r"\1^\2", re.sub("[µμΜ]", "u", name).replace("**", "^"))
     name = re.sub(r"(?<=[KCF])-1\b", "^-1", re.sub(r"\bdeg ([CF])\b", r"deg\1", name))
     name = re.sub(r"(?:Ohm|OHM|Volt)(?=[sS]?\b)[sS]?", lambda word: word[0].lower(), name)
     name = re.sub(r"(?:^| )per (?!cent|mille)", "/", " ".join(name.split()))

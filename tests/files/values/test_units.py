@@ -184,6 +184,8 @@ def test_any_text_gives_a_finite_value_or_a_cause(text):
         ("1 mNm/°", "N*mm/rad", 180 / math.pi),
         ("2 mm/rev", "mm/turn", 2),
         ("1 rev", "deg", 360),
+        ("1 m/s2", "N/kg", 1),
+        ("760 mTorr", "Pa", 101.325),
         ("1 cfm", "l/min", 0.3048**3 * 1000),
         ("1 GPM", "l/min", 231 * 0.254**3),
         ("6 Nm3/h", "Nl/min", 100),
