@@ -109,7 +109,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         cause = "sets the swing from end to end, which a scale that turns back or is constant does not have"
         raise making.error("trim", cause)
     return Spec(
-        name=top.text("name", path.stem),
+        name=top.text("name", "") or path.stem,
         unit=extent.unit.name,
         low=extent.low,
         high=extent.high,

@@ -66,7 +66,7 @@ def read_study(top: Section, path: Path) -> Study:
     attachments.notes += definitions.notes()
     production = read_production(top.section("production"), study=True)
     return Study(
-        name=top.text("name", path.stem),
+        name=top.text("name", "") or path.stem,
         output=output / size,
         unit=unit.name,
         limits=limits,

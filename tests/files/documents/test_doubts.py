@@ -207,3 +207,9 @@ def test_parts_numbered_with_a_hash_are_not_dropped_in_silence(load):
     assert some.variables[0].nominal == approx(10.1)
     assert "row 2: taken for a comment" in some.source.warnings[0]
     assert load(text, "Part,d (mm)|#1,13|#2,10|#3,10").variables[0].nominal == approx(11)
+
+
+@pytest.mark.parametrize("text", [gauge(**CLASS), study('output = "a"', 'a = "1 ±0.1 mm"')])
+def test_an_empty_name_gives_way_to_the_files(load, text):
+    subject = load(f'name = ""\n{text}')
+    assert getattr(subject, "spec", subject).name == "f"
