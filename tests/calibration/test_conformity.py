@@ -48,7 +48,9 @@ def test_the_class_limits_the_hysteresis(loop, passes, gauge, sheet):
 
 def test_a_loop_of_unknown_direction_is_no_pass(gauge, sheet):
     path = sheet("Reference (bar),Reading 1,Reading 2", [(x, x - 0.04, x + 0.04) for x in [4, 0, 10, 2, 8, 6]])
-    assert not synth.calibrate(gauge, path).passes
+    assert codes(synth.calibrate(gauge, path))["direction-unknown"] == "not-shown"
+    assert codes(synth.calibrate(gauge, path, reference="A", rising="B", falling="C"))["hysteresis"] == "fails"
+    assert synth.calibrate(gauge, path, reference="A", rising=["B", "C"]).passes
 
 
 def test_runs_that_only_rise_show_no_hysteresis(gauge, sheet):
@@ -95,6 +97,14 @@ def test_the_guarded_rule_adds_the_uncertainty(stated, gauge, sheet):
     assert (guarded.passes, codes(guarded)) == (False, {"guard-band": "fails"})
     assert (guarded.utilisation, guarded.guarded_utilisation) == pytest.approx((0.05 / 0.06, 0.07 / 0.06))
     assert guarded.passes_after
+
+
+def test_a_column_gives_the_uncertainty(gauge, sheet):
+    path = sheet(f"{ONE_WAY},Uncertainty U (mbar)", [(x, x + 0.01, 120 if x == 5 else 10) for x in MARKS])
+    assert codes(synth.calibrate(gauge, path)) == {"uncertainty": "warning"}
+    guarded = synth.calibrate(gauge, path, uncertainty="C", rule="guarded")
+    assert (guarded.passes, guarded.passes_after) == (False, False)
+    assert (guarded.uncertainty, guarded.guarded_utilisation) == pytest.approx((0.12, 0.13 / 0.06))
 
 
 def test_an_error_and_uncertainty_on_the_limit_pass(gauge, sheet):

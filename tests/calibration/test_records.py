@@ -66,6 +66,15 @@ def test_the_record_states_the_rule_and_the_uncertainty(gauge, cli):
     assert page.count('class="fails"') == 2  # 0.045 and 0.05 bar, each with 0.02, are over 0.06
 
 
+def test_the_record_repeats_the_flags_that_chose_its_readings(gauge, cli):
+    rows = [f"{x},{x + 1.013:.3f},{x + 0.01},{x + (0.5 if x == 3 else 0.03)}" for x in range(11)]
+    Path("odd.csv").write_text("\n".join(["No.,P (bara),Q (barg),R (barg)", *rows]), encoding="utf-8")
+    flags = "--reference B --rising C --rising D --skip-rows 5 --atmosphere 1013hPa"
+    run = cli("calibrate", gauge, "odd.csv", *flags.split(), "--out", "out", "--json")
+    assert (run.code, run.json["utilisation"]) == (0, pytest.approx(0.5))
+    assert f"synth calibrate FILE odd.csv {flags}" in files()["report.html"].decode()
+
+
 @pytest.mark.parametrize(
     ("ends", "envelope", "heading", "points"),
     [
