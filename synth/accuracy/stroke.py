@@ -12,8 +12,6 @@ from synth.model.findings import Figure, Finding, failure
 from synth.model.mechanism import DRIVE
 from synth.model.spec import ARM_SLACK
 
-STROKE_CODES = ("stroke", "no-motion")
-"""These are the codes of the findings that `stroke_findings` gives."""
 _POINTS, _POINTS_BEYOND = 4001, 181
 
 
@@ -51,7 +49,7 @@ def stroke_findings(design: Design) -> list[Finding]:
     if (travelled or 0) > width or not _working_motion(design) <= width:
         return []
     hint = "; ask for a stroke with limits.stroke" * traces_a_point(design.mechanisms[-1])
-    return [failure("no-motion", f"its output does not move, wherever the input stands{hint}")]
+    return [failure("no-motion", f"the output does not move, wherever the input stands{hint}")]
 
 
 def _working_motion(design: Design) -> float:

@@ -1,4 +1,4 @@
-"""Why a chain has no design within the limits: which keys of [given] are at odds, and with what."""
+"""Why a chain has no design within the limits: it moves too little, or keys of [given] are at odds."""
 
 import math
 from dataclasses import replace
@@ -6,12 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from synth.accuracy.result import Result, with_remarks
+from synth.accuracy.stroke import stroke_findings
 from synth.candidates.family import Batch, Family
 from synth.candidates.sampling import scatter
 from synth.model.findings import failure
 from synth.model.given import in_words, kinds_of
+from synth.search.polish.pool import Pool
 
 _SAMPLES = 4000
+
+
+def with_motion_fault(row: Result, family: Family, valleys: Pool) -> Result | None:
+    """Return a row that has no design with its true reason, if the chain's best valley moves too little to count."""
+    best = valleys.best(1)
+    if row.design or not np.isfinite(best.merit).any():
+        return None
+    faults = stroke_findings(family.design(int(best.owner[0]), best.points[:, 0]))
+    nearest = tuple(replace(fault, wording=("in the nearest design, ", *fault.wording)) for fault in faults)
+    return replace(row, nominal=replace(row.nominal, findings=nearest)) if nearest else None
 
 
 def with_conflict(row: Result, family: Family, owner: int) -> Result:

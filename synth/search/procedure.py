@@ -15,7 +15,7 @@ from synth.formula.expression import Array
 from synth.model.findings import failure
 from synth.model.mechanism import Chain
 from synth.model.spec import Spec
-from synth.search.conflicts import with_conflict
+from synth.search.conflicts import with_conflict, with_motion_fault
 from synth.search.effort import ANALYTICAL_RESTART, RESTARTS, Effort, Plan, plan_for, waves_for
 from synth.search.finalists import Finalist, floors, least_error, least_error_near
 from synth.search.polish.objective import Marks, Objective
@@ -114,7 +114,7 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
     for i, (job, curve) in enumerate(zip(jobs, _error_curves(objective, best), strict=True)):
         row = _row(run.spec, job, best.get(i), widest.get(i))
         if row and i not in best:
-            row = with_conflict(row, family, i)
+            row = with_motion_fault(row, family, pool.of_chains(np.array([i]))) or with_conflict(row, family, i)
         if row and i in best:
             row = placed(row, restarts=int(restarts[i]) + job.contender, restarts_agreed=int(agreed[i]))
         done.append(replace(job, valleys=(), warm_starts=(), result=row, error_curve=curve))
