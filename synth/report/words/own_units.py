@@ -62,7 +62,9 @@ def worded(spec: Spec | None, findings: Iterable[Finding]) -> list[str]:
 
 def finding_facts(spec: Spec | None, findings: Iterable[Finding]) -> list[tuple[str, str]]:
     """Return a labelled line for each warning. The reasons stand in the verdict's own sentence."""
-    return [("Warning", text) for text in worded(spec, warnings_among(findings))]
+    warnings = warnings_among(findings)
+    labels = ("Setting" if warning.code == "setting" else "Warning" for warning in warnings)
+    return list(zip(labels, worded(spec, warnings), strict=True))
 
 
 def shown_scatter(scatter: "Scatter") -> "Scatter":
