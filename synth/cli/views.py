@@ -55,10 +55,10 @@ def show_ranking(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies:
     if advice.build and len(advice.by_stages) > 1:
         say(advice_words.SIDE_BY_SIDE)
         headings, cells = advice_words.stage_rows(spec, advice)
-        table(headings, cells, right=(0, 2, 3, 4))
+        table(headings, cells, right=(0, *range(2, len(headings) - 1)))
         show_legend(legend_of(headings, dict(legend)))
         say()
-    conclusion(advice_words.recommendation(spec, rows, advice.build, remedies), advice_words.is_buildable(advice.build))
+    conclusion(advice_words.recommendation(spec, rows, advice.build, remedies), advice.build is not None)
     if note := advice.build and advice_words.rounding_note(rows, advice.build):
         say(note, "dim")
     _details(spec, advice.build or rows[0], dict(legend))

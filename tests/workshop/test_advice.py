@@ -14,6 +14,8 @@ from pytest import approx
 
 import synth
 from synth.report.words.hardware_words import hardware_facts
+from synth.report.words.ranking_words import note
+from synth.workshop.advice.estimate import utilisation_at
 
 UNITS = 20_000
 MAY_FAIL = 0.0027
@@ -237,4 +239,68 @@ def test_a_spec_that_forbids_trimming_gets_none():
 def test_what_the_spec_gives_no_tolerance_is_named(cli, spec_file):
     path = spec_file(stages="", production='start_tolerance = "0.01 deg"\ntrim = true')
     run = cli("rank", path, "--chains", "tangent+4", "--effort", "quick", "--no-report")
-    assert "It gives none for r2 and l2" in run.out
+    assert "gives no tolerance for r2 and l2" in run.out
+
+
+BAROMETER = {
+    "input": {"range": ["950 hPa", "1060 hPa"], "travel": "0.35 mm", "characteristic": "x + 0.00012*(x-1005)^2"},
+    "scale": {"swing": "300 deg", "gear": 12},
+    "envelope": {"E": "0.7 hPa"},
+    "limits": {"arm": ["1.5 mm", "30 mm"]},
+    "production": {
+        "tolerance": "0.05 mm",
+        "start_tolerance": "0.5 deg",
+        "travel_tolerance": "8 %",
+        "trim": True,
+        "adjust": ["start1"],
+    },
+}
+
+
+def test_at_the_specs_tolerances_the_least_utilisation_is_advised_and_not_the_widest_tolerance(cli):
+    Path("spec.toml").write_text(instrument_text(**BAROMETER), encoding="utf-8")
+    run = cli("rank", "spec.toml", "--chains", "sine+3,sine+1", "--out", "out", "--no-report")
+    assert "Build sine+3" in run.out and "widest" not in run.out
+    assert cli("check", "out/advised.toml", "--json").json["built_utilisation"] < 0.015
+
+
+def test_with_no_tolerances_the_least_utilisation_at_the_workshops_is_advised():
+    """Units at ±0.02 mm are simulated apart from the product: fewer of the advised chain's leave a narrow band."""
+    ranking = synth.rank(instrument(envelope={"E": "40 um"}), "tangent+3, sine+4, tangent+4, sine+3")
+    narrow = reference.Case(-2, 2, math.radians(60), lambda x: 3e-3 + 0 * x)
+    failing = {row.chain: failing_share(stages_of(row), 0.02, False, narrow) for row in ranking if row.passes}
+    assert len(failing) > 2 and ranking.advice.chain == min(failing, key=failing.get)
+
+
+@pytest.mark.parametrize("trimmed", [False, True])
+def test_the_utilisation_at_a_tolerance_is_that_of_separate_kinematics(comparator, trimmed):
+    row = comparator["tangent+4"]
+    level = utilisation_at(row, 0.02, trimmed)
+    bands = (reference.Case(-2, 2, math.radians(60), lambda x, k=k: k * level * 1e-3 + 0 * x) for k in (1.1, 0.9))
+    wider, narrower = (failing_share(stages_of(row), 0.02, trimmed, band) for band in bands)
+    assert wider < MAY_FAIL < narrower
+
+
+def test_a_design_that_bears_no_tolerance_is_not_advised(cli):
+    tables = {"input": {"range": "0-10 bar", "travel": "4 mm"}, "scale": {"swing": "30 deg"}, "limits": None}
+    text = instrument_text(**tables, envelope={"lower": "0 bar", "upper": "0.2 bar"})
+    Path("spec.toml").write_text(text, encoding="utf-8")
+    ranking = synth.rank(synth.load("spec.toml"), "sine+3")
+    assert ranking.best.passes and ranking.advice is None
+    run = cli("rank", "spec.toml", "--chains", "sine+3", "--out", "out", "--no-report")
+    assert run.code == 1 and "no room for any tolerance" in run.out and not Path("out/advised.toml").exists()
+
+
+def test_a_row_says_that_its_chain_ignores_a_given_key():
+    tables = {"input": {"range": ["0 deg", "20 deg"]}, "scale": {"swing": "30 deg"}, "envelope": {"E": "0.2 deg"}}
+    spec = instrument(**tables, given={"r1": "10 mm"})
+    ranking = synth.rank(spec, "fourbar, 4", effort="quick")
+    assert "ignores a given key" in note(ranking["fourbar"]) and "ignores" not in note(ranking["4"])
+
+
+def test_the_advice_names_each_key_that_its_chain_ignores():
+    tables = {"scale": {"swing": "20 deg"}, "envelope": {"E": "20 um"}, "production": {"adjust": ["k1", "l2"]}}
+    advice = synth.rank(instrument(**tables, given={"r2": "20 mm"}), "sine, sine+3", effort="quick").advice
+    (finding,) = (finding for finding in advice.findings if finding.code == "key-ignored")
+    assert advice.passes and finding.key == "given.r2"
+    assert finding.text().startswith("sine ignores given.r2 and l2 of production.adjust")

@@ -127,7 +127,7 @@ def ranking_page(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies:
     return whole_page(
         spec,
         verdict,
-        advice_words.is_buildable(shown),
+        True,
         body,
         command,
         built_headline(shown),

@@ -17,7 +17,6 @@ from synth.report.words.remedy_words import outlook
 from synth.report.words.result_words import (
     chain_words,
     is_analytical,
-    is_exact,
     search_failed,
     usable_range,
     whole_range,
@@ -26,7 +25,6 @@ from synth.workshop.advice.general_tolerance import (
     exact_dimensions,
     for_drawing,
     is_adjusted,
-    states_tolerances,
     with_adjustment,
 )
 from synth.workshop.advice.rule import can_be_made, nearest_utilisation, stage_count
@@ -36,6 +34,8 @@ if TYPE_CHECKING:
     from synth.workshop.advice.procedure import Advice
 
 SIDE_BY_SIDE = "What one more lever buys: the tolerance that the workshop must hold, without and with trimming."
+_NOTICED = 0.05
+"""A change of utilisation by this share of the envelope needs a word of explanation."""
 
 
 def recommendation(spec: Spec, rows: Sequence[Result], build: Result | None, remedies: Remedies = NOT_SOUGHT) -> str:
@@ -58,17 +58,10 @@ def _by_method(rows: Sequence[Result]) -> str:
     return f" This ranking is by the {rows[0].method} method alone.{remedy}"
 
 
-def is_buildable(build: Result | None) -> bool:
-    """Advice that passes on paper may still leave no room for any tolerance."""
-    return bool(build and build.design and states_tolerances(build.design))
-
-
 def _choice(spec: Spec, rows: Sequence[Result], build: Result) -> str:
     name = chain_words(build) + " alone" * (build.rank is None)
     passing = sum(row.passes for row in rows)
     count = f" {passing} of {len(rows)} chains pass{'es' * (passing == 1)}." if len(rows) > 1 else ""
-    if not is_buildable(build):
-        return f"{name} passes on paper, but leaves no room for any tolerance: it cannot be built as it is.{count}"
     if not can_be_made(spec, build):
         reason = "it is the most tolerant" if passing > 1 else "it passes"
         return f"Build {name}: {reason}, but it needs closer work than an ordinary shop holds.{count}"
@@ -82,6 +75,9 @@ def _choice(spec: Spec, rows: Sequence[Result], build: Result) -> str:
 def _failure(spec: Spec, rows: Sequence[Result], remedies: str) -> str:
     """`remedies` is the sentence on what would pass, if anything was found."""
     best = rows[0]
+    if best.passes and not spec.production.states_tolerances:
+        cause = "passes on paper, but leaves no room for any tolerance"
+        return f"{chain_words(best)} {cause}: it cannot be built as it is, and nothing is advised."
     if best.passes:
         return f"{best.chain} passes a first simulation, but not the full one. Tighten the tolerances and rank again."
     if best.design is None:
@@ -100,22 +96,24 @@ def _failure(spec: Spec, rows: Sequence[Result], remedies: str) -> str:
 
 
 def rounding_note(rows: Sequence[Result], build: Result) -> str:
-    """Why the advice's figures are not its row's. It is empty if they are."""
+    """Return why the advice's utilisation is not its row's, or nothing if the difference would not be noticed."""
     row = next((row for row in rows if row.chain == build.chain), build)
-    same = is_exact(build) or utilisation(row.utilisation) == utilisation(build.utilisation)
+    same = abs((row.utilisation or 0) - (build.utilisation or 0)) < _NOTICED
     return (
         "" if same else f"It was rounded and checked afresh; its row's utilisation is {utilisation(row.utilisation)}."
     )
 
 
 def stage_rows(spec: Spec, advice: "Advice") -> tuple[list[str], list[list[str]]]:
-    """The best design of each number of stages."""
-    return ["stages", "chain", "utilisation", "untrimmed", "trimmed", ""], [
+    """Return the headings and the cells of the table that has the best design of each number of stages."""
+    built = spec.production.states_tolerances
+    return ["stages", "chain", *["as built"] * built, "utilisation", "untrimmed", "trimmed", ""], [
         [
             *(str(stage_count(row)), row.chain),
-            utilisation(row.utilisation if row.passes else nearest_utilisation(row)),
+            *[utilisation(row.built_utilisation if whole_range(row) else None)] * built,
+            utilisation(row.utilisation if row.passes or (built and whole_range(row)) else nearest_utilisation(row)),
             *(_tolerance(spec, each) for each in (row.tolerance_untrimmed, row.tolerance_trimmed)),
-            "advised" if row is advice.build and is_buildable(row) else _standing(spec, row),
+            "advised" if row is advice.build else _standing(spec, row),
         ]
         for row in advice.by_stages
     ]
@@ -134,9 +132,14 @@ def _tolerance(spec: Spec, tolerance: float | None) -> str:
 
 
 def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
-    """The widest general tolerances that a design can have. It is empty if they were not sought."""
+    """Return the widest general tolerances that a design can have, or nothing if they were not sought.
+
+    A spec that has tolerances of its own is told only which dimensions it has left without one.
+    """
     if result.design is None or result.tolerance_untrimmed is None:
         return ""
+    if spec.production.states_tolerances:
+        return _exact(result.design)
     ways = {"untrimmed": result.tolerance_untrimmed}
     if result.tolerance_trimmed is not None:
         design = with_adjustment(result.design, trimmed=True)
@@ -148,10 +151,7 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
     if not held:
         return f"No one tolerance for all lengths is close enough for {share} of units to pass."
     scope, drawn = _scope(result.design), result.design.spec.production.tolerance
-    if spec.production.states_tolerances:
-        text = f"Make it to the spec's own tolerances.{_exact(result.design)}"
-        text += f" The widest single one that would do, {scope}, is {held}."
-    elif drawn and not any(math.isclose(drawn.width(0), each) for each in ways.values()):
+    if drawn and not any(math.isclose(drawn.width(0), each) for each in ways.values()):
         text = f"Its tolerances leave room. {share} of units would still pass with {held}, {scope}."
     else:
         text = f"For {share} of units to pass, hold {held}: that is {scope}."
@@ -167,10 +167,14 @@ def _scope(design: Design) -> str:
 
 def _exact(design: Design) -> str:
     exact = exact_dimensions(design)
-    return f" It gives none for {in_words(exact)}, so the yield does not allow for any error there." if exact else ""
+    if not exact:
+        return ""
+    return f"The spec gives no tolerance for {in_words(exact)}, so the yield does not allow for any error there."
 
 
 def estimated_needs(spec: Spec, result: Result) -> str:
-    """Of one chain's design, as it was found."""
+    """Return the tolerances that one chain's design needs as it was found, before any rounding."""
     text = needs(spec, result, confirmed=False)
-    return text and f"{text} 'synth rank --chains {result.chain}' rounds the figures and confirms the tolerances."
+    if not text or spec.production.states_tolerances:
+        return text
+    return f"{text} 'synth rank --chains {result.chain}' rounds the figures and confirms the tolerances."

@@ -8,19 +8,23 @@ from synth.model.spec import Spec
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import error_unit
-from synth.report.words.result_words import is_analytical, is_unconfirmed, largest_error, search_failed, usable_end
+from synth.report.words.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
+from synth.workshop.advice.ignored import ignored_keys
+
+_NO_DESIGN = {"search-failed": "the search failed", "no-motion": "does not move", "stroke": "too short a stroke"}
 
 
 def note(result: Result) -> str:
     """A few words for a ranking's row."""
     if result.design is None:
         nothing = "no solution" if is_analytical(result) else "no usable range"
-        return "the search failed" if search_failed(result) else nothing
+        return next((words for code, words in _NO_DESIGN.items() if has_code(result.findings, code)), nothing)
     marks = {
         f"same as {result.same_as}": result.same_as,
         "unusable": not result.usable,
         "breaks a limit": is_analytical(result) and not result.keeps_limits,
         "at a limit": result.active_limits and not result.same_as,
+        "ignores a given key": ignored_keys(result.design),
         "turns back": has_code(result.findings, "reversal"),
         f"{result.restarts_agreed or 0} of {result.restarts} restarts": is_unconfirmed(result),
     }

@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from synth.accuracy.check import check, with_best_class
-from synth.accuracy.result import Result, placed
+from synth.accuracy.result import Result, placed, with_remarks
+from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.workshop.advice.confirm import confirmed
+from synth.workshop.advice.general_tolerance import states_tolerances
+from synth.workshop.advice.ignored import ignored_findings
 from synth.workshop.advice.round_figures import roundings
 from synth.workshop.advice.rule import by_preference, can_be_made
 
@@ -15,19 +18,26 @@ _CANDIDATES, _ROUNDINGS = 4, 3
 
 
 def advised(spec: Spec, rows: Sequence[Result]) -> Result | None:
-    """The rows are in the ranking's order, and those that pass have their estimates."""
+    """Return the design to build, or None if none passes as built.
+
+    The rows are in the ranking's order, and those that pass have their estimates.
+    """
     finished = []
     for row in islice(by_preference(spec, [row for row in rows if row.passes]), _CANDIDATES):
         if found := _finished(row):
             finished.append(found)
             if can_be_made(spec, found) or not can_be_made(spec, row):
                 break
-    return next(map(with_best_class, by_preference(spec, finished)), None)
+    build = next(by_preference(spec, finished), None)
+    return build and with_remarks(with_best_class(build), *ignored_findings(Design(spec, build.stages)))
 
 
 def _finished(row: Result) -> Result | None:
-    """The roundest design that passes the full simulation."""
-    return next((each for each in map(confirmed, _versions(row)) if each.passes), None)
+    """Return the roundest design that passes the full simulation. One that bears no tolerance at all does not."""
+    built = map(confirmed, _versions(row))
+    return next(
+        (result for result in built if result.passes and result.design and states_tolerances(result.design)), None
+    )
 
 
 def _versions(row: Result) -> Iterator[Result]:

@@ -33,6 +33,18 @@ def with_estimates(row: Result) -> Result:
     return replace(row, widest=WidestTolerances(untrimmed, trimmed))
 
 
+def utilisation_at(row: Result, tolerance: float, trimmed: bool) -> float:
+    """Return the utilisation that the required share of a row's units stays under, at a general tolerance in mm.
+
+    With `trimmed`, each unit is trimmed or adjusted, if the design has anything to set.
+    """
+    with np.errstate(all="ignore"):
+        units = SampleUnits(row)
+        utilisations = units.utilisation(tolerance, trimmed and bool(units.adjusters), slice(None), exact=True)
+    worst = np.argsort(-utilisations)
+    return float(utilisations[worst[_place_of(1 - units.spec.production.required_yield, units.weights[worst])]])
+
+
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:
     tolerance = float(np.clip(np.nan_to_num(units.touching_tolerance(trimmed), nan=widest), FINEST, widest))
     for _ in range(_EDGES):

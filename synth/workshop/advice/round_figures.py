@@ -44,8 +44,7 @@ def roundings(row: Result) -> Iterator[Result]:
             continue
         for decimals in range(1, finer + _ANGLE_DECIMALS + 1):
             result = judged(_with_round_angles(lengths, decimals))
-            # Accuracy on paper is worth one more digit, but no further one that the tolerances would swallow.
-            if result and _as_tolerant(result, row) and (finer or _as_true(result, row)):
+            if result and _as_tolerant(result, row) and _as_true(result, row, finer):
                 yield result
                 break
 
@@ -56,8 +55,12 @@ def _as_tolerant(rounded: Result, row: Result) -> bool:
     return room_left and all((now or 0) >= _NEARLY * (before or 0) for now, before in pairs)
 
 
-def _as_true(rounded: Result, row: Result) -> bool:
-    return _NEARLY * (rounded.utilisation or 0) <= (row.utilisation or 0) + _UNNOTICED
+def _as_true(rounded: Result, row: Result, finer: int) -> bool:
+    """Accuracy on paper is worth one more digit, but no further one that the tolerances would swallow."""
+    if not finer:
+        return _NEARLY * (rounded.utilisation or 0) <= (row.utilisation or 0) + _UNNOTICED
+    lost = (rounded.utilisation or 0) - (row.utilisation or 0)
+    return row.built_utilisation is None or lost <= (1 - _NEARLY) * row.built_utilisation + _UNNOTICED
 
 
 def _with_round_angles(design: Design, decimals: int) -> Design:
