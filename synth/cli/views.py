@@ -53,7 +53,7 @@ def show_ranking(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies:
     show_legend(legend)
     say()
     if advice.build and len(advice.by_stages) > 1:
-        say(advice_words.SIDE_BY_SIDE)
+        say(advice_words.side_by_side(spec))
         headings, cells = advice_words.stage_rows(spec, advice)
         table(headings, cells, right=(0, *range(2, len(headings) - 1)))
         show_legend(legend_of(headings, dict(legend)))

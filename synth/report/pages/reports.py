@@ -107,15 +107,10 @@ def ranking_page(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies:
     shown = advice.build or rows[0]
     body = _result_sections(spec, shown, next((row for row in rows if row.chain == shown.chain), None))
     if advice.build and len(advice.by_stages) > 1:
-        table = Table(*advice_words.stage_rows(spec, advice))
-        body.insert(
-            1,
-            Section(
-                "One lever more or less",
-                f"{advice_words.SIDE_BY_SIDE} {in_a_sentence(legend_of(['trimmed']))}",
-                table=table,
-            ),
-        )
+        headings, cells = advice_words.stage_rows(spec, advice)
+        terms = in_a_sentence(legend_of({"trimmed"}.intersection(headings)))
+        lead = f"{advice_words.side_by_side(spec)} {terms}".strip()
+        body.insert(1, Section("One lever more or less", lead, table=Table(headings, cells)))
     body.append(sections.ranking_section(spec, rows))
     verdict, legend = (
         advice_words.recommendation(spec, rows, advice.build, remedies),

@@ -33,7 +33,6 @@ from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
 if TYPE_CHECKING:
     from synth.workshop.advice.procedure import Advice
 
-SIDE_BY_SIDE = "What one more lever buys: the tolerance that the workshop must hold, without and with trimming."
 _NOTICED = 0.05
 """A change of utilisation by this share of the envelope needs a word of explanation."""
 
@@ -104,15 +103,22 @@ def rounding_note(rows: Sequence[Result], build: Result) -> str:
     )
 
 
+def side_by_side(spec: Spec) -> str:
+    """Return the sentence that stands over the table of `stage_rows`."""
+    if spec.production.states_tolerances:
+        return "What one more lever buys at the spec's tolerances."
+    return "What one more lever buys: the tolerance that the workshop must hold, without and with trimming."
+
+
 def stage_rows(spec: Spec, advice: "Advice") -> tuple[list[str], list[list[str]]]:
     """Return the headings and the cells of the table that has the best design of each number of stages."""
     built = spec.production.states_tolerances
-    return ["stages", "chain", *["as built"] * built, "utilisation", "untrimmed", "trimmed", ""], [
+    return ["stages", "chain", *["as built"] * built, "utilisation", *["untrimmed", "trimmed"] * (not built), ""], [
         [
             *(str(stage_count(row)), row.chain),
             *[utilisation(row.built_utilisation if whole_range(row) else None)] * built,
             utilisation(row.utilisation if row.passes or (built and whole_range(row)) else nearest_utilisation(row)),
-            *(_tolerance(spec, each) for each in (row.tolerance_untrimmed, row.tolerance_trimmed)),
+            *(_tolerance(spec, each) for each in (row.tolerance_untrimmed, row.tolerance_trimmed) if not built),
             "advised" if row is advice.build else _standing(spec, row),
         ]
         for row in advice.by_stages
@@ -141,7 +147,9 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
     if spec.production.states_tolerances:
         return _exact(result.design)
     ways = {"untrimmed": result.tolerance_untrimmed}
-    if result.tolerance_trimmed is not None:
+    # A trim that buys nothing is only mentioned to those who asked for one.
+    asked = is_adjusted(Design(spec, result.stages))
+    if result.tolerance_trimmed is not None and (asked or result.tolerance_trimmed > result.tolerance_untrimmed):
         design = with_adjustment(result.design, trimmed=True)
         names = " and ".join(each.name for each in adjusters_of(design.spec, design.stages))
         verb = "adjusted" if is_adjusted(result.design) and spec.production.adjust else "trimmed"

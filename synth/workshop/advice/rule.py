@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from synth.accuracy.result import Result
@@ -50,7 +51,7 @@ def by_preference(spec: Spec, rows: Sequence[Result]) -> Iterator[Result]:
     for _, members in groupby(sorted((row for row in rows if can_be_made(spec, row)), key=stage_count), stage_count):
         yield from _by_utilisation_as_built(spec, list(members))
     too_fine = sorted((row for row in rows if not can_be_made(spec, row)), key=stage_count)
-    yield from _by_least(too_fine, lambda row: _fineness(spec, row))
+    yield from _by_least(too_fine, partial(_fineness, spec))
 
 
 def _by_utilisation_as_built(spec: Spec, rows: Sequence[Result]) -> Iterator[Result]:
@@ -92,7 +93,7 @@ def _fineness(spec: Spec, row: Result) -> float:
 def _leader(spec: Spec, rows: Sequence[Result], count: int) -> Result:
     alike = [row for row in rows if stage_count(row) == count]
     if passing := [row for row in alike if row.passes]:
-        return next(_by_least(passing, _as_built if spec.production.tolerance else lambda row: _fineness(spec, row)))
+        return next(_by_least(passing, _as_built if spec.production.states_tolerances else partial(_fineness, spec)))
     return min(alike, key=lambda row: (row.design is None, nearest_utilisation(row) or float("inf")))
 
 
