@@ -211,7 +211,8 @@ def test_adjusters_with_no_tolerances_get_a_design_that_they_can_set():
         instrument(**GAUGE, production={"adjust": ["crank1", "start1"]}), "slidercrank", effort="quick"
     )
     advice = ranking.advice
-    assert advice.tolerance_trimmed > 0.1 and set(advice.adjusters) == {"crank1", "start1"}
+    # It is searched for ±0.05 mm, and keeps no more room from the pressure angle's limit than that needs.
+    assert advice.tolerance_trimmed > 0.05 and set(advice.adjusters) == {"crank1", "start1"}
     assert synth.tolerance(advice.design, "monte-carlo", samples=UNITS).pf < MAY_FAIL
 
 
@@ -304,3 +305,14 @@ def test_the_advice_names_each_key_that_its_chain_ignores():
     (finding,) = (finding for finding in advice.findings if finding.code == "key-ignored")
     assert advice.passes and finding.key == "given.r2"
     assert finding.text().startswith("sine ignores given.r2 and l2 of production.adjust")
+
+
+@pytest.mark.parametrize(
+    "limits", [{"arm": ["11.6 mm", "60 mm"]}, {"arm": ["5 mm", "60 mm"], "pressure_angle": "19.7 deg"}]
+)
+def test_a_design_at_a_limit_is_moved_off_it_so_that_it_can_be_trimmed(limits):
+    ranking = synth.rank(instrument(envelope={"E": "3 um"}, limits=limits), "tangent+4, sine+3", effort="quick")
+    assert ranking.best.active_limits and ranking.best.tolerance_trimmed < 0.002
+    advice, band = ranking.advice, reference.Case(-2, 2, math.radians(60), lambda x: 3e-3 + 0 * x)
+    assert advice.tolerance_trimmed >= 0.02 and synth.check(advice.design).passes
+    assert failing_share(stages_of(advice), advice.tolerance_trimmed, True, band) < MAY_FAIL + NOISE

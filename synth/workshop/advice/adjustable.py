@@ -16,6 +16,7 @@ from synth.search.effort import Effort
 from synth.search.ranking import adopted
 from synth.workshop.advice.estimate import with_estimates
 from synth.workshop.advice.general_tolerance import changed
+from synth.workshop.advice.near_limits import held_back
 from synth.workshop.advice.rule import by_preference
 from synth.workshop.ranking import for_production
 
@@ -29,7 +30,8 @@ def made_adjustable(spec: Spec, rows: Sequence[Result], effort: Effort) -> list[
     if not spec.production.adjust or spec.production.scatters:
         return list(rows)
     ordinary = changed(spec, production=replace(spec.production, tolerance=_ON_LENGTHS, start_tolerance=_ON_STARTS))
-    likeliest = list(islice(by_preference(spec, [row for row in rows if row.passes]), _LIKELIEST))
+    preferred = islice(by_preference(spec, [row for row in rows if row.passes]), _LIKELIEST)
+    likeliest = list({row.chain: row for row in (*held_back(spec, rows), *preferred)}.values())
     searched = for_production(
         ordinary, [adopted(ordinary, row, None) for row in likeliest], effort, 1, None, lambda _: None
     )

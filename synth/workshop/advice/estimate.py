@@ -3,6 +3,7 @@
 Sample units are judged once, and those on the edge of failing are followed as the tolerance changes.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -33,14 +34,15 @@ def with_estimates(row: Result) -> Result:
     return replace(row, widest=WidestTolerances(untrimmed, trimmed))
 
 
-def utilisation_at(row: Result, tolerance: float, trimmed: bool) -> float:
+def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = True) -> float:
     """Return the utilisation that the required share of a row's units stays under, at a general tolerance in mm.
 
-    With `trimmed`, each unit is trimmed or adjusted, if the design has anything to set.
+    With `trimmed`, each unit is trimmed or adjusted, if the design has anything to set. Without `exact`, the
+    figure is of first order, and takes no notice of units that the adjustment puts past `[limits]`.
     """
     with np.errstate(all="ignore"):
         units = SampleUnits(row)
-        utilisations = units.utilisation(tolerance, trimmed and bool(units.adjusters), slice(None), exact=True)
+        utilisations = units.utilisation(tolerance, trimmed and bool(units.adjusters), slice(None), exact)
     worst = np.argsort(-utilisations)
     return float(utilisations[worst[_place_of(1 - units.spec.production.required_yield, units.weights[worst])]])
 
@@ -52,7 +54,23 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
         before, tolerance = tolerance, _crossing(_level_near(units, tolerance, trimmed, exact), tolerance, widest)
         if tolerance < FINEST or before / _SAME_EDGE <= tolerance <= before * _SAME_EDGE:
             break
+    if trimmed and units.may_break_limits:
+        tolerance = _within_limits(units, tolerance)
     return tolerance if tolerance >= FINEST else 0.0
+
+
+def _within_limits(units: SampleUnits, tolerance: float) -> float:
+    """Return the widest tolerance, up to this one, at which enough units can be adjusted within `[limits]`.
+
+    Any unit may be the one that breaks a limit, however true its pointer is, so all of them are followed.
+    """
+    allowed, low, high = 1 - units.spec.production.required_yield, 0.0, tolerance
+    while tolerance >= FINEST:
+        low, high = (tolerance, high) if units.share_unadjustable(tolerance) <= allowed else (low, tolerance)
+        if high - low <= _SETTLED * high:
+            break
+        tolerance = math.sqrt(low * high) if low else high / _MOST_GROWTH
+    return low
 
 
 def _level_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:

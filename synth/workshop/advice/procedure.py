@@ -11,6 +11,7 @@ from synth.workshop.advice.adjustable import made_adjustable
 from synth.workshop.advice.bare_inputs import bare_inputs
 from synth.workshop.advice.choice import advised
 from synth.workshop.advice.estimate import with_estimates
+from synth.workshop.advice.near_limits import off_the_limits
 from synth.workshop.advice.rule import by_stages
 
 
@@ -31,6 +32,6 @@ def advise(spec: Spec, rows: Sequence[Result], effort: Effort, chains: str | Non
     if rows[0].method == "search":
         if chains is None and "chains" not in spec.source.document.get("search", {}):
             candidates += map(with_estimates, bare_inputs(spec, {row.chain for row in rows}, effort))
-        candidates = made_adjustable(spec, candidates, effort)
+        candidates = off_the_limits(spec, made_adjustable(spec, candidates, effort), effort)
     build = advised(spec, candidates)
     return Advice(build, by_stages(spec, candidates, build))

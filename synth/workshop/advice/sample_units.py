@@ -30,6 +30,8 @@ _NUDGE = 1e-3  # of a variable's standard deviation
 _DRAWN_AT = 0.01
 """The tolerance in mm at which units are drawn. Their deviations are scaled to any other."""
 _HAIR = 1e-9
+_NEAR = 0.9
+"""A pressure angle or an adjusted arm within this ratio of its limit may be taken past it by an adjustment."""
 
 
 class SampleUnits:
@@ -41,6 +43,7 @@ class SampleUnits:
         toleranced = with_general_tolerance(row.design, _DRAWN_AT)
         self._trimmed = trimmed = with_adjustment(toleranced, trimmed=True) if can_trim(toleranced) else None
         self.adjusters = adjusters_of(trimmed.spec, trimmed.stages) if trimmed else ()
+        self.may_break_limits = may_break_limits(row, self.adjusters)
         built = as_built(_with_variables_for(with_adjustment(toleranced, trimmed=False), self.adjusters))
         joint = self._draw(built)
 
@@ -99,9 +102,23 @@ class SampleUnits:
         room = 1 - np.abs(self._nominal_share[:, 0] - self.spec.envelope.spread * self._nominal_share.mean())
         return _DRAWN_AT * float(np.fmin.reduce(room / std)) / sigmas(self.spec.production.required_yield)
 
+    def share_unadjustable(self, tolerance: float) -> float:
+        """Return the share of units that no setting of their adjusters makes true within the slots and `[limits]`."""
+        built, _ = self._adjusted
+        assert built.adjustment
+        changes = built.adjusted(self._values(self._scaled(tolerance, slice(None))))
+        return float(self.weights @ np.isnan(changes[built.adjustment.keys[0]]))
+
+    def _scaled(self, tolerance: float, chosen: Array | slice) -> Array:
+        return self._deviations[:, chosen] * np.where(self._general, tolerance / _DRAWN_AT, 1)[:, None]
+
     def utilisation(self, tolerance: float, trimmed: bool, chosen: Array | slice, exact: bool) -> Array:
-        """Of the chosen units, by their own kinematics or to first order. A slot that is too short puts it over 1."""
-        deviations = self._deviations[:, chosen] * np.where(self._general, tolerance / _DRAWN_AT, 1)[:, None]
+        """Return the utilisation of the chosen units, by their own kinematics or to first order.
+
+        A slot that is too short puts it over 1. An adjustment that breaks a limit makes it infinite, but only
+        with `exact`.
+        """
+        deviations = self._scaled(tolerance, chosen)
         if not exact:
             moves = self._slopes[trimmed] @ deviations
         elif trimmed:
@@ -116,6 +133,18 @@ class SampleUnits:
             used = np.maximum(changes.T / np.maximum(greatest, _HAIR), changes.T / np.minimum(least, -_HAIR))
             found = np.maximum(found, used.max(axis=1))
         return np.broadcast_to(np.where(np.isnan(found), np.inf, found), deviations.shape[1:])
+
+
+def may_break_limits(row: Result, adjusters: tuple[Adjuster, ...]) -> bool:
+    """Say whether a slight error of its parts could make these adjusters take a design past `[limits]`.
+
+    Several adjusters may nearly cancel each other, and then move far.
+    """
+    assert row.design
+    limits = row.design.spec.limits
+    arms = (arm for adjuster in adjusters for arm in row.stages[adjuster.stage - 1].arms.values())
+    steep = (row.pressure_angle or 0) > _NEAR * limits.pressure_angle
+    return len(adjusters) > 1 or steep or any(not limits.arm[0] / _NEAR < arm < _NEAR * limits.arm[1] for arm in arms)
 
 
 def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Design:
