@@ -12,11 +12,11 @@ from synth.formula.jets import Jet, differentiate
 from synth.model.adjusted_limits import AdjustedLimits
 from synth.model.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.adjustment import Adjustment
-from synth.model.bought_parts import element_travel, inputs_at, with_run_out
 from synth.model.design import Design, Stage
-from synth.model.mechanism import DRIVE, numbered
+from synth.model.mechanism import DRIVE
+from synth.model.sources import ON_DIMENSIONS, Part, inputs_at, pointer_error, travel_error
 from synth.model.spec import Spec
-from synth.model.tolerances import Production, Tolerance, Variable, with_clearance
+from synth.model.tolerances import Production, Tolerance, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +57,14 @@ class Built:
         return differentiate(program, values | self.at(x), names, len(x))
 
 
+def part_of_stage(stage: Stage, name: str, number: int = 1) -> Part:
+    """Return a dimension of the stage with this number, or its start angle."""
+    return Part(stage.mechanism, name, stage.values[name], number, stage.tolerances, stage.clearances)
+
+
 def tolerance_of(stage: Stage, name: str, production: Production) -> Tolerance | None:
-    """A stage's own tolerance for a dimension or its start, or else the general one."""
-    if name in stage.tolerances:
-        return stage.tolerances[name]
-    if name == "start":
-        return production.start_tolerance
-    return production.tolerance if name in stage.mechanism.lengths else None
+    """Return a stage's own tolerance for a dimension or its start, or else the general one."""
+    return part_of_stage(stage, name).tolerance(production)
 
 
 def as_built(design: Design) -> Built:
@@ -77,12 +78,13 @@ def as_built(design: Design) -> Built:
             values = _dimensions(stage, number, spec.production, {each.part for each in own if each.alone}, made)
         stages.append(_with_changes(values, stage, own))
 
-    drive, of_element = element_travel(spec)
+    element, pointer = travel_error(spec), pointer_error(spec)
+    drive = element.motion
     for values, stage in zip(stages, design.stages, strict=True):
         values[DRIVE] = drive
         drive = substitute(stage.mechanism.motion, values)
-    output, of_pinion = with_run_out(spec, drive)
-    built = Built(spec, tuple(made), (*of_element, *of_pinion), tuple(stages), output)
+    output = pointer.of(drive)
+    built = Built(spec, tuple(made), (*element.variables, *pointer.variables), tuple(stages), output)
     if not adjusters:
         return built
     readings, nominal = built.at(readings_of(spec, len(adjusters))), {v.name: v.nominal for v in built.variables}
@@ -102,21 +104,12 @@ def _with_changes(made: Mapping[str, Node], stage: Stage, adjusters: Sequence[Ad
 
 
 def _dimensions(
-    stage: Stage, number: int, production: Production, exempt: set[str], found: list[Variable]
+    stage: Stage, number: int, production: Production, exempt: set[str], made: list[Variable]
 ) -> dict[str, Node]:
+    """Return the stage's values in a built unit, and append their random variables to `made`."""
     values = {name: as_node(value) for name, value in stage.values.items()}
-    for name, unit in stage.mechanism.units.items():
-        tolerance, nominal = tolerance_of(stage, name, production), stage.values[name]
-        if tolerance and name not in exempt:
-            if nominal < 0 and name in stage.mechanism.lengths:
-                # A band applies to the part's size; the sign only says on which side it lies.
-                tolerance = replace(tolerance, shift=-tolerance.shift)
-            found.append(Variable(numbered(name, number), nominal, tolerance.law(nominal), unit, tolerance.terms))
-            values[name] = variable(found[-1].name)
-    for each in stage.mechanism.dimensions:
-        clearance = stage.clearances.get(each.name, production.clearance)
-        if each.kind == "length" and clearance and each.name not in exempt:
-            name = numbered(each.name, number)
-            values[each.name], pins = with_clearance(values[each.name], name, clearance, production.pin, each.signed)
-            found += pins
+    for source in ON_DIMENSIONS:
+        for name in (name for name in stage.mechanism.units if name not in exempt):
+            values[name], added = source.exact(values[name], part_of_stage(stage, name, number), production)
+            made += added
     return values

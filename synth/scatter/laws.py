@@ -15,7 +15,11 @@ from synth.model.tolerances import Law, Variable
 
 TAIL_END = 9.0
 """Where the tails of a standard normal variable are cut off: 1e-19 lies beyond."""
-_COMMON_MOMENTS = {"normal": (0.0, 1.0, 0.0, 0.0), "uniform": (0.0, 1 / 3, 0.0, -6 / 5)}
+_COMMON_MOMENTS = {
+    "normal": (0.0, 1.0, 0.0, 0.0),
+    "uniform": (0.0, 1 / 3, 0.0, -6 / 5),
+    "semicircle": (0.0, 1 / 4, 0.0, -1.0),
+}
 """The mean, variance, skewness and excess kurtosis."""
 _MOMENT_NODES = 100
 

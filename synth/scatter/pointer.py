@@ -17,6 +17,7 @@ from synth.model.adjustment import adjusted_slopes, of_units
 from synth.model.built_unit import as_built
 from synth.model.characteristic import NEAR_ZERO
 from synth.model.design import Design
+from synth.model.sources import pointer_error
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.scatter.along_range import AlongRange
@@ -26,7 +27,7 @@ from synth.scatter.response import Response, two_sided
 _POSITIONS, _ROUGH_POSITIONS = 65, 25
 _SPREAD_POSITIONS = 13  # fewer for a spread, where each pair is a failure mode
 _END_STEPS = np.array([1e-4, 1e-3, 4e-3])  # shares of the span; a curved scale may be steep at its ends
-_PER_TURN = 12  # positions to a turn of the pointer, where the pinion's run-out makes a wave in each
+_PER_WAVE = 12  # positions to each wave of an error that repeats as the pointer turns
 _ADJUSTED_AT_ONCE = 8
 _WITHIN_REACH = 8.0  # standard deviations; a limit that is farther off fails no unit
 _MOST_DENSE = 4 * DENSE_POINTS
@@ -173,8 +174,8 @@ def _usual_positions(nominal: Assessment, count: int) -> Array:
     if not (spec.scale.linear and spec.travel.linear):
         steps = spec.span * _END_STEPS
         x = np.concatenate([x, spec.low + steps, spec.high - steps])
-    if spec.production.eccentricity:
-        steps = min(int(_PER_TURN * spec.scale.swing / (2 * np.pi)), DENSE_POINTS)
+    if waves := pointer_error(spec).waves_per_turn:
+        steps = min(int(_PER_WAVE * waves * spec.scale.swing / (2 * np.pi)), DENSE_POINTS)
         x = np.append(x, np.linspace(spec.low, spec.high, steps if steps > count else 0))
     if spec.zero in spec.envelope.pinches:
         x = np.append(x, np.nextafter(spec.zero, [-np.inf, np.inf]))

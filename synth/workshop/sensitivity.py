@@ -9,16 +9,13 @@ import numpy as np
 from synth.candidates.family import Batch
 from synth.candidates.space import StageSpace
 from synth.formula.derivative import derivative
-from synth.formula.expression import Array, Node, Program, substitute, variable, variables
+from synth.formula.expression import Array, Program, substitute, variable, variables
 from synth.model.adjusters import Adjuster
-from synth.model.bought_parts import element_travel, inputs_at, with_run_out
 from synth.model.mechanism import DRIVE
+from synth.model.sources import ON_DIMENSIONS, EndError, Part, inputs_at, pointer_error, travel_error
 from synth.model.spec import Spec
-from synth.model.tolerances import Law, Production, Variable
+from synth.model.tolerances import Law
 from synth.scatter.laws import cumulants
-
-_PLAY = {"normal": 1 / 9, "uniform": 1 / 4}
-"""The variance of a pin's place along its link, for a clearance of 1."""
 
 
 @dataclass(frozen=True)
@@ -115,8 +112,10 @@ def _of_place(batch: Batch, points: Array, drive: Array, place: int, adjusters: 
         output[:, rows], ratio[:, rows], *rest = stage.program(values | {DRIVE: drive[:, rows]})
         for i, (name, size, slope) in enumerate(zip(stage.names, rest, rest[len(stage.names) :], strict=False)):
             slopes[i][:, rows] = slope
-            if name == "start" or name in lengths:
-                variances[i, rows], shifts[i, rows] = _moments(spec.production, name, size)
+            for source in ON_DIMENSIONS:
+                variance, shift = source.moments(Part(space.mechanism, name, size), spec.production, _band_variance)
+                variances[i, rows] += variance
+                shifts[i, rows] += shift
             for adjuster, moves in zip(adjusters, directions, strict=True):
                 if adjuster.stage == place + 1 and name in adjuster.direction:
                     moves[i, rows] = adjuster.direction[name]
@@ -172,25 +171,15 @@ def _with_errors(
     }
 
 
-def _moments(production: Production, name: str, size: Array) -> tuple[Array | float, Array | float]:
-    """The variance of a length or of the start, and the shift of its mean."""
-    tolerance = production.start_tolerance if name == "start" else production.tolerance
-    play = 0.0 if name == "start" else _PLAY[production.pin] * production.clearance**2
-    if tolerance is None:
-        return play, 0.0
-    variance = tolerance.width(size) ** 2 * _unit_variance(tolerance.distribution)
-    signed = tolerance.shift and name != "start"
-    return play + variance, tolerance.shift * (np.where(size < 0, -1, 1) if signed else 1)
-
-
 @cache
-def _unit_variance(distribution: str) -> float:
-    """Of a tolerance of ±1."""
+def _band_variance(distribution: str) -> float:
+    """Return the variance of this law within a tolerance of ±1."""
     return cumulants(Law.in_band(distribution, 0, 1))[1]
 
 
 class _BoughtPart:
-    def __init__(self, motion: Node, variables: Sequence[Variable]) -> None:
+    def __init__(self, error: EndError) -> None:
+        motion, variables = error.motion, error.variables
         self._program = Program([derivative(motion, each.name) for each in variables])
         self._nominal = {each.name: each.nominal for each in variables}
         moments = np.array([cumulants(each.law)[:2] for each in variables]).reshape(-1, 2)
@@ -206,7 +195,7 @@ class _BoughtPart:
 
 @lru_cache(maxsize=4)
 def _bought_parts(spec: Spec) -> tuple[_BoughtPart, _BoughtPart]:
-    return _BoughtPart(*element_travel(spec)), _BoughtPart(*with_run_out(spec, variable(DRIVE)))
+    return _BoughtPart(travel_error(spec)), _BoughtPart(pointer_error(spec))
 
 
 def bought_sources(spec: Spec, x: Array, output: Array) -> tuple[Sources, Sources]:

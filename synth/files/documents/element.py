@@ -15,8 +15,8 @@ from synth.files.section import Section
 from synth.files.values.units import read_unit
 from synth.formula.expression import variable, variables
 from synth.formula.parsing import parse
-from synth.model.bought_parts import TRAVEL
 from synth.model.mechanism import UNIT_NAMES, Mechanism, Quantity, numbered
+from synth.model.sources import TRAVEL
 from synth.model.tolerances import Element, Terms, Tolerance, Variable
 
 _MOST_VARIABLES = 20
