@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy import optimize, special
-from scipy.stats import qmc
 
 from synth.errors import InputError
 from synth.formula.expression import Array, Node, Program
@@ -15,6 +14,7 @@ from synth.formula.jets import differentiate
 from synth.model.design import FrozenDict
 from synth.model.findings import Finding, Judged
 from synth.model.study import Study
+from synth.quasi_random import EvenPoints
 from synth.scatter.analysis import Scatter, analyse, own_seed, require_scatter, search_pf
 from synth.scatter.laws import JointLaw
 from synth.scatter.methods.moments import Taylor
@@ -92,7 +92,7 @@ class _SecondOrderModel:
         self._margins = Program(rooms + response.margins)
         nominal = {each.name: each.nominal for each in study.variables}
         given = (np.array([nominal[name] for name in study.free_means]) - self.low) / (self.high - self.low)
-        self.starts = [np.clip(given, 0, 1), *qmc.Sobol(len(given), seed=seed).random(_STARTS)]
+        self.starts = [np.clip(given, 0, 1), *EvenPoints(len(given), np.random.default_rng(seed)).take(_STARTS)]
         values = [value for value in map(self.objective, self.starts) if value < _NO_VALUE]
         self._scale = float(np.ptp(values or [0])) or 1.0
 

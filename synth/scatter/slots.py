@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from synth.formula.expression import Array
 from synth.model.adjusters import Adjuster
 from synth.model.adjustment import Adjustment, share_past_slot_end, slot_sigmas
 from synth.model.design import FrozenDict
 from synth.model.findings import Finding, warning
-from synth.scatter.methods.even_points import richtmyer
+from synth.scatter.methods.mixture import Mixture, exceeded_by
 from synth.scatter.pointer import DesignResponse
 
 _UNITS_PER_LAW = 4096
@@ -65,22 +64,14 @@ def _sampled_changes(response: DesignResponse, adjustment: Adjustment, seed: int
     towards = slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
     towards *= slot_sigmas(response.production.required_yield, len(slopes))
     centres = np.vstack([np.zeros(joint.size), towards, -towards])
-    source = richtmyer(joint.size, np.random.default_rng([seed, 4]))
-    changes, weights = [], []
-    for centre in centres:
-        u = centre + special.ndtri(source(_UNITS_PER_LAW))
-        changes.append(adjustment.changes(joint.named(joint.from_normal(np.ascontiguousarray(u.T)))))
-        weights.append(1 / np.exp(u @ centres.T - (centres**2).sum(axis=1) / 2).sum(axis=1))
-    return np.hstack(changes), np.concatenate(weights) / _UNITS_PER_LAW
+    mixture = Mixture(centres, np.ones(len(centres)), np.full(len(centres), _UNITS_PER_LAW))
+    u, weights = mixture.sample(np.random.default_rng([seed, 4]))
+    parts = (adjustment.changes(joint.named(joint.from_normal(units))) for units in np.hsplit(u, len(centres)))
+    return np.hstack(list(parts)), weights
 
 
 def _ends(values: Array, weights: Array, outside: float) -> list[float]:
-    rising = np.argsort(values)
-    places = (
-        order[min(int(np.searchsorted(np.cumsum(weights[order]), outside)), len(order) - 1)]
-        for order in (rising, rising[::-1])
-    )
-    return sorted(float(values[place]) for place in places)
+    return sorted(side * exceeded_by(outside, side * values, weights) for side in (-1, 1))
 
 
 def why_useless(adjustment: Adjustment) -> str | None:

@@ -5,8 +5,7 @@ true law, which bounds the weights and gives the moments, and a share from a wid
 the mean.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -15,60 +14,32 @@ from synth.formula.expression import Array
 from synth.model.findings import warning
 from synth.scatter.methods import failure_points
 from synth.scatter.methods.estimate import Estimate, Failures, sigmas
-from synth.scatter.methods.even_points import Source, richtmyer, sobol
+from synth.scatter.methods.mixture import Mixture, exceeded_by, width_to_reach
 from synth.scatter.methods.monte_carlo import KEPT_UNITS, PF_CONFIDENCE, Tally
 from synth.scatter.response import Response
 
 _TRUE_SHARE, _WIDE_SHARE = 0.25, 0.15
 _WIDE_REACH = 6.0  # in σ; a failure beyond it hardly counts
-_MOST_DISTANCES = 2e6  # from units to centres, held in memory at once
 _RESOLVED = 25  # how many samples it takes to trust a tail
 
 
-@dataclass(frozen=True)
-class _Mixture:
-    """Round normal laws, and how many samples each gives. The first is the true law."""
-
-    centres: Array
-    widths: Array
-    counts: Array
-
-    @classmethod
-    def about(cls, found: failure_points.FailurePoints, samples: int) -> "_Mixture":
-        count, size = found.points.shape
-        reach = np.linalg.norm(found.points, axis=1).min() if count else _WIDE_REACH
-        widths = np.concatenate([[1, np.sqrt(1 + reach**2 / size)], np.ones(count)])
-        at_points = (1 - _TRUE_SHARE - _WIDE_SHARE) * found.weights / (found.weights.sum() or 1)
-        shares = np.concatenate([[_TRUE_SHARE, _WIDE_SHARE], at_points])
-        counts = np.floor(samples * shares / shares.sum()).astype(int)
-        return cls(np.vstack([np.zeros((2, size)), found.points]), widths, counts)
-
-    def draws(self, source: Source, chunk: int) -> Iterator[tuple[Array, Array]]:
-        """Chunks of points, a row each, and which of them come from the true law.
-
-        pf's interval assumes random points, and the source's are more even, so it is wide.
-        """
-        ends = np.cumsum(self.counts)
-        chunk = 2 ** int(np.log2(min(chunk, _MOST_DISTANCES / len(ends))))
-        for done in range(0, ends[-1], chunk):
-            law = np.searchsorted(ends, np.arange(done, min(done + chunk, ends[-1])), side="right")
-            standard = special.ndtri(source(chunk)[: len(law)])
-            yield self.centres[law] + self.widths[law, None] * standard, law == 0
-
-    def weights(self, u: Array) -> Array:
-        """The true density over the mixture's."""
-        squares = np.einsum("ui,ui->u", u, u)[:, None]
-        distances = squares - 2 * u @ self.centres.T + (self.centres**2).sum(axis=1)
-        exponents = (squares - distances / self.widths**2) / 2 - u.shape[1] * np.log(self.widths)
-        return 1 / (np.exp(np.minimum(exponents, 690)) @ (self.counts / self.counts.sum()))
+def _mixture_about(nearest: failure_points.FailurePoints, samples: int) -> Mixture:
+    """Return the laws to draw from: first the true one, then a wider one, then one about each failure point."""
+    count, size = nearest.points.shape
+    reach = np.linalg.norm(nearest.points, axis=1).min() if count else _WIDE_REACH
+    widths = np.concatenate([[1, width_to_reach(reach, size)], np.ones(count)])
+    at_points = (1 - _TRUE_SHARE - _WIDE_SHARE) * nearest.weights / (nearest.weights.sum() or 1)
+    shares = np.concatenate([[_TRUE_SHARE, _WIDE_SHARE], at_points])
+    counts = np.floor(samples * shares / shares.sum()).astype(int)
+    return Mixture(np.vstack([np.zeros((2, size)), nearest.points]), widths, counts)
 
 
 def importance(response: Response, samples: int, seed: int) -> Estimate:
     random, is_design = np.random.default_rng([seed, 2]), response.x is not None
     found = failure_points.of_design(response) if is_design else failure_points.of_study(response, random)
-    mixture = _Mixture.about(found, max(samples - found.evaluations, samples // 2))
+    mixture = _mixture_about(found, max(samples - found.evaluations, samples // 2))
     tally = Tally(response)
-    failures = _simulated(response, found, mixture, sobol(response.joint.size, random), tally)
+    failures = _simulated(response, found, mixture, random, tally)
     estimate = tally.estimate(int(mixture.counts.sum()) + found.evaluations)
     estimate = replace(estimate, built_utilisation=failures.built_utilisation, unassembled=failures.unassembled)
     if not response.has_limits:
@@ -80,22 +51,22 @@ def importance(response: Response, samples: int, seed: int) -> Estimate:
 def failures_of_design(response: Response, samples: int, seed: int, rough: bool) -> Failures:
     """pf and the utilisation as built, without the moments. With `rough`, less is spent on where to draw."""
     found, random = failure_points.of_design(response, rough), np.random.default_rng([seed, 2])
-    return _simulated(response, found, _Mixture.about(found, samples), richtmyer(response.joint.size, random))
+    return _simulated(response, found, _mixture_about(found, samples), random)
 
 
 def _simulated(
     response: Response,
     found: failure_points.FailurePoints,
-    mixture: _Mixture,
-    source: Source,
+    mixture: Mixture,
+    random: np.random.Generator,
     tally: Tally | None = None,
 ) -> Failures:
     """Judges the mixture's units. Those from the true law also go to the tally."""
     is_design, kept = response.x is not None, []
     drawn, unassembled, weight_sum, square_sum = 0, 0, 0.0, 0.0
-    for u, plain in mixture.draws(source, response.chunk):
+    for u, law in mixture.chunks(random, response.chunk):
         outputs, utilisation = response.judged(np.ascontiguousarray(u.T))
-        weights = mixture.weights(u)
+        weights, plain = mixture.density_ratios(u), law == 0
         if tally:
             tally.add(outputs[:, plain], utilisation[plain])
         failed = weights[utilisation > 1]
@@ -118,15 +89,14 @@ def _simulated(
 
 def _level_and_bound(units: Array, required_yield: float) -> tuple[float, float]:
     """The utilisation that the required share of units stays under, and a bound on pf should none have failed."""
-    utilisation, weights = units
-    order, last = np.argsort(-utilisation, kind="stable"), len(utilisation) - 1
-    exceeded = np.cumsum(weights[order]) / len(weights)
-    reached = min(int(np.searchsorted(exceeded, 1 - required_yield)), last)
+    utilisation, weights = units[0], units[1] / units.shape[1]
     # The units nearest to failing are more probable than the failures beyond them.
-    return float(utilisation[order[reached]]), 2 * exceeded[min(_RESOLVED, last)]
+    nearest = np.argsort(-utilisation, kind="stable")[: _RESOLVED + 1]
+    return exceeded_by(1 - required_yield, utilisation, weights), 2 * float(weights[nearest].sum())
 
 
 def _with_pf(failures: Failures, pf: float, mean_square: float, drawn: int) -> Failures:
+    """Add pf and its interval, which is on the wide side, since it assumes random points and ours are more even."""
     half, findings = sigmas(PF_CONFIDENCE) * (max(mean_square - pf**2, 0) / drawn) ** 0.5, failures.findings
     if drawn * pf**2 < _RESOLVED * mean_square:
         half = max(half, 3 * pf)

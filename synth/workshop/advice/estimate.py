@@ -11,7 +11,7 @@ import numpy as np
 
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import WidestTolerances
-from synth.formula.expression import Array
+from synth.scatter.methods.mixture import exceeded_by, tail_rank
 from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
 from synth.workshop.advice.sample_units import SampleUnits
 
@@ -77,19 +77,13 @@ def _level_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool
     """For tolerances near this one: the utilisation that the required share of units stays under."""
     allowed = 1 - units.spec.production.required_yield
     worst = np.argsort(-units.utilisation(tolerance, trimmed, slice(None), exact))
-    first = max(_place_of(allowed, units.weights[worst]) - _ON_THE_EDGE // 2, 0)
+    first = max(tail_rank(units.weights[worst], allowed) - _ON_THE_EDGE // 2, 0)
     edge, allowed = worst[first : first + _ON_THE_EDGE], allowed - units.weights[worst[:first]].sum()
 
     def level(other: float) -> float:
-        found = units.utilisation(other, trimmed, edge, exact)
-        order = np.argsort(-found)
-        return float(found[order[_place_of(allowed, units.weights[edge[order]])]])
+        return exceeded_by(allowed, units.utilisation(other, trimmed, edge, exact), units.weights[edge])
 
     return level
-
-
-def _place_of(share: float, weights: Array) -> int:
-    return min(int(np.searchsorted(np.cumsum(weights), share)), len(weights) - 1)
 
 
 def _crossing(level: Callable[[float], float], guess: float, widest: float) -> float:

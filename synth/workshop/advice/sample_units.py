@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from synth.accuracy.result import Result
 from synth.formula.expression import Array, Program
@@ -16,16 +15,17 @@ from synth.model.adjustment import adjusted_slopes
 from synth.model.built_unit import Built, as_built
 from synth.model.design import Design
 from synth.model.mechanism import numbered
+from synth.model.sources import pointer_error
 from synth.model.spec import Spec
 from synth.model.tolerances import Tolerance
 from synth.scatter.laws import JointLaw
 from synth.scatter.methods.estimate import sigmas
-from synth.scatter.methods.even_points import richtmyer
+from synth.scatter.methods.mixture import Mixture, width_to_reach
 from synth.scatter.pointer import beside_pinch
 from synth.workshop.advice.general_tolerance import can_trim, with_adjustment, with_general_tolerance
 
 _UNITS = 1024
-_POSITIONS, _PER_TURN, _MOST_KNOTS = 17, 8, 48
+_POSITIONS, _PER_WAVE, _MOST_KNOTS = 17, 8, 48
 _NUDGE = 1e-3  # of a variable's standard deviation
 _DRAWN_AT = 0.01
 """The tolerance in mm at which units are drawn. Their deviations are scaled to any other."""
@@ -160,9 +160,8 @@ def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Desi
 @lru_cache(maxsize=64)
 def _widened(size: int, required_yield: float) -> tuple[Array, Array]:
     """Standard normal variables, widened until they reach as far as failures lie, and each unit's weight."""
-    width = np.sqrt(1 + sigmas(required_yield) ** 2 / size)
-    u = width * special.ndtri(richtmyer(size, np.random.default_rng(0))(_UNITS)).T
-    return u, width**size * np.exp((u * u).sum(axis=0) * (1 / width**2 - 1) / 2) / _UNITS
+    width = width_to_reach(sigmas(required_yield), size)
+    return Mixture(np.zeros((1, size)), np.array([width]), np.array([_UNITS])).sample(np.random.default_rng(0))
 
 
 @lru_cache(maxsize=4)
@@ -172,7 +171,6 @@ def _positions(spec: Spec) -> Array:
     if len(knots) > _MOST_KNOTS:
         cell, (low, high) = (_MOST_KNOTS * (knots - spec.low) / spec.span).astype(int), spec.band(knots)
         knots = knots[np.lexsort((high - low, cell))[np.flatnonzero(np.diff(cell, prepend=-1))]]
-    # The pinion's run-out makes a wave in each turn of the pointer.
-    turns = min(int(spec.scale.swing / (2 * np.pi)), _MOST_KNOTS) if spec.production.eccentricity else 0
-    even = np.linspace(spec.low, spec.high, _POSITIONS + _PER_TURN * turns)
+    waves = min(int(pointer_error(spec).waves_per_turn * spec.scale.swing / (2 * np.pi)), _MOST_KNOTS)
+    even = np.linspace(spec.low, spec.high, _POSITIONS + _PER_WAVE * waves)
     return np.unique(beside_pinch(spec, np.append(even, knots)))
