@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 
 from synth.formula.expression import ZERO, Node, call, substitute, variable
 from synth.model.adjusters import Adjuster
-from synth.model.bought_parts import with_run_out
 from synth.model.built_unit import Built
 from synth.model.design import Design
 from synth.model.mechanism import DRIVE, Mechanism
+from synth.model.sources import pointer_error
 
 
 def change_key(adjuster: Adjuster) -> str:
@@ -39,7 +39,8 @@ def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tup
         if mechanism.gives == "angle":
             turn = call("wrap", turn)
         drive, rest = (substitute(mechanism.motion, after | {DRIVE: motion}) + turn for motion in (drive, rest))
-    return with_run_out(design.spec, drive)[0] - with_run_out(design.spec, rest)[0], stages
+    pointer = pointer_error(design.spec)
+    return pointer.of(drive) - pointer.of(rest), stages
 
 
 def _input_place(mechanism: Mechanism) -> Node | None:
