@@ -8,6 +8,7 @@ import typer
 import synth
 from synth.cli import options, terminal
 from synth.errors import InputError
+from synth.model.text import shell_word
 
 
 def _columns(holding: str) -> Any:
@@ -55,7 +56,6 @@ def calibrate(
     from synth.cli.calibration_view import show_batch, show_calibration
     from synth.files.examples import example_sheet
     from synth.report.saving.calibration import save_calibration
-    from synth.report.words.formats import shell_word
 
     stated: dict[str, Any] = {"sheet": sheet, "reference": reference, "reading": reading, "rising": rising}
     stated |= {"falling": falling, "error": error, "by": by, "skip_rows": skip_rows, "atmosphere": atmosphere}

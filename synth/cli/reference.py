@@ -1,7 +1,6 @@
 """The commands series, catalog and init."""
 
 import json
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +10,7 @@ import synth
 from synth.cli import options
 from synth.cli.terminal import say, table
 from synth.files.kinds import USUAL_KIND, kind_paths
+from synth.model.text import shell_word
 
 OwnMechanisms = Annotated[Path | None, typer.Option(metavar="FILE", help="A spec that names mechanisms of your own.")]
 
@@ -82,7 +82,7 @@ def init(
         return
     titles, chosen = kinds(), kind_for(written[0], kind)
     say(f"Wrote {written[0]}: {titles[chosen]}")
-    say(f"Edit it, then run: synth rank {shlex.quote(str(written[0]))}")
+    say(f"Edit it, then run: synth rank {shell_word(written[0])}")
     if not kind and chosen != written[0].stem:
         say()
         say("For another kind of instrument, name the file after it, as in: synth init pressure-gauge.toml")

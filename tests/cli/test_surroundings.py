@@ -11,9 +11,10 @@ import reference
 import rich.color
 
 import synth
+from synth.model.text import shell_word
 from synth.report.exports.columns import Column, csv_text
 from synth.report.pages.blocks import picture
-from synth.report.words.formats import command_line, shell_word
+from synth.report.words.formats import command_line
 from synth.search import procedure
 
 DESIGN = reference.DATA / "design-passes.toml"

@@ -1,11 +1,10 @@
 """Numbers, headings and command lines as text."""
 
 import math
-import re
-import shlex
 from decimal import Decimal
 
 from synth.model.spec import Spec
+from synth.model.text import shell_word
 
 _SYMBOLS = {"um": "µm", "uin": "µin"}
 DIGITS = 3
@@ -13,8 +12,6 @@ DIGITS = 3
 _NEXT_TO_NONE = 1e-6
 _LEAST_PLAIN, _GREATEST_PLAIN = 1e-7, 1e9
 """Between these a figure has no exponent, so that a tenth of a microinch still reads as on a drawing."""
-_BARE_WORD = re.compile(r"[\w./:+-]+")
-_LIVE_IN_DOUBLE_QUOTES = re.compile(r'[$`"!“”„]|\\\\|\\$')
 
 
 def symbol(unit: str) -> str:
@@ -62,18 +59,6 @@ def utilisation(value: float | None) -> str:
 
 def heading(name: str, unit: str) -> str:
     return f"{name} ({symbol(unit)})" if unit else name
-
-
-def shell_word(argument: object) -> str:
-    """Quote one argument of a suggested command, so that cmd.exe, PowerShell and sh all take it.
-
-    Double quotes are the only ones that the three share. No spelling of a text with ``$`` or the like suits them all,
-    so that gets the single quotes of sh and PowerShell.
-    """
-    text = str(argument)
-    if _BARE_WORD.fullmatch(text):
-        return text
-    return shlex.quote(text) if _LIVE_IN_DOUBLE_QUOTES.search(text) else f'"{text}"'
 
 
 def command_line(verb: str, **options: object) -> str:
