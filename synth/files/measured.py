@@ -7,7 +7,7 @@ from synth.errors import InputError
 from synth.files.attachments import Attachments, stated_columns
 from synth.files.section import Section
 from synth.files.tables import vocabulary as words
-from synth.files.tables.columns import singled_out
+from synth.files.tables.columns import is_measured, singled_out
 from synth.files.tables.header import aligned, column_unit, unit_or_none
 from synth.files.tables.layout import Column, Layout, described, listed, toml_line
 from synth.files.tables.meaning import DEVIATIONS, MEASURED, Meaning, meaning_of
@@ -18,6 +18,7 @@ from synth.files.values.units import ANGLE, FORCE, LENGTH, TORQUE, Measure, Unit
 
 _HAS_UNIT = re.compile(r"[(\[][^\d\s]{1,6}[)\]]$")
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_LONE_UNITS: tuple[list[str], ...] = ([], ["mm"], ["um"], ["µm"], ["μm"], ["deg"])
 _NOT_MEASURED = (Meaning.NOMINAL, Meaning.LIMIT, Meaning.SIDE, *DEVIATIONS)
 
 
@@ -56,7 +57,7 @@ def _lay_out(sheet: Sheet) -> Layout:
         layout.strays.append(header[-1])
     if sheet.delimiter == " ":
         layout.header = aligned(header, sum(map(bool, body[0].cells)))
-    elif sheet.delimiter == "," and header and header[-1].cells[1:] in ([], ["mm"], ["um"], ["µm"], ["μm"], ["deg"]):
+    elif sheet.delimiter == "," and header and header[-1].cells[1:] in _LONE_UNITS and header[-1].cells[0].strip("-"):
         # Under a single heading, such as r (mm) or r, mm, the commas are decimal marks.
         layout.header, layout.body = list(map(_uncut, header)), list(map(_uncut, body))
     return layout
@@ -91,23 +92,30 @@ def _measured_column(layout: Layout, role: words.Role, usual: Unit) -> Column:
     likely = [column for column in columns if not _is_something_else(layout, column, role, usual)]
     # A size that is the same for every part is the drawing's.
     varying = [column for column in columns if not layout.is_constant(column)]
-    if any(column.meaning in MEASURED and column in varying for column in likely):
+    if any(is_measured(column) and column in varying for column in likely):
         likely = [column for column in likely if column in varying]
     named = [column for column in likely if role.words.match(column.heading)]
-    chosen = singled_out(named or [column for column in likely if column.called(role.words)] or likely, role)
+    named = named or [column for column in likely if column.called(role.words)]
+    chosen = singled_out([column for column in likely if not named or column in named or is_measured(column)], role)
     if not chosen and columns == varying[:1] and columns[0].meaning not in (Meaning.NOMINAL, Meaning.LIMIT):
         # A lone column of deviations may be what the variable stands for.
         layout.doubt_columns(columns, f"it may not be {role.name} itself", columns)
         return columns[0]
     if chosen[1:]:
         raise _ask(layout, "has several columns of numbers", chosen)
-    others = [column for column in varying if column not in chosen]
-    is_marked = chosen and (chosen[0].called(role.words, words.ACTUAL) or (chosen[0].unit and chosen[0] in varying))
-    if not chosen or (others and not is_marked):
+    if not chosen or not _stands_out(chosen[0], varying, role):
         raise _ask(layout, "has no column that is called measured values", varying or columns)
     for column in (column for column in columns if column not in chosen):
         layout.set_aside(column, f"not the values of {role.name}")
     return chosen[0]
+
+
+def _stands_out(column: Column, varying: list[Column], role: words.Role) -> bool:
+    """Return whether the last column left is marked as the values, or is at least as likely as any that varies."""
+    if column.called(role.words) or is_measured(column) or not varying:
+        return True
+    rivals = [other for other in varying if other.unit and other.meaning not in (Meaning.NOMINAL, Meaning.LIMIT)]
+    return column in varying and bool(column.unit or not rivals)
 
 
 def _is_something_else(layout: Layout, column: Column, role: words.Role, usual: Unit) -> bool:
@@ -117,7 +125,7 @@ def _is_something_else(layout: Layout, column: Column, role: words.Role, usual: 
         return False
     if column.unit and usual.name:
         return column.unit.kind != usual.kind
-    return column.called(words.AMBIENT) and any(other.meaning in MEASURED for other in layout.columns)
+    return column.called(words.AMBIENT) and any(map(is_measured, layout.columns))
 
 
 def _ask(layout: Layout, cause: str, columns: list[Column]) -> InputError:

@@ -72,13 +72,23 @@ def choose_columns(layout: Layout, wanted: Wanted, stated: list[str | int]) -> t
     xs = _x_columns(layout, wanted, columns)
     values = _value_columns(layout, wanted, xs[0], [column for column in columns if column not in xs])
     others = [column for column in columns if column not in (*xs, *values)]
-    rivals = [column for column in others if xs[0].unit and column.unit == xs[0].unit and column.meaning in _POSITIONS]
-    # The error is allowed at a nominal value, whatever a unit then read there.
-    if rivals and not (wanted.is_limit and all(column.meaning in MEASURED for column in rivals)):
+    # An error is allowed at a nominal value, whatever a reference or a unit then read there.
+    positions = (Meaning.NOMINAL, Meaning.QUANTITY) if wanted.is_limit else _POSITIONS
+    rivals = [column for column in others if column.meaning in positions and _differs(layout, column, xs[0])]
+    if rivals and xs[0].meaning != Meaning.REFERENCE:
         layout.doubt_columns(xs, f"x may be {listed(rivals)}", [rivals[0], *values])
     for column in others:
         layout.set_aside(column, f"neither x nor the {wanted.role.name}")
     return xs, values
+
+
+def _differs(layout: Layout, column: Column, x: Column) -> bool:
+    """Return whether a column holds other numbers than x does, in the same unit."""
+    return (
+        bool(x.unit)
+        and column.unit == x.unit
+        and any(row.cell(column.index) != row.cell(x.index) for row in layout.body)
+    )
 
 
 def singled_out(columns: list[Column], role: words.Role) -> list[Column]:
@@ -86,11 +96,17 @@ def singled_out(columns: list[Column], role: words.Role) -> list[Column]:
 
     Nominal and actual values, and least and greatest ones, come in sets, so each of them is a rival of the marked one.
     """
-    sets = (*MEASURED, Meaning.NOMINAL, Meaning.SIDE)
-    marked = [column for column in columns if column.called(role.words) or column.meaning in sets]
-    if len(marked) != 1 or (not marked[0].unit and any(column.unit for column in columns)):
+    marked = [column for column in columns if column.called(role.words) or is_measured(column)]
+    rivals = [column for column in columns if column not in marked]
+    if len(marked) != 1 or any(column.meaning in (Meaning.NOMINAL, Meaning.SIDE) for column in rivals):
         return columns
-    return marked if marked[0].meaning in MEASURED or marked[0].meaning not in sets else columns
+    is_named = marked[0].called(role.words) or role not in words.ROLES.values()
+    return marked if (is_named and marked[0].unit) or not any(column.unit for column in rivals) else columns
+
+
+def is_measured(column: Column) -> bool:
+    """Return whether a column holds what was measured. Under a bare Gauge stands the number of the one used."""
+    return (column.meaning in MEASURED or column.called(words.STATE)) and not words.INSTRUMENT.fullmatch(column.heading)
 
 
 def is_deviation(column: Column) -> bool:

@@ -117,6 +117,8 @@ CLEAR = [
     ("bore", "Part,d (mm)|1,9.9|2,10|,10.4", "labelled unlike"),
     ("input", "p (bar),Travel (mm)|0,0|5,2.1|10,4|Checked by,J. Smith|Serial no,1234"),
     ("bore", "bore (mm)|mm|9.9|10|10.4"),
+    ("bore", "Part,bore (mm)|-,mm|1,9.9|2,10|3,10.4"),
+    ("bore", "Part,Gauge,As found (mm)|1,7,9.9|2,8,10|3,7,10.4"),
     ("input", "No.,Pressure,Travel (mm)|1,0,0|2,5,2.1|3,10,4"),
     ("input", "Pressure (bar),Travel (mm)|0,0|5,2.1|10,4|Max,4|Signed: ____|Date:,2024-01-05"),
     ("input", "Point,Pressure (bar),Travel (mm)|Min,0,0|Nominal,5,2.1|Max,10,4"),
@@ -158,6 +160,7 @@ def test_the_true_numbers_are_read_and_any_doubt_is_told(case, read):
 
 
 DOUBTFUL = [
+    ("bore", "Part,bore (mm),Actual (mm)|1,9.9,9.8|2,10,10.1|3,10.4,10.2", "several columns"),
     ("bore", "Part,Upper (mm),Gauge|1,9.9,20|2,10,21|3,10.4,21", "no column that is called measured"),
     ("input", "p (bar),s (mm),Travel|0,0,0|5,2.1,3|10,4,5", "several columns"),
     ("bore", "Left (mm),Right (mm)|9.9,1|10,2|10.4,4", "several columns"),
@@ -227,7 +230,7 @@ def test_headings_that_are_units_tell_the_columns_apart(spec_file):
     [
         (book(A=LIMITS, B=LOOSE), "not-shown"),
         (book(Travel=TRAVEL, Limits=LIMITS), "warning"),
-        ("Set point (bar),Reference (bar),Limit (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3", "not-shown"),
+        ("Pressure (bar),Set point (bar),Limit (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3", "not-shown"),
     ],
     ids=["two sheets of limits", "one sheet of limits", "two columns for x"],
 )
