@@ -107,7 +107,7 @@ def _may_label(layout: Layout, column: Column) -> bool:
     if column.called(words.SERIAL) or any(map(words.STATE.search, cells)):
         return True
     is_figures = any(numbers_in(cell) and not cell.isdigit() for cell in cells) or column.called(words.BOOKKEEPING)
-    return not is_figures and not _is_of_one_unit(column.heading) and not all(map(_is_of_one_unit, cells))
+    return not is_figures and not _is_of_one_unit(column.heading) and 2 * sum(map(_is_of_one_unit, cells)) <= len(cells)
 
 
 def _column_labels(layout: Layout, column: Column) -> Array:

@@ -44,7 +44,8 @@ def row_directions(layout: Layout, lines: list[Row]) -> dict[int, int]:
     for column in layout.columns:
         cells = {row.number: cell for row in layout.body if (cell := row.cell(column.index))}
         ways = {cell: _SIGNS.get(cell.lower()) or direction_in(cell[:200]) for cell in set(cells.values())}
-        if set(ways.values()) == {RISING, FALLING} and numbers[0] in cells:
+        known = sum(bool(ways[cell]) for cell in cells.values())
+        if {RISING, FALLING} <= set(ways.values()) and 2 * known > len(cells) and numbers[0] in cells:
             return carried_down({number: ways[cell] for number, cell in cells.items()}, numbers, UNKNOWN)
     marks = {row.number: way for row in lines if (way := direction_in(" ".join(row.cells)[:200]))}
     if marks and min(marks) > numbers[0]:

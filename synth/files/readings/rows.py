@@ -1,5 +1,7 @@
 """Which rows of a test sheet are test points. Any other that holds a number is set aside by a rule, or asked about."""
 
+import math
+
 from synth.errors import InputError, quoted
 from synth.files.readings.cells import NOT_TAKEN, count_numbers, has_digit, numbers_in, words_of
 from synth.files.readings.choice import Choice
@@ -8,7 +10,7 @@ from synth.files.tables import vocabulary as words
 from synth.files.tables.layout import SUMMARY, TEXT, Layout
 from synth.files.tables.meaning import DEVIATIONS, Meaning, meaning_of
 from synth.files.tables.spreadsheet import Row
-from synth.files.values.numbers import split
+from synth.files.values.numbers import read_number, split
 
 _SUMMARIES = (*DEVIATIONS, Meaning.MEAN)
 
@@ -78,6 +80,15 @@ def _is_mistyped(row: Row, references: list[int], values: list[int]) -> bool:
     return all(any(split(row.cell(index).lstrip("#~<>≈ ")) for index in side) for side in (references, values))
 
 
+def _is_total(row: Row, index: int, entries: list[Row]) -> bool:
+    """Return whether a row's number in this column is the sum of three or more above it."""
+    try:
+        *parts, total = (read_number(entry.cell(index))[0] for entry in (*entries, row))
+    except InputError:
+        return False
+    return sum(part > 0 for part in parts) > 2 and min(parts) >= 0 and math.isclose(sum(parts), total, rel_tol=1e-6)
+
+
 def _is_summary(layout: Layout, row: Row, references: list[int], values: list[int], entries: list[Row]) -> bool:
     """Return whether a row's label and its numbers agree that it is no test point."""
     has_reference = _has_number(row, references)
@@ -86,6 +97,8 @@ def _is_summary(layout: Layout, row: Row, references: list[int], values: list[in
         return False
     meaning = meaning_of(label)
     if has_reference and _has_number(row, values):
+        if words.STATISTIC.fullmatch(label) and _is_total(row, references[0], entries):
+            return True
         return meaning == Meaning.MEAN and bool(entries) and _text(entries[-1], references) == _text(row, references)
     if has_reference and sum(map(has_digit, row.cells)) > 1:
         return False
@@ -121,7 +134,8 @@ def _require_one_table(
     starts = {row.number for row in entries}
     following = {row.number: later.number for row, later in zip(layout.body, layout.body[1:], strict=False)}
     for row in lines:
-        is_heading = _text(row, references) and _text(row, values) and not has_digit(_text(row, references))
+        is_worded = all(any(map(str.isalpha, _text(row, side))) for side in (references, values))
+        is_heading = is_worded and not has_digit(_text(row, references))
         heads_rows = following.get(row.number) in starts or meaning_of(_text(row, values)[:200]) != Meaning.UNKNOWN
         if is_heading and heads_rows and row.number < entries[-1].number and headings(row) not in known:
             answers = {

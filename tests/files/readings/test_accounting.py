@@ -74,6 +74,8 @@ READ = {
         lines("test_id,Reference,Reading", lambda x, u, _: (1, x, u)) + lines("", lambda x, _, d: (2, x, d)),
         "'test_id' as numbering",
     ),
+    "a row of dashes": (both("Applied,Up,Down|-,-,-"), "5 rows"),
+    "a total": (lines("Point,Applied,Reading", lambda x, _, d: ("", x, d), "Total,40,40.37"), "('Total') as a summary"),
     "a remark": (
         lines("Applied,Up,Down,Remarks", lambda x, u, d: (x, u, d, "tapped 2x" * (x == 8))),
         "as labels or remarks",
@@ -167,6 +169,11 @@ def test_an_even_series_falls_and_runs_that_only_rise_have_no_direction(bench):
     assert unit.direction.tolist() == [1] * 5 + [-1] * 5 + [1] * 5
     (unit,) = bench.read(bench.text(rising() + falling("")))
     assert not unit.direction.any()
+
+
+def test_one_odd_label_leaves_the_other_rows_their_direction(bench):
+    text = lines("Direction,Applied,Reading", lambda x, u, d: ("up", x, f"{u}|down", x, d), "again,8,8.1")
+    assert bench.read(bench.text(text))[0].direction.tolist() == [1, -1] * 5 + [0]
 
 
 def test_a_column_gives_the_uncertainty(bench):
