@@ -140,6 +140,9 @@ class Converter:
             unit = stated[column] or next(filter(None, map(stated.get, choice.errors)), None)
             unit = unit or self._title_unit(column, [kind, PERCENT], words.ERROR, False)
             if not unit and self.own.name:
+                if self.spec.span * self.own.size > 100 * usual.size:
+                    cause = f"{column} has no unit, and its errors would be larger as shares of the span"
+                    raise self._ask_unit(cause, choice.errors + choice.corrections, [usual.name, "% of span"])
                 self.layout.warn("assumed-unit", f"{column} has no unit, and is read in the reference's")
             self.units[column] = self._with_basis(column, unit or usual)
 

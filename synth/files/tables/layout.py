@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from synth.errors import InputError, quoted, suggestion
@@ -39,6 +39,8 @@ class Column:
     unit: Unit | None
     fault: str = ""
     """Why its unit cannot be read, which matters only if the column is used."""
+    is_unit_given: bool = field(default=False, compare=False)
+    """Whether the user gave its unit, in a flag or under the key `columns`."""
 
     @property
     def name(self) -> str:
@@ -214,7 +216,7 @@ class Layout:
         while last and is_footer(self.body[last - 1], indices):
             last -= 1
         self._leave_out({row.number for row in self.body[last:]})
-        self.note_formats(columns)
+        self.note_formats(columns, is_curve=positions)
         above = [row for row in self.header if is_number(label(row)) and count_values(row) >= len(columns)]
         if above[1:]:
             self.doubt("rows-above-header", f"{_rows(above)}: above the header, so not read; move or delete them")
@@ -222,16 +224,22 @@ class Layout:
         if not positions and 2 * len(named) < len(self.body):
             self._warn_of_rows("odd-row", named, "labelled unlike the rest, but read")
 
-    def note_formats(self, columns: list[Column]) -> None:
-        """Apply the units that number formats show in these columns, and warn of what is read though not in view."""
+    def note_formats(self, columns: list[Column], is_curve: bool = False) -> None:
+        """Apply the units that number formats show in these columns, and warn of what is read though not in view.
+
+        One more reading cannot make a unit pass, but where the table `is_curve`, a point that was struck out can.
+        """
         for column in columns:
             self._apply_formats(column)
             if column.index in self.sheet.hidden_columns:
                 self.warn("hidden-column", f"{column} is hidden, and was read")
         indices = {column.index for column in columns}
         struck = {number for number, index in self.sheet.struck if index in indices}
-        for numbers, state in ((self.sheet.hidden_rows, "hidden"), (struck, "struck through")):
-            self._warn_of_rows("hidden-row", [row for row in self.body if row.number in numbers], f"{state}, but read")
+        hidden = [row for row in self.body if row.number in self.sheet.hidden_rows]
+        self._warn_of_rows("hidden-row", hidden, "hidden, but read")
+        if rows := [row for row in self.body if row.number in struck]:
+            note = self.doubt if is_curve else self.warn
+            note("struck-row", f"{_rows(rows)}: struck through, but read; delete what does not belong")
 
     def _warn_of_rows(self, code: str, rows: list[Row], state: str) -> None:
         if rows:
@@ -243,7 +251,10 @@ class Layout:
         others = {number: unit for number, unit in units.items() if unit != column.unit}
         if others and column.unit and column.unit not in units.values():
             shown = next(iter(others.values()))
-            self.warn("format-unit", f"{column} is read in {column.unit.name}, but its cells show {shown.name}")
+            if not column.is_unit_given:
+                name = quoted(f"{column_letter(column.index)} ({column.unit.name})")
+                cause = f"{column} is read in {column.unit.name}, but its cells show {shown.name}"
+                self.doubt("format-unit", f"{cause}; if that is right, name the column as {name}")
             return
         for row in self.body:
             if row.number in others and row.cells[column.index][-1].isdigit():
@@ -314,7 +325,7 @@ def _in_unit(column: Column, unit: Unit) -> Column:
     adds_basis = column.unit and not column.unit.basis and (column.unit.kind, column.unit.size) == (PERCENT, unit.size)
     if column.unit and column.unit != unit and not (adds_basis and unit.kind == PERCENT):
         raise InputError(f"{column} is in {column.unit.name}, but the key columns says {unit.name}")
-    return replace(column, unit=unit, fault="")
+    return replace(column, unit=unit, fault="", is_unit_given=True)
 
 
 def _rows(rows: list[Row]) -> str:

@@ -108,6 +108,10 @@ ASKED = {
         {"holds errors": [WORST]},
     ),
     "a heading that ends as a unit does": (both("Applied (bar),Reading (bar),At 40 °C"), {"holds readings": [WORST]}),
+    "errors with no unit": (
+        lines("Applied (mbar),Error", lambda x, *_: (1000 * x, 1)),
+        {"in mbar": [0.001], "of span": [0.16]},
+    ),
     "two states": (both("Applied,As returned,As received"), {"'As received'": [WORST], "'As returned'": [WORST_UP]}),
     "tapping": (both("Applied,After tapping,Before tapping"), {"'Before": [WORST], "'After": [WORST_UP]}),
     "units side by side": (both("Reference,1001,1002"), {"1001": [WORST_UP], "1002": [WORST]}),

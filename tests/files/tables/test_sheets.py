@@ -231,10 +231,12 @@ def test_headings_that_are_units_tell_the_columns_apart(spec_file):
         (book(A=LIMITS, B=LOOSE), "not-shown"),
         (book(Travel=TRAVEL, Limits=LIMITS), "warning"),
         ("Pressure (bar),Set point (bar),Limit (bar)|0,0,0.1|5,5.1,0.2|10,10.1,0.3", "not-shown"),
+        (book(styled("B3:B3", font=Font(strike=True)), S=LIMITS), "not-shown"),
+        (book(styled("B2:B4", number_format='0.00" psi"'), S=LIMITS), "not-shown"),
     ],
-    ids=["two sheets of limits", "one sheet of limits", "two columns for x"],
+    ids=["two sheets of limits", "one sheet of limits", "two columns for x", "struck out", "two units"],
 )
-def test_a_rival_table_or_column_withholds_a_pass(data, severity, read):
+def test_a_doubt_that_could_hide_a_failure_withholds_a_pass(data, severity, read):
     assert [finding.severity for finding in read("envelope", data)[2].findings] == [severity]
 
 
