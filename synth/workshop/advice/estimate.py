@@ -43,8 +43,7 @@ def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = T
     with np.errstate(all="ignore"):
         units = SampleUnits(row)
         utilisations = units.utilisation(tolerance, trimmed and bool(units.adjusters), slice(None), exact)
-    worst = np.argsort(-utilisations)
-    return float(utilisations[worst[_place_of(1 - units.spec.production.required_yield, units.weights[worst])]])
+    return exceeded_by(1 - units.spec.production.required_yield, utilisations, units.weights)
 
 
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:
