@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
-from instruments import instrument, instrument_text
+from instruments import instrument, instrument_text, stage
 from pytest import approx
 
 import synth
@@ -316,3 +316,13 @@ def test_a_design_at_a_limit_is_moved_off_it_so_that_it_can_be_trimmed(limits):
     advice, band = ranking.advice, reference.Case(-2, 2, math.radians(60), lambda x: 3e-3 + 0 * x)
     assert advice.tolerance_trimmed >= 0.02 and synth.check(advice.design).passes
     assert failing_share(stages_of(advice), advice.tolerance_trimmed, True, band) < MAY_FAIL + NOISE
+
+
+def test_half_of_the_units_fail_where_the_trimmed_arm_stands_at_its_limit():
+    """The trim is as likely to shorten the arm as to lengthen it."""
+    stages = stage("sine", k=5.8183), stage(3, r=45.714, l=15.714)
+    tables = {"envelope": {"E": "10 um"}, "production": {"trim": True, "tolerance": "0.02 mm"}}
+    at_limit, clear = (
+        synth.check(instrument(*stages, **tables, limits={"arm": [least, "60 mm"]})) for least in ("5.8183 mm", "5 mm")
+    )
+    assert clear.passes and not at_limit.passes and at_limit.pf == approx(0.5, abs=0.05)
