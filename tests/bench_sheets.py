@@ -34,7 +34,7 @@ def stated(flags):
 
 def answers(error):
     """The flags that a question offers, by the case that each is for."""
-    return dict(line.strip().split(", add ") for line in error.cause.splitlines()[1:])
+    return dict(part.split(", add ") for part in error.cause.split("; ") if ", add " in part)
 
 
 class Bench:

@@ -199,7 +199,7 @@ class Converter:
 
 
 def _in_place_of_flags(cause: str, answers: dict[str, str]) -> InputError:
-    return question(f"{cause}; take away the flags that name columns, and", answers)
+    return question(f"{cause}; take away the flags that name columns", answers)
 
 
 def _is_relative(spec: Spec) -> bool:

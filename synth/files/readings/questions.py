@@ -15,8 +15,8 @@ _UNSAFE = re.compile(r'["“”„%$`!\\^]|^-')
 
 
 def question(cause: str, answers: dict[str, str]) -> InputError:
-    """Return the error that states a `cause`, and then a line for each case in `answers` with its flags."""
-    return InputError(cause + "".join(f"\n  {case}, add {flags}" for case, flags in answers.items()))
+    """Return the error that states a `cause`, and then each case in `answers` with its flags."""
+    return InputError(cause + "".join(f"; {case}, add {flags}" for case, flags in answers.items()))
 
 
 def flag(name: str, layout: Layout, column: Column, unit: str = "") -> str:

@@ -56,12 +56,13 @@ class _Unread:
         is_run = column.called(words.RISING, words.FALLING) or meaning in (Meaning.INDICATION, Meaning.RUN)
         if all(map(_DATE_OR_TIME.fullmatch, filled)):
             return "dates or times"
+        if any(quotes_worse(cell, self.converter, self.series) for cell in set(filled) if not numbers_in(cell)):
+            return ""
         if column.unit and not self.converter.converts(column.unit):
             # What looks like a unit may be a remark, as in "At 40 °C".
             is_doubtful = (is_run and not column.called(words.AMBIENT)) or self._tracks(replace(column, unit=None))
+            is_doubtful |= any(map(numbers_in, filled)) and not self._numbers(column.unit)[0].size
             return "" if is_doubtful else "another quantity"
-        if any(quotes_worse(cell, self.converter, self.series) for cell in set(filled) if not numbers_in(cell)):
-            return ""
         if not any(map(numbers_in, filled)):
             return "" if is_run or meaning in (Meaning.ERROR, Meaning.ACTUAL) else "labels or remarks"
         if not self._numbers(self.usual if not column.unit else column.unit)[0].size:
@@ -216,16 +217,17 @@ class _Unread:
                 yield rows, sizes, places
 
     def _is_borne_out(self, row: int, size: float, slack: float) -> bool:
-        series = self.series
+        series, is_spread = self.series, self.column.meaning == Meaning.SPREAD
         in_row = series.at == row
+        own = np.abs(series.indication[in_row] - series.reference[in_row])
+        if not is_spread and (np.abs(own - size) <= slack).any():
+            return True
         near = in_row | (np.abs(series.reference - self.reference[row]) < _ONE_POINT * self.span)
         if not near.any():
             return size <= slack
-        errors = series.indication[near] - series.reference[near]
-        if self.column.meaning == Meaning.SPREAD and not self.column.called(words.LINEARITY):
-            return bool(size <= np.ptp(errors) + slack)
-        if self.column.meaning == Meaning.SPREAD:
-            return bool(size <= np.ptp(series.error) + slack)
+        errors = series.error[near]
+        if is_spread:
+            return bool(size <= np.ptp(series.error if self.column.called(words.LINEARITY) else errors) + slack)
         groups = [errors, errors[in_row[near]], *(errors[series.direction[near] == way] for way in (RISING, FALLING))]
         statistics = [[group.mean(), np.ptp(group)] for group in groups if len(group)]
         return bool((np.abs(np.abs(np.r_[errors, np.ravel(statistics)]) - size) <= slack).any())

@@ -112,6 +112,10 @@ ASKED = {
         lines("Applied (mbar),Error", lambda x, *_: (1000 * x, 1)),
         {"in mbar": [0.001], "of span": [0.16]},
     ),
+    "figures that no unit explains": (
+        lines("Applied,Reading,Operator B", lambda x, u, d: (x, u, f"({d})")),
+        {"leave it out": [WORST_UP]},
+    ),
     "two states": (both("Applied,As returned,As received"), {"'As received'": [WORST], "'As returned'": [WORST_UP]}),
     "tapping": (both("Applied,After tapping,Before tapping"), {"'Before": [WORST], "'After": [WORST_UP]}),
     "units side by side": (both("Reference,1001,1002"), {"1001": [WORST_UP], "1002": [WORST]}),
