@@ -14,7 +14,7 @@ def full_verdict(design: Design, prove: bool) -> Result:
     """Return all that `check` says of a design. With `prove`, it passes only if ball arithmetic confirms that."""
     result = with_best_class(as_built(check(design)))
     if not result.passes:
-        from synth.workshop.advice.setting import setting_findings
+        from synth.workshop.setting import setting_findings
 
         result = with_remarks(result, *setting_findings(design))
     if prove:

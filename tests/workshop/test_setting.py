@@ -11,7 +11,7 @@ from instruments import instrument, instrument_text, stage
 from scipy.optimize import brentq
 
 import synth
-from synth.workshop.advice.setting import setting_findings
+from synth.workshop.setting import setting_findings
 
 X = np.linspace(-2, 2, 401)
 
