@@ -17,6 +17,7 @@ TITLE_ROWS = 100
 MAX_COLUMNS = 1024
 _MOST_CELLS = 64 * (MAX_ROWS + TITLE_ROWS)
 _DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{1,4}( [\d:]+)?$")
+_DECIMAL_POINT = re.compile(r"(?<![\d.])\d+\.\d\d?(?![\d.])")
 UNCALCULATED = "=?"
 """Stands for a formula whose result the workbook does not hold."""
 
@@ -103,7 +104,8 @@ def _fit(text: str, delimiter: str) -> int:
 
 
 def _holds_numbers(cells: list[str], delimiter: str) -> bool:
-    """Commas cut 1,5 10,5 into numbers too, but leave two of them in one cell."""
+    """Commas cut 1,5 10,5 into numbers too, but leave two in one cell, and none with a decimal point."""
     numbers = [parts for parts in map(split, filterfalse(_DATE.match, cells)) if parts]
     joined = any(split(rest) for *_, rest in numbers) or any(" " in digits for _, digits, *_ in numbers[1:-1])
-    return len(numbers) >= 2 and not (delimiter == "," and joined)
+    has_points = any(map(_DECIMAL_POINT.search, cells))
+    return len(numbers) >= 2 and not (delimiter == "," and joined and not has_points)

@@ -75,6 +75,7 @@ READ = {
         "'test_id' as numbering",
     ),
     "a row of dashes": (both("Applied,Up,Down|-,-,-"), "5 rows"),
+    "two in a cell, with a space": (lines("Applied,Up/Down", lambda x, u, d: (x, f"{u} {d}")), "5 rows"),
     "a total": (lines("Point,Applied,Reading", lambda x, _, d: ("", x, d), "Total,40,40.37"), "('Total') as a summary"),
     "a remark": (
         lines("Applied,Up,Down,Remarks", lambda x, u, d: (x, u, d, "tapped 2x" * (x == 8))),
