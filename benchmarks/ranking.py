@@ -20,7 +20,7 @@ from process import in_fresh_process, peak_megabytes
 
 import synth
 from synth.model.chains import chains_of
-from synth.model.mechanism import chain_name
+from synth.model.kinematics.mechanism import chain_name
 
 IMPORTS = {
     "synth": ["synth.api.synthesis", "synth.workshop.advice.estimate", "numpy.random", "numpy.ma"],

@@ -15,8 +15,8 @@ from synth.accuracy.stroke import stroke_findings
 from synth.accuracy.survey import Survey, highest_peaks, survey_grid
 from synth.accuracy.usable_range import usable_reach
 from synth.formula.expression import Array
+from synth.model.curves.envelope import Envelope
 from synth.model.design import Design
-from synth.model.envelope import Envelope
 from synth.model.findings import Finding, failure, not_shown
 
 _DIVERGED = 1e20  # a greater utilisation is taken as infinite

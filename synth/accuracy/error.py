@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.model.characteristic import NEAR_ZERO
+from synth.model.curves.characteristic import NEAR_ZERO
 from synth.model.design import Design, Stage
-from synth.model.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE
 
 _PROBES = np.concatenate([np.geomspace(1e-4, 0.1, 13), np.linspace(0.15, 1, 18)])
 

@@ -20,7 +20,7 @@ from synth.accuracy.stroke import stroke
 from synth.accuracy.working import Working
 from synth.model.design import Design, Stage
 from synth.model.findings import METRIC, Finding, Judged, reasons_among
-from synth.model.mechanism import Chain, chain_name
+from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.viewable import Viewable
 

@@ -9,7 +9,7 @@ from synth.formula.expression import Program
 from synth.model.chains import place_along_line, traces_a_point
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, failure
-from synth.model.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import ARM_SLACK
 
 _POINTS, _POINTS_BEYOND = 4001, 181

@@ -7,8 +7,8 @@ import numpy as np
 
 from synth.accuracy.error import Pose, deviation, pose, sense_of
 from synth.formula.expression import Array
+from synth.model.curves.envelope import Envelope
 from synth.model.design import Design
-from synth.model.envelope import Envelope
 from synth.model.spec import Spec
 
 _GRID, _BETWEEN_KNOTS = 513, 4000

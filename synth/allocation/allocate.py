@@ -8,12 +8,12 @@ from synth.allocation.free_tolerances import FreeTolerances
 from synth.allocation.grades import Graded, Grading
 from synth.allocation.least_cost import least_cost
 from synth.formula.expression import Array
-from synth.model.built_unit import tolerance_of
+from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design, FrozenDict
 from synth.model.findings import Finding, Judged, failure, has_code, reasons_among, warnings_among
-from synth.model.mechanism import numbered
+from synth.model.kinematics.mechanism import numbered
 from synth.model.study import Study
-from synth.model.tolerances import Grade, Tolerance
+from synth.model.variation.tolerances import Grade, Tolerance
 from synth.scatter.analysis import Scatter, analyse, own_seed
 from synth.viewable import Viewable
 

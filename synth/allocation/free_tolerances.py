@@ -10,7 +10,7 @@ from synth.formula.expression import Array
 from synth.model.design import Design
 from synth.model.spec import INCH
 from synth.model.study import Study
-from synth.model.tolerances import TOLERANCE_DIGITS, Variable
+from synth.model.variation.tolerances import TOLERANCE_DIGITS, Variable
 from synth.scatter.analysis import require_scatter, search_pf
 from synth.scatter.pointer import DesignResponse, response_of
 from synth.scatter.response import Response

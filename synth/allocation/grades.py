@@ -10,7 +10,7 @@ import numpy as np
 from synth.allocation.free_tolerances import FreeTolerances
 from synth.errors import InputError, blame
 from synth.formula.expression import Array
-from synth.model.tolerances import Grade, Variable
+from synth.model.variation.tolerances import Grade, Variable
 
 _MOST_CHOICES = 4000
 _WIDENINGS = [1.005**n for n in range(1, 256)]

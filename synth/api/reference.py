@@ -7,7 +7,7 @@ from synth.api.arguments import Subject, as_spec, whole
 from synth.errors import blame
 from synth.files.documents.mechanisms import catalog_mechanisms
 from synth.model.chains import one_chain
-from synth.model.mechanism import Mechanism
+from synth.model.kinematics.mechanism import Mechanism
 from synth.report.exports.columns import frame, mechanism_columns
 
 if TYPE_CHECKING:

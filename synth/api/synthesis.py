@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
 from synth.api.arguments import Subject, as_asked, option, seeded
-from synth.model.adjusters import require_adjusters
+from synth.model.built.adjusters import require_adjusters
 from synth.model.chains import chain_of, chains_of
 from synth.report.front import Front
 from synth.report.ranking import Ranking

@@ -7,11 +7,11 @@ its shaft. Only a start angle that is an adjuster itself is set afresh, to its a
 from collections.abc import Mapping, Sequence
 
 from synth.formula.expression import ZERO, Node, call, substitute, variable
-from synth.model.adjusters import Adjuster
-from synth.model.built_unit import Built
+from synth.model.built.adjusters import Adjuster
+from synth.model.built.built_unit import Built
+from synth.model.built.sources import pointer_error
 from synth.model.design import Design
-from synth.model.mechanism import DRIVE, Mechanism
-from synth.model.sources import pointer_error
+from synth.model.kinematics.mechanism import DRIVE, Mechanism
 
 
 def change_key(adjuster: Adjuster) -> str:

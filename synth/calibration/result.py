@@ -7,7 +7,7 @@ from typing import Any
 from synth.accuracy.result import strict
 from synth.calibration.conformity import Rule
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster
+from synth.model.built.adjusters import Adjuster
 from synth.model.design import Design
 from synth.model.findings import Finding, Judged, failure, has_code, reasons_among, warning, warnings_among
 from synth.model.readings import Readings

@@ -9,8 +9,8 @@ import numpy as np
 from synth.accuracy.error import sense_of
 from synth.calibration.refitting import change_key, refitted
 from synth.formula.expression import Array, Program, substitute
-from synth.model.adjusters import Adjuster
-from synth.model.built_unit import as_built, tolerance_of
+from synth.model.built.adjusters import Adjuster
+from synth.model.built.built_unit import as_built, tolerance_of
 from synth.model.design import Design
 from synth.scatter.laws import JointLaw, cumulants
 

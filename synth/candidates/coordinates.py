@@ -14,7 +14,7 @@ import numpy as np
 from synth.formula.derivative import derivative
 from synth.formula.expression import ZERO, Array, Node, as_node, call, substitute, variable, variables
 from synth.model.given import Given, Rule
-from synth.model.mechanism import Dimension, Mechanism
+from synth.model.kinematics.mechanism import Dimension, Mechanism
 from synth.model.spec import Limits
 
 Role = Literal["arm", "shape", "start", "turn", "branch"]

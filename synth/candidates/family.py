@@ -15,7 +15,7 @@ from synth.candidates.space import StageSpace, chain_spaces
 from synth.formula.expression import NUMPY, Array, Operations
 from synth.model.chains import traces_a_point
 from synth.model.design import Design
-from synth.model.mechanism import DRIVE, Chain
+from synth.model.kinematics.mechanism import DRIVE, Chain
 from synth.model.spec import Limits, Spec
 
 _TURNS_ON = 20

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.candidates.family import Batch, Family
 from synth.formula.expression import Array
-from synth.model.mechanism import Chain, chain_name
+from synth.model.kinematics.mechanism import Chain, chain_name
 
 _TELLING_RISE = 0.25
 """From end to end, as a share of the swing."""

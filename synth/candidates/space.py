@@ -16,7 +16,7 @@ from synth.formula.expression import Array, Node, Program, call, substitute
 from synth.model.chains import chains_of, place_along_line, require_traced_point
 from synth.model.design import Stage
 from synth.model.given import Given
-from synth.model.mechanism import DRIVE, Chain, Mechanism, numbered
+from synth.model.kinematics.mechanism import DRIVE, Chain, Mechanism, numbered
 from synth.model.spec import Limits, Spec
 
 _NOTHING_GIVEN = Given()

@@ -35,7 +35,7 @@ def rank(
     from synth.api.arguments import as_spec
     from synth.cli.views import show_ranking
     from synth.model.chains import chains_of
-    from synth.model.mechanism import chain_name
+    from synth.model.kinematics.mechanism import chain_name
     from synth.report.ranking import advice_of, remedies_of
     from synth.report.saving.folders import check_ranking_folder
 

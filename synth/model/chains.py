@@ -7,7 +7,7 @@ from itertools import product
 
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.formula.expression import Node
-from synth.model.mechanism import Chain, Mechanism, Quantity, chain_name
+from synth.model.kinematics.mechanism import Chain, Mechanism, Quantity, chain_name
 from synth.model.spec import Spec
 
 MAX_CHAINS = 100_000

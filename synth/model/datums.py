@@ -10,8 +10,8 @@ import numpy as np
 
 from synth.formula.expression import Array, Program
 from synth.model.design import Stage
-from synth.model.geometry import Link, Vector
-from synth.model.mechanism import DRIVE
+from synth.model.kinematics.geometry import Link, Vector
+from synth.model.kinematics.mechanism import DRIVE
 
 X_AXIS = np.array([1.0, 0.0, 0.0])
 _NUDGE = 1e-3

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from synth.model.mechanism import Chain, Mechanism, chain_name
+from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name
 from synth.model.spec import Source, Spec
-from synth.model.tolerances import Tolerance
+from synth.model.variation.tolerances import Tolerance
 
 
 class FrozenDict(dict[str, Any]):

@@ -10,7 +10,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Node, Program, variables
-from synth.model.mechanism import Chain, Mechanism, numbered
+from synth.model.kinematics.mechanism import Chain, Mechanism, numbered
 
 _TRIAL_GROWTH = 1.7
 """Any factor but 1 shows whether a stage can be scaled without breaking a tie."""

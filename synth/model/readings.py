@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from synth.errors import InputError
 from synth.formula.expression import Array
-from synth.model.characteristic import Characteristic
+from synth.model.curves.characteristic import Characteristic
 from synth.model.spec import Source, Spec
 
 RISING, FALLING, UNKNOWN = 1, -1, 0

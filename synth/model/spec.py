@@ -10,14 +10,14 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Array
-from synth.model.characteristic import Characteristic
-from synth.model.envelope import Envelope, Standard
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.envelope import Envelope, Standard
 from synth.model.findings import INCH as INCH
 from synth.model.findings import Finding, UnitSystem, warnings_among
-from synth.model.geometry import Load
 from synth.model.given import Given
-from synth.model.mechanism import UNIT_NAMES, Mechanism, Quantity
-from synth.model.tolerances import Production
+from synth.model.kinematics.geometry import Load
+from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
+from synth.model.variation.tolerances import Production
 
 ARM_SLACK = 1e-6
 PRESSURE_SLACK = math.radians(0.001)

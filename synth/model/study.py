@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from synth.formula.expression import Node
 from synth.model.spec import Source
-from synth.model.tolerances import Production, Variable
+from synth.model.variation.tolerances import Production, Variable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

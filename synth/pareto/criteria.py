@@ -12,11 +12,11 @@ from synth.accuracy.result import Result
 from synth.candidates.family import Batch, Family
 from synth.errors import InputError
 from synth.formula.expression import Array
-from synth.model.built_unit import as_built, tolerance_of
+from synth.model.built.built_unit import as_built, tolerance_of
 from synth.model.design import Design, Stage
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Limits, Spec
-from synth.model.tolerances import Grade
+from synth.model.variation.tolerances import Grade
 from synth.pareto.range_constraint import least_error_within
 from synth.search.polish.objective import Objective, Rows
 from synth.search.ranking import search_chains

@@ -14,10 +14,10 @@ from flint import arb, arb_series, fmpq
 
 from synth.accuracy.check import Assessment
 from synth.formula.expression import Operations, Program
-from synth.model.characteristic import Characteristic
-from synth.model.curve import Curve, FormulaCurve
-from synth.model.envelope import Piece
-from synth.model.mechanism import DRIVE
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import Curve, FormulaCurve
+from synth.model.curves.envelope import Piece
+from synth.model.kinematics.mechanism import DRIVE
 from synth.proof.balls import Balls, Series, between, series
 from synth.proof.curves import BallCurve
 

@@ -4,9 +4,9 @@ import numpy as np
 from flint import arb, arb_series
 
 from synth.formula.expression import Operations, Program
-from synth.model.characteristic import Characteristic
-from synth.model.curve import Curve, FormulaCurve, Polyline
-from synth.model.envelope import Piece
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import Curve, FormulaCurve, Polyline
+from synth.model.curves.envelope import Piece
 from synth.proof.balls import Series, between, hull, series, unknown
 
 _MOST_ROWS = 12  # a cell that spans more of a table's rows is left to be halved

@@ -15,7 +15,7 @@ from flint import arb, arb_series, ctx
 
 from synth.accuracy.check import Assessment
 from synth.formula.expression import Program
-from synth.model.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE
 from synth.proof.balls import TERMS, Balls, Series, between, series, upper_bound
 from synth.proof.closing import ClosingCell
 from synth.proof.curves import BallBand, BallCharacteristic

@@ -13,7 +13,7 @@ from synth.errors import InputError
 from synth.files.edits.ladders import ladders_of
 from synth.files.edits.reread import edited
 from synth.model.chains import chain_of, chains_of, listed_patterns
-from synth.model.mechanism import chain_name
+from synth.model.kinematics.mechanism import chain_name
 from synth.model.spec import Spec
 from synth.model.text import printable
 from synth.report.exports.columns import frame, result_columns

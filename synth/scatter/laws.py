@@ -10,8 +10,8 @@ import scipy  # it loads scipy.stats, which takes a second, only when a law need
 from scipy import special
 
 from synth.formula.expression import Array
-from synth.model.long_tails import LONG_TAILED, scipy_law, standard_value
-from synth.model.tolerances import Law, Variable
+from synth.model.variation.long_tails import LONG_TAILED, scipy_law, standard_value
+from synth.model.variation.tolerances import Law, Variable
 
 TAIL_END = 9.0
 """Where the tails of a standard normal variable are cut off: 1e-19 lies beyond."""

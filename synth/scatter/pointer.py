@@ -13,11 +13,11 @@ from synth.accuracy.faults import motion_faults
 from synth.errors import InputError
 from synth.formula.expression import Array, Program
 from synth.formula.jets import Jet, differentiate
-from synth.model.adjustment import adjusted_slopes, of_units
-from synth.model.built_unit import as_built
-from synth.model.characteristic import NEAR_ZERO
+from synth.model.built.adjustment import adjusted_slopes, of_units
+from synth.model.built.built_unit import as_built
+from synth.model.built.sources import pointer_error
+from synth.model.curves.characteristic import NEAR_ZERO
 from synth.model.design import Design
-from synth.model.sources import pointer_error
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.scatter.along_range import AlongRange

@@ -11,7 +11,7 @@ from synth.formula.domain import margins
 from synth.formula.expression import Array, Node, Program
 from synth.formula.jets import Jet, differentiate
 from synth.model.study import Study
-from synth.model.tolerances import Production, Variable
+from synth.model.variation.tolerances import Production, Variable
 from synth.scatter.laws import JointLaw
 
 _OF_VARIABLES = ("joint", "jet", "tangent", "_first_order", "_side_conditions", "nominal", "margins", "error_slope")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster
-from synth.model.adjustment import Adjustment, share_past_slot_end, slot_sigmas
+from synth.model.built.adjusters import Adjuster
+from synth.model.built.adjustment import Adjustment, share_past_slot_end, slot_sigmas
 from synth.model.design import FrozenDict
 from synth.model.findings import Finding, warning
 from synth.scatter.methods.mixture import Mixture, exceeded_by

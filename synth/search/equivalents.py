@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.model.mechanism import chain_name
+from synth.model.kinematics.mechanism import chain_name
 from synth.search.procedure import Job
 
 _SAME = 1e-4

@@ -11,7 +11,7 @@ from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.chains import require_traced_point
 from synth.model.design import Design
-from synth.model.mechanism import Chain, chain_name
+from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.search.polish.exchange import features
 from synth.search.polish.objective import Marks, Objective

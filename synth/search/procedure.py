@@ -13,7 +13,7 @@ from synth.accuracy.result import Result, no_design, placed
 from synth.candidates.family import Batch, Family
 from synth.formula.expression import Array
 from synth.model.findings import failure
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.conflicts import with_conflict, with_motion_fault
 from synth.search.effort import ANALYTICAL_RESTART, RESTARTS, Effort, Plan, plan_for, waves_for

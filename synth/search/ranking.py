@@ -6,7 +6,7 @@ from dataclasses import replace
 from synth.accuracy.result import Result, placed, reach_of
 from synth.candidates.space import chain_spaces, require_given_names
 from synth.model.design import Design
-from synth.model.mechanism import Chain, chain_name
+from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.search.effort import LEADERS, Effort
 from synth.search.equivalents import equivalent_chains

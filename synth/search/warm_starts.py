@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.candidates.space import StageSpace, chain_spaces
 from synth.formula.expression import Array
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.procedure import Job, Valley
 

@@ -13,9 +13,9 @@ import numpy as np
 from synth.candidates.space import StageSpace, chain_spaces
 from synth.errors import InputError
 from synth.formula.expression import NUMPY, Array, Node, Operations, Program
-from synth.model.characteristic import Characteristic
-from synth.model.curve import FormulaCurve
-from synth.model.mechanism import Chain
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import FormulaCurve
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.series.polynomials import Basis, monic, roots, stretched
 

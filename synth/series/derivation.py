@@ -8,7 +8,7 @@ import sympy
 
 from synth.candidates.space import chain_spaces
 from synth.formula.expression import Program
-from synth.model.characteristic import Characteristic
+from synth.model.curves.characteristic import Characteristic
 from synth.model.design import Design
 from synth.model.given import Given
 from synth.series.conditions import Frame, fitted, formula_of, size_of

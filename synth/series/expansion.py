@@ -9,7 +9,7 @@ import sympy
 from synth.errors import InputError
 from synth.formula.expression import Program
 from synth.model.design import Stage
-from synth.model.mechanism import DRIVE, Chain, Mechanism, chain_name
+from synth.model.kinematics.mechanism import DRIVE, Chain, Mechanism, chain_name
 from synth.series.truncated import Series, compose, operations
 
 MAX_ORDER = 15

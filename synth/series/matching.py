@@ -15,7 +15,7 @@ from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.findings import failure
 from synth.model.given import in_words
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.series.conditions import COMPLEX, Conditions, Frame, interpolation, matching, shape_of, size_of
 

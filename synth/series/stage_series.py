@@ -8,7 +8,7 @@ import sympy
 
 from synth.formula.expression import Operations, Program
 from synth.model.design import Stage
-from synth.model.mechanism import DRIVE, numbered
+from synth.model.kinematics.mechanism import DRIVE, numbered
 from synth.series.expansion import in_gain, symmetric_series
 from synth.series.names import Names, TooLongError, number
 from synth.series.truncated import SMOOTH, Series

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from synth.errors import InputError, quoted, suggestion
 from synth.formula.expression import ZERO, Node, as_node, substitute, variable
 from synth.model.design import Design
-from synth.model.geometry import Geometry, Link, PointForce, Vector
-from synth.model.mechanism import Mechanism
+from synth.model.kinematics.geometry import Geometry, Link, PointForce, Vector
+from synth.model.kinematics.mechanism import Mechanism
 from synth.statics.vectors import Z_AXIS, ZERO_VECTOR, cross, dot, minus, plus, substituted, times, unit
 
 _LOAD = "_load"

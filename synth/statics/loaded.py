@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.formula.expression import Array, Program
 from synth.formula.jets import Jet
-from synth.model.built_unit import as_built
+from synth.model.built.built_unit import as_built
 from synth.model.design import Design
 from synth.scatter.laws import JointLaw
 from synth.statics.balance import balance

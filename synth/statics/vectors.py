@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from synth.formula.expression import ONE, ZERO, Node, substitute
-from synth.model.geometry import Vector
+from synth.model.kinematics.geometry import Vector
 
 ZERO_VECTOR: Vector = (ZERO, ZERO, ZERO)
 Z_AXIS: Vector = (ZERO, ZERO, ONE)

@@ -10,7 +10,7 @@ import numpy as np
 from synth.accuracy.check import with_best_class
 from synth.accuracy.result import Result, placed
 from synth.candidates.space import require_given_names
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.search.procedure import Job, Run

@@ -15,7 +15,7 @@ from synth.candidates.sampling import chain_random
 from synth.formula.expression import Array
 from synth.model.design import Design
 from synth.model.given import Rule
-from synth.model.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import ARM_SLACK
 
 _SPREADS = ((2e-4, 0.02), (1e-3, 0.1), (5e-3, 0.3), (3e-2, 1.0))

@@ -6,8 +6,8 @@ import numpy as np
 
 from synth.candidates.family import Batch
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster, readings_of
-from synth.model.adjustment import adjusted_slopes
+from synth.model.built.adjusters import Adjuster, readings_of
+from synth.model.built.adjustment import adjusted_slopes
 from synth.scatter.methods.estimate import sigmas
 from synth.workshop.sensitivity import bought_sources, displaced_limits, sensitivities
 

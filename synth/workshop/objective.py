@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.candidates.family import Batch
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster, adjusters_of
+from synth.model.built.adjusters import Adjuster, adjusters_of
 from synth.search.polish.objective import Objective, Rows
 from synth.workshop.built_band import built_band
 from synth.workshop.limit_margins import limit_use

@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from synth.accuracy.result import Result, placed, reach_of
-from synth.model.adjusters import adjusters_of
+from synth.model.built.adjusters import adjusters_of
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.search.effort import Effort

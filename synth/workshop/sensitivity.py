@@ -10,11 +10,11 @@ from synth.candidates.family import Batch
 from synth.candidates.space import StageSpace
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Program, substitute, variable, variables
-from synth.model.adjusters import Adjuster
-from synth.model.mechanism import DRIVE
-from synth.model.sources import ON_DIMENSIONS, EndError, Part, inputs_at, pointer_error, travel_error
+from synth.model.built.adjusters import Adjuster
+from synth.model.built.sources import ON_DIMENSIONS, EndError, Part, inputs_at, pointer_error, travel_error
+from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import Spec
-from synth.model.tolerances import Law
+from synth.model.variation.tolerances import Law
 from synth.scatter.laws import cumulants
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from synth.accuracy.check import Assessment, assess
 from synth.accuracy.error import deviation, pose
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster, adjusters_of, readings_of
+from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Wording, warning
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from synth.accuracy.check import with_best_class
 from synth.accuracy.result import Result, placed
 from synth.errors import InputError
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.search.progress import Progress, part_of

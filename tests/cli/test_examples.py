@@ -5,7 +5,7 @@ import pytest
 import synth
 from synth.files.examples import kinds
 from synth.model.chains import chains_of
-from synth.model.mechanism import chain_name
+from synth.model.kinematics.mechanism import chain_name
 
 # The examples that rank all 144 chains are held to two here; the others rank the chains that they name.
 FEW = ("--chains", "sine+3,tangent+4+7")

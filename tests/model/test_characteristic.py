@@ -5,8 +5,8 @@ from synth.errors import InputError
 from synth.formula.expression import variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
-from synth.model.characteristic import Characteristic
-from synth.model.curve import FormulaCurve, TableCurve
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import FormulaCurve, TableCurve
 
 
 def formula(text):

@@ -12,8 +12,8 @@ from synth.files.section import Section, read_document
 from synth.files.text import plain
 from synth.files.values.units import read_measure, read_unit
 from synth.formula.expression import Node, constant
-from synth.model.curve import FormulaCurve
-from synth.model.envelope import Envelope, Piece, Standard
+from synth.model.curves.curve import FormulaCurve
+from synth.model.curves.envelope import Envelope, Piece, Standard
 
 _FILLERS = re.compile(
     r"\b(ACCURACY|CLASS|KLASSE|CLASSE|GRADE|TYPE|TYP|GRADUATION|CL|KL|DIN|BS|EN|ANSI|ASME|PER|TO)(?![A-Z])\.?"

@@ -15,9 +15,9 @@ from synth.files.section import Section
 from synth.files.values.units import read_unit
 from synth.formula.expression import variable, variables
 from synth.formula.parsing import parse
-from synth.model.mechanism import UNIT_NAMES, Mechanism, Quantity, numbered
-from synth.model.sources import TRAVEL
-from synth.model.tolerances import Element, Terms, Tolerance, Variable
+from synth.model.built.sources import TRAVEL
+from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity, numbered
+from synth.model.variation.tolerances import Element, Terms, Tolerance, Variable
 
 _MOST_VARIABLES = 20
 _STAGE_NUMBERS = range(1, 10)

@@ -19,9 +19,9 @@ from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TEMPERATURE
 from synth.formula.expression import Array, Node, call, constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
-from synth.model.curve import FormulaCurve, Polyline
-from synth.model.envelope import Envelope, Piece
-from synth.model.mechanism import UNIT_NAMES, Quantity
+from synth.model.curves.curve import FormulaCurve, Polyline
+from synth.model.curves.envelope import Envelope, Piece
+from synth.model.kinematics.mechanism import UNIT_NAMES, Quantity
 
 KINDS = {
     "constant": ("E",),

@@ -8,8 +8,8 @@ from synth.files.section import Section
 from synth.files.values.units import ANGLE, FORCE, LENGTH, TORQUE
 from synth.formula.expression import ZERO, Node
 from synth.formula.parsing import parse
-from synth.model.geometry import Geometry, Link, Load, PointForce, Tracer, Vector
-from synth.model.mechanism import Quantity
+from synth.model.kinematics.geometry import Geometry, Link, Load, PointForce, Tracer, Vector
+from synth.model.kinematics.mechanism import Quantity
 
 GEOMETRY_KEYS = ("points", "driver", "coupler", "driven", "normal", "couple", "tracer", "marks")
 _LINK_KEYS = {

@@ -14,7 +14,7 @@ from synth.files.values.ranges import range_ends
 from synth.model.chains import MAX_STAGES, chains_of
 from synth.model.design import Stage
 from synth.model.given import Given, Rule, Slot, kinds_of
-from synth.model.mechanism import Chain, Mechanism
+from synth.model.kinematics.mechanism import Chain, Mechanism
 from synth.model.spec import Spec
 
 

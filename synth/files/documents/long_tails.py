@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from synth.files.section import Section
 from synth.files.values.units import NUMBER
-from synth.model.long_tails import weibull_variation
-from synth.model.tolerances import Law
+from synth.model.variation.long_tails import weibull_variation
+from synth.model.variation.tolerances import Law
 
 KEYS = {
     "lognormal": ("mean", "sigma", "low"),

@@ -5,8 +5,8 @@ import numpy as np
 from synth.errors import InputError
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Node, Program
-from synth.model.geometry import Geometry, Link
-from synth.model.mechanism import DRIVE, Mechanism
+from synth.model.kinematics.geometry import Geometry, Link
+from synth.model.kinematics.mechanism import DRIVE, Mechanism
 
 _TRIALS = 4000
 

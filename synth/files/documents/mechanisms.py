@@ -17,7 +17,7 @@ from synth.files.section import Section, read_document
 from synth.files.values.units import ANGLE, NUMBER
 from synth.formula.expression import Node, call, variable, variables, walk
 from synth.formula.parsing import parse
-from synth.model.mechanism import DRIVE, Dimension, Mechanism, Quantity, driver
+from synth.model.kinematics.mechanism import DRIVE, Dimension, Mechanism, Quantity, driver
 
 _KEYS = (
     *("format", "name", "title", "takes", "output", "arms", "pressure_angle", "dimensions", "define", "start"),

@@ -13,11 +13,11 @@ from synth.files.values.units import ANGLE, LENGTH, Unit, read_unit
 from synth.formula.expression import constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
-from synth.model.characteristic import Characteristic
-from synth.model.curve import FormulaCurve, TableCurve
-from synth.model.envelope import Envelope
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import FormulaCurve, TableCurve
+from synth.model.curves.envelope import Envelope
 from synth.model.findings import warning
-from synth.model.mechanism import Quantity
+from synth.model.kinematics.mechanism import Quantity
 from synth.model.spec import Sense
 
 _SAME_TOTAL = 1e-4

@@ -12,8 +12,8 @@ from synth.files.section import Section, choose
 from synth.files.values.numbers import DIAMETER, with_plain_signs
 from synth.files.values.units import LENGTH, NUMBER, read_measure, read_unit
 from synth.model.design import FrozenDict
-from synth.model.mechanism import Mechanism, numbered
-from synth.model.tolerances import UNBOUNDED, Production, Tolerance
+from synth.model.kinematics.mechanism import Mechanism, numbered
+from synth.model.variation.tolerances import UNBOUNDED, Production, Tolerance
 
 _OF_ANY = ("yield", "cost_power")
 _OF_MECHANISM = (

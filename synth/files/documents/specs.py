@@ -24,13 +24,13 @@ from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import RADIUS, read_number, with_plain_signs
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PRESSURE, Measure, read_measure, read_unit
-from synth.model.adjusters import require_adjusters
+from synth.model.built.adjusters import require_adjusters
 from synth.model.chains import default_patterns, expand, length_patterns
-from synth.model.characteristic import Characteristic
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.envelope import Envelope, Standard
 from synth.model.design import Design
-from synth.model.envelope import Envelope, Standard
 from synth.model.findings import warning
-from synth.model.mechanism import Mechanism, Quantity
+from synth.model.kinematics.mechanism import Mechanism, Quantity
 from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
 

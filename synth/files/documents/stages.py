@@ -13,9 +13,9 @@ from synth.files.values.units import ANGLE, LENGTH, NUMBER, read_unit
 from synth.model.chains import check_output, check_place, find_mechanism
 from synth.model.design import Stage
 from synth.model.findings import warning
-from synth.model.mechanism import Dimension, Mechanism
+from synth.model.kinematics.mechanism import Dimension, Mechanism
 from synth.model.spec import Spec
-from synth.model.tolerances import Production, Tolerance
+from synth.model.variation.tolerances import Production, Tolerance
 
 KINDS = {"length": LENGTH, "angle": ANGLE, "number": NUMBER}
 

@@ -19,7 +19,7 @@ from synth.files.values.units import NUMBER, PERCENT, Measure, Unit, read_measur
 from synth.formula.expression import Node, Program, substitute, walk
 from synth.model.findings import Finding, not_shown, warning
 from synth.model.study import Study
-from synth.model.tolerances import Variable
+from synth.model.variation.tolerances import Variable
 
 MAX_VARIABLES = 200
 _NEAR_LIMIT = 3.0

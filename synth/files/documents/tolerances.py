@@ -10,7 +10,7 @@ from synth.files.section import Section, choose, read_document
 from synth.files.values.callouts import FIT
 from synth.files.values.numbers import PLUS_MINUS, WIDEST_LIMITS, with_plain_signs
 from synth.files.values.units import LENGTH, NUMBER, Measure, Unit, read_measure
-from synth.model.tolerances import Grade, Pin, Terms, Tolerance
+from synth.model.variation.tolerances import Grade, Pin, Terms, Tolerance
 
 BAND_LAWS = ("normal", "truncated-normal", "uniform", "triangular", "v-shaped", "arcsine")
 TERMS_KEYS = ("cost", "least", "greatest", "fixed")

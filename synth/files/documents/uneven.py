@@ -9,8 +9,8 @@ from synth.files.section import Section
 from synth.files.tables.table import Table
 from synth.formula.expression import Node
 from synth.formula.intervals import narrow_features
-from synth.model.curve import FormulaCurve, Polyline
-from synth.model.envelope import Envelope, Piece
+from synth.model.curves.curve import FormulaCurve, Polyline
+from synth.model.curves.envelope import Envelope, Piece
 
 _SAMPLES = 2049
 

@@ -26,8 +26,8 @@ from synth.files.values.numbers import PLUS_MINUS
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import variable
 from synth.model.findings import Figure
-from synth.model.long_tails import FLOORED, LONG_TAILED
-from synth.model.tolerances import Law, Terms, Tolerance, Variable, with_clearance
+from synth.model.variation.long_tails import FLOORED, LONG_TAILED
+from synth.model.variation.tolerances import Law, Terms, Tolerance, Variable, with_clearance
 
 _PARAMETERS = {
     "normal": ("mean", "sigma"),

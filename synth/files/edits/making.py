@@ -7,7 +7,7 @@ from synth.errors import InputError
 from synth.files.edits.figures import COARSE, STEPS, round_figures, spelled, spelled_figures
 from synth.files.section import Section
 from synth.files.values.units import LENGTH, Measure, read_measure, read_unit
-from synth.model.adjusters import dimension_names
+from synth.model.built.adjusters import dimension_names
 from synth.model.chains import chain_of
 from synth.model.edits import Edit, Ladder, Line
 from synth.model.spec import Spec

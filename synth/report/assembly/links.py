@@ -8,7 +8,7 @@ import numpy as np
 from synth.formula.expression import Array
 from synth.model.datums import direction_of, points_of
 from synth.model.design import Stage
-from synth.model.geometry import Geometry, Link
+from synth.model.kinematics.geometry import Geometry, Link
 from synth.report.assembly.contacts import Face, face
 from synth.report.assembly.piece import Contact, Piece, Port, slide_way
 from synth.report.assembly.solids import Body, Role, Shape, bar, fixed

@@ -9,7 +9,7 @@ import numpy as np
 from synth.formula.expression import Array
 from synth.model.datums import Datums
 from synth.model.design import Design
-from synth.model.geometry import Link
+from synth.model.kinematics.geometry import Link
 from synth.model.spec import Spec
 from synth.report.assembly.dimension_ends import angle_sides, length_ends
 from synth.report.assembly.piece import Piece, Port

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.model.mechanism import numbered
+from synth.model.kinematics.mechanism import numbered
 from synth.report.assembly.solids import Shape, swept
 from synth.report.assembly.vectors import X, cross, square_to
 from synth.report.assembly.views import View

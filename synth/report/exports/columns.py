@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from synth.accuracy.curves import error_curve, graduation, transmission
 from synth.accuracy.result import Result
-from synth.model.mechanism import UNIT_NAMES, Mechanism, numbered
+from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, numbered
 from synth.model.spec import Spec
 from synth.model.text import printable
 

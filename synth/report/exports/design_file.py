@@ -6,11 +6,11 @@ from typing import Any
 
 import tomli_w
 
-from synth.model.adjusters import adjusters_of, dimension_names, readings_of
+from synth.model.built.adjusters import adjusters_of, dimension_names, readings_of
 from synth.model.design import Design, Stage
-from synth.model.mechanism import UNIT_NAMES
+from synth.model.kinematics.mechanism import UNIT_NAMES
 from synth.model.spec import INCH, Spec
-from synth.model.tolerances import Grade, Production, Terms, Tolerance
+from synth.model.variation.tolerances import Grade, Production, Terms, Tolerance
 
 MARK = "# Written by synth"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from synth.model.design import Design
 from synth.model.study import Study
-from synth.model.tolerances import Terms, Variable
+from synth.model.variation.tolerances import Terms, Variable
 from synth.report.exports.design_file import design_text, document_text, quantity, terms_entries
 
 _KEPT = ("clearance", "pin")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from synth.model.adjusters import Adjuster, adjusters_of, readings_of
+from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
 from synth.report.words.callouts import rounded_outward, span_text
 from synth.report.words.formats import position

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
-from synth.model.adjusters import adjusters_of
+from synth.model.built.adjusters import adjusters_of
 from synth.model.design import Design
 from synth.model.findings import reasons_among
 from synth.model.given import in_words

@@ -9,7 +9,7 @@ import numpy as np
 from synth.accuracy.error import deviation, pose, sense_of
 from synth.accuracy.result import Result, on_paper
 from synth.formula.expression import Array
-from synth.model.adjusters import Adjuster, adjusters_of, readings_of
+from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
 from synth.model.given import in_words
 from synth.model.rounding import rounded_down

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.accuracy.error import pose
 from synth.calibration.result import Calibration
-from synth.model.adjusters import Adjuster
+from synth.model.built.adjusters import Adjuster
 from synth.model.design import Design
 from synth.model.findings import has_code, reasons_among
 from synth.model.readings import DIRECTIONS

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from synth.accuracy.digits import safe_decimals
 from synth.accuracy.result import Result
-from synth.model.adjusters import Adjuster, adjusters_of
-from synth.model.built_unit import tolerance_of
+from synth.model.built.adjusters import Adjuster, adjusters_of
+from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Stage
-from synth.model.mechanism import numbered
+from synth.model.kinematics.mechanism import numbered
 from synth.model.spec import Spec
-from synth.model.tolerances import TOLERANCE_DIGITS, Grade, Tolerance
+from synth.model.variation.tolerances import TOLERANCE_DIGITS, Grade, Tolerance
 
 _IDLE, _ROOMY = 0.002, 0.9
 """A digit worth less than this share of the band is idle, in a design whose utilisation is under the second."""

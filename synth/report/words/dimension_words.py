@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.model.datums import X_AXIS, Datums
 from synth.model.design import Stage
-from synth.model.geometry import Link
+from synth.model.kinematics.geometry import Link
 
 _UNDRAWN = "as its mechanism's file defines it"
 

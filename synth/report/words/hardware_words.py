@@ -2,7 +2,7 @@
 
 import math
 
-from synth.model.built_unit import tolerance_of
+from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.report.words.dimension_words import stage_words

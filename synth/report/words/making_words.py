@@ -9,11 +9,11 @@ import numpy as np
 
 from synth.accuracy.error import pose
 from synth.accuracy.result import Result, on_paper
-from synth.model.adjusters import Adjuster, adjusters_of
-from synth.model.built_unit import tolerance_of
+from synth.model.built.adjusters import Adjuster, adjusters_of
+from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design
 from synth.model.given import in_words
-from synth.model.mechanism import UNIT_NAMES
+from synth.model.kinematics.mechanism import UNIT_NAMES
 from synth.model.spec import Spec
 from synth.report.words.callouts import (
     Callout,

@@ -8,7 +8,7 @@ import numpy as np
 from synth.model.design import Design
 from synth.model.findings import has_code
 from synth.model.rounding import rounded_down
-from synth.model.tolerances import TOLERANCE_DIGITS
+from synth.model.variation.tolerances import TOLERANCE_DIGITS
 from synth.report.words.adjuster_words import adjuster_facts
 from synth.report.words.formats import (
     DIGITS,

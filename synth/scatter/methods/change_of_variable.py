@@ -12,8 +12,8 @@ import numpy as np
 from scipy import special, stats
 
 from synth.formula.expression import Array
-from synth.model.long_tails import LONG_TAILED
-from synth.model.tolerances import Law
+from synth.model.variation.long_tails import LONG_TAILED
+from synth.model.variation.tolerances import Law
 from synth.scatter.laws import TAIL_END
 from synth.scatter.methods.convolution import is_sum
 from synth.scatter.response import Response

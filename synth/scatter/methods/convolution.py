@@ -13,8 +13,8 @@ from scipy import fft, signal, special
 
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Node, variables, walk
-from synth.model.long_tails import LONG_TAILED
-from synth.model.tolerances import Law
+from synth.model.variation.long_tails import LONG_TAILED
+from synth.model.variation.tolerances import Law
 from synth.scatter.laws import TAIL_END, cumulants, from_normal, standard_law
 from synth.scatter.response import Response
 

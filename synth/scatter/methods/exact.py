@@ -8,7 +8,7 @@ from scipy import optimize
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.findings import warning
-from synth.model.long_tails import LONG_TAILED
+from synth.model.variation.long_tails import LONG_TAILED
 from synth.scatter.methods.change_of_variable import ChangeOfVariable
 from synth.scatter.methods.convolution import Convolution, is_sum
 from synth.scatter.methods.estimate import Estimate

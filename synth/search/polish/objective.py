@@ -9,7 +9,7 @@ import numpy as np
 from synth.accuracy.survey import notches
 from synth.candidates.family import Batch, Family, Motion
 from synth.formula.expression import Array
-from synth.model.characteristic import NEAR_ZERO
+from synth.model.curves.characteristic import NEAR_ZERO
 from synth.model.spec import DEAD_POINT, Spec
 
 _ENVELOPE_WEIGHT = 3.0

@@ -11,7 +11,7 @@ from synth.accuracy.check import check
 from synth.accuracy.result import Result, placed
 from synth.model.design import Design
 from synth.model.spec import Spec
-from synth.model.tolerances import Tolerance
+from synth.model.variation.tolerances import Tolerance
 from synth.search.effort import Effort
 from synth.search.ranking import adopted
 from synth.workshop.advice.estimate import with_estimates

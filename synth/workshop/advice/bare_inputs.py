@@ -1,7 +1,7 @@
 """An input lever alone has no row in a ranking of the default chains, but is the simplest instrument of all."""
 
 from synth.accuracy.result import Result, placed
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.search.ranking import search_chains

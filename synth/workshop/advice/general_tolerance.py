@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from synth.accuracy.result import Result
-from synth.model.adjusters import adjusters_of, dimension_names
-from synth.model.built_unit import tolerance_of
+from synth.model.built.adjusters import adjusters_of, dimension_names
+from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design, FrozenDict, Stage
-from synth.model.mechanism import numbered
+from synth.model.kinematics.mechanism import numbered
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
-from synth.model.tolerances import Production, Tolerance
+from synth.model.variation.tolerances import Production, Tolerance
 
 FINEST = 1e-6
 """In mm. Less is no tolerance at all."""

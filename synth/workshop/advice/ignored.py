@@ -1,6 +1,6 @@
 """What a spec gives that a chain has no use for."""
 
-from synth.model.adjusters import dimension_names
+from synth.model.built.adjusters import dimension_names
 from synth.model.design import Design
 from synth.model.findings import Finding, warning
 from synth.model.given import in_words

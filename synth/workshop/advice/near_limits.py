@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from synth.accuracy.check import check
 from synth.accuracy.result import Result, placed
-from synth.model.adjusters import adjusters_of
+from synth.model.built.adjusters import adjusters_of
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.search.effort import Effort

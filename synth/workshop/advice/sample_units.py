@@ -10,14 +10,14 @@ import numpy as np
 
 from synth.accuracy.result import Result
 from synth.formula.expression import Array, Program
-from synth.model.adjusters import Adjuster, adjusters_of, readings_of
-from synth.model.adjustment import adjusted_slopes
-from synth.model.built_unit import Built, as_built
+from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
+from synth.model.built.adjustment import adjusted_slopes
+from synth.model.built.built_unit import Built, as_built
+from synth.model.built.sources import pointer_error
 from synth.model.design import Design
-from synth.model.mechanism import numbered
-from synth.model.sources import pointer_error
+from synth.model.kinematics.mechanism import numbered
 from synth.model.spec import Spec
-from synth.model.tolerances import Tolerance
+from synth.model.variation.tolerances import Tolerance
 from synth.scatter.laws import JointLaw
 from synth.scatter.methods.estimate import sigmas
 from synth.scatter.methods.mixture import Mixture, width_to_reach

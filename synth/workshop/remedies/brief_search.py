@@ -9,7 +9,7 @@ import numpy as np
 from synth.candidates.family import Batch, Family
 from synth.candidates.locate import locate
 from synth.model.design import Design
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Plan, Round, plan_for
 from synth.search.finalists import STRICT_PENALTY

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from synth.accuracy.result import Result
 from synth.model.edits import Kind, Ladder
-from synth.model.mechanism import Chain
+from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.workshop.remedies.least import Reached, least

@@ -11,7 +11,7 @@ from synth.errors import InputError
 from synth.model.chains import chains_of
 from synth.model.design import Design
 from synth.model.edits import Edit
-from synth.model.mechanism import Chain, chain_name
+from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.workshop.advice.rule import by_stages, nearest_utilisation

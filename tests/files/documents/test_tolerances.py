@@ -5,7 +5,7 @@ from pytest import approx
 
 import synth
 from synth.errors import InputError
-from synth.model.built_unit import as_built
+from synth.model.built.built_unit import as_built
 
 SINE = '[[stage]]\nmechanism = "sine"\nk = "{size} mm"\ntolerance = {{ k = {entry} }}\n'
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Array, variable
-from synth.model.curve import FormulaCurve, SmoothCurve, TableCurve
+from synth.model.curves.curve import FormulaCurve, SmoothCurve, TableCurve
 
 NEAR_ZERO = 1e-5
 """Within this share of the span from the zero point, a difference loses its digits and is taken from the slope."""

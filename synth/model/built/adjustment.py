@@ -11,7 +11,7 @@ import numpy as np
 
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Node, Program, as_node, substitute
-from synth.model.adjusters import Adjuster
+from synth.model.built.adjusters import Adjuster
 
 _NEWTON_STEPS = 14
 _LONGEST_STEP = 0.25  # of an adjuster's reach, so that a unit stays on its own branch

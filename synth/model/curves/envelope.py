@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from synth.formula.expression import Array, walk
-from synth.model.characteristic import Characteristic
-from synth.model.curve import FormulaCurve, Polyline
+from synth.model.curves.characteristic import Characteristic
+from synth.model.curves.curve import FormulaCurve, Polyline
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ import numpy as np
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Stage
-from synth.model.mechanism import Chain, Mechanism, numbered
+from synth.model.kinematics.mechanism import Chain, Mechanism, numbered
 from synth.model.spec import Spec
-from synth.model.tolerances import UNBOUNDED
+from synth.model.variation.tolerances import UNBOUNDED
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from synth.formula.expression import Array, Node, call, substitute, variable
-from synth.model.mechanism import DRIVE, Mechanism, numbered
+from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
 from synth.model.spec import Spec
-from synth.model.tolerances import Law, Production, Terms, Tolerance, Variable, with_clearance
+from synth.model.variation.tolerances import Law, Production, Terms, Tolerance, Variable, with_clearance
 
 TRAVEL = "travel"
 POSITION = "_x"

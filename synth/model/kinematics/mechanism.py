@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from synth.formula.derivative import derivative
 from synth.formula.expression import Node, Program, call, substitute, variable, variables, walk
-from synth.model.geometry import Geometry
+from synth.model.kinematics.geometry import Geometry
 
 Quantity: TypeAlias = Literal["length", "angle"]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from synth.formula.expression import Array, Node, Program, call, substitute, variables
+from synth.model.built.sources import inputs_at
 from synth.model.design import Design
-from synth.model.sources import inputs_at
 from synth.model.spec import ARM_SLACK
 
 _POSITIONS, _NOMINAL_POSITIONS = 13, 257

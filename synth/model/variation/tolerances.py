@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.formula.expression import Node, variable
-from synth.model.long_tails import FLOORED, LONG_TAILED, standard_value, variation_for
+from synth.model.variation.long_tails import FLOORED, LONG_TAILED, standard_value, variation_for
 
 DEFAULT_YIELD = 0.9973
 TOLERANCE_DIGITS = 4

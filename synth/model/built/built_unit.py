@@ -9,14 +9,14 @@ import numpy as np
 from synth.errors import blame
 from synth.formula.expression import Array, Node, Program, as_node, substitute, variable
 from synth.formula.jets import Jet, differentiate
-from synth.model.adjusted_limits import AdjustedLimits
-from synth.model.adjusters import Adjuster, adjusters_of, readings_of
-from synth.model.adjustment import Adjustment
+from synth.model.built.adjusted_limits import AdjustedLimits
+from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
+from synth.model.built.adjustment import Adjustment
+from synth.model.built.sources import ON_DIMENSIONS, Part, inputs_at, pointer_error, travel_error
 from synth.model.design import Design, Stage
-from synth.model.mechanism import DRIVE
-from synth.model.sources import ON_DIMENSIONS, Part, inputs_at, pointer_error, travel_error
+from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import Spec
-from synth.model.tolerances import Production, Tolerance, Variable
+from synth.model.variation.tolerances import Production, Tolerance, Variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""The curves of a spec: its characteristics and its envelope."""

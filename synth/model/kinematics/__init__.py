@@ -1,0 +1,1 @@
+"""One mechanism: its formulas, and where its parts are."""

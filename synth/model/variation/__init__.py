@@ -1,0 +1,1 @@
+"""How a size varies from piece to piece: tolerances and their laws."""
