@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.report.assembly.assembling import assembly_of, shafts_of
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.solids import swept

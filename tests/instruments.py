@@ -6,7 +6,7 @@ from pathlib import Path
 import tomli_w
 
 import synth
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 
 COMPARATOR = {
     "input": {"range": ["-2 mm", "2 mm"]},

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from synth.api.arguments import Subject, as_spec, whole
 from synth.errors import blame
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.model.chains import one_chain
 from synth.model.kinematics.mechanism import Mechanism
 from synth.report.exports.columns import frame, mechanism_columns

@@ -31,7 +31,7 @@ def series(
 def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
     """List the mechanisms, accuracy classes and examples."""
     from synth.api.reference import known_mechanisms
-    from synth.files.documents.classes import catalog_standards, class_names
+    from synth.files.documents.envelope.classes import catalog_standards, class_names
     from synth.files.examples import examples
     from synth.model.chains import expand
     from synth.report.exports.columns import mechanism_columns

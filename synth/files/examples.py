@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from synth.errors import InputError, blame
-from synth.files.documents.mechanisms import catalog_folder
+from synth.files.documents.mechanism.mechanisms import catalog_folder
 from synth.files.kinds import USUAL_KIND, kind_paths
 from synth.files.section import choose, read_document
 

@@ -1,7 +1,7 @@
 import pytest
 
 from synth.errors import InputError
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.model.chains import default_patterns, expand
 from synth.model.kinematics.mechanism import chain_name
 

@@ -50,7 +50,7 @@ def test_a_narrow_notch_is_refuted(h):
 
 @pytest.mark.parametrize("h", NOTCHES)
 def test_the_proof_finds_a_notch_that_the_samples_missed(h, monkeypatch):
-    monkeypatch.setattr("synth.files.documents.envelopes.narrow_features", lambda *_: np.empty(0))
+    monkeypatch.setattr("synth.files.documents.envelope.envelopes.narrow_features", lambda *_: np.empty(0))
     design = instrument(*PASSING, envelope={"h": h, "unit": "um"})
     assert synth.check(design).passes
     result = synth.check(design, prove=True)
@@ -195,7 +195,7 @@ def test_atan2_is_followed_from_a_zero_point_on_its_cut():
 def test_a_missed_peak_inside_the_envelope_raises_the_utilisation(monkeypatch):
     h = {"h": "1 - 0.7*exp(-((x - 0.6345678)/5e-6)^2)", "unit": "um"}
     true = synth.check(instrument(*PASSING, envelope=h)).utilisation
-    monkeypatch.setattr("synth.files.documents.envelopes.narrow_features", lambda *_: np.empty(0))
+    monkeypatch.setattr("synth.files.documents.envelope.envelopes.narrow_features", lambda *_: np.empty(0))
     result = synth.check(instrument(*PASSING, envelope=h), prove=True)
     assert result.proof == "proved"
     assert true <= result.utilisation <= 1.01 * true

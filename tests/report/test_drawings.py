@@ -5,7 +5,7 @@ import pytest
 import reference
 
 import synth
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.model.datums import direction_of, points_of
 
 SIZES = {"k": 30, "r": 22, "l": 30, "crank": 30, "coupler": 90, "rocker": 60, "frame": 80, "rod": 50, "offset": 34}

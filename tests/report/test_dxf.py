@@ -14,7 +14,7 @@ from ezdxf import bbox
 from instruments import HOEKEN, PASSING, STRAIGHT_LINE, instrument, instrument_text, stage
 
 import synth
-from synth.files.documents.mechanisms import catalog_mechanisms
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.report.drafting.dxf import dxf_text
 
 FOUR_BAR = {"crank": 21, "coupler": 63, "rocker": 42, "frame": 56}

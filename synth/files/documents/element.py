@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from synth.files.attachments import Attachments
-from synth.files.documents.definitions import require_name
-from synth.files.documents.envelopes import Range
-from synth.files.documents.shares import CONVERTED
-from synth.files.documents.tolerances import TERMS_KEYS, read_tolerance
-from synth.files.documents.variables import VariableReader
+from synth.files.documents.envelope.envelopes import Range
+from synth.files.documents.variation.definitions import require_name
+from synth.files.documents.variation.shares import CONVERTED
+from synth.files.documents.variation.tolerances import TERMS_KEYS, read_tolerance
+from synth.files.documents.variation.variables import VariableReader
 from synth.files.section import Section
 from synth.files.values.units import read_unit
 from synth.formula.expression import variable, variables

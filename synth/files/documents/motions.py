@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.attachments import Attachments
-from synth.files.documents.envelopes import Range
+from synth.files.documents.envelope.envelopes import Range
 from synth.files.section import Section
 from synth.files.values.units import ANGLE, LENGTH, Unit, read_unit
 from synth.formula.expression import constant, variable

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from synth.errors import InputError, quoted
-from synth.files.documents.envelopes import Range
-from synth.files.documents.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
+from synth.files.documents.envelope.envelopes import Range
+from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
 from synth.files.values.numbers import DIAMETER, with_plain_signs
 from synth.files.values.units import LENGTH, NUMBER, read_measure, read_unit

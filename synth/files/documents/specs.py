@@ -8,18 +8,18 @@ from typing import Any, Literal
 
 from synth.errors import InputError, blame
 from synth.files.attachments import TABLE_CHOICES, Attachments
-from synth.files.documents.classes import read_class
 from synth.files.documents.doubts import doubts_of
 from synth.files.documents.element import read_shape, read_travel_tolerance
-from synth.files.documents.envelopes import Range, read_envelope
-from synth.files.documents.geometry import read_load
+from synth.files.documents.envelope.classes import read_class
+from synth.files.documents.envelope.envelopes import Range, read_envelope
+from synth.files.documents.envelope.uneven import no_margin
 from synth.files.documents.given import read_given
-from synth.files.documents.mechanisms import catalog_mechanisms, with_own
+from synth.files.documents.mechanism.geometry import read_load
+from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
 from synth.files.documents.motions import oriented, read_scale, read_travel
 from synth.files.documents.production import read_production, with_adjusters, with_pinion
 from synth.files.documents.stages import read_stages
 from synth.files.documents.studies import read_study
-from synth.files.documents.uneven import no_margin
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import RADIUS, read_number, with_plain_signs

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from synth.files.attachments import Attachments
-from synth.files.documents.tolerances import read_band, read_tolerance
+from synth.files.documents.variation.tolerances import read_band, read_tolerance
 from synth.files.section import Section
 from synth.files.text import plain
 from synth.files.values.callouts import split_tolerance

@@ -9,11 +9,11 @@ import numpy as np
 
 from synth.errors import InputError, quoted, suggestion
 from synth.files.attachments import Attachments
-from synth.files.documents.definitions import Definitions, require_name
 from synth.files.documents.production import read_probability, read_production
-from synth.files.documents.shares import CONVERTED
-from synth.files.documents.study_units import Converted, Quantity, convert
-from synth.files.documents.variables import VariableReader
+from synth.files.documents.variation.definitions import Definitions, require_name
+from synth.files.documents.variation.shares import CONVERTED
+from synth.files.documents.variation.study_units import Converted, Quantity, convert
+from synth.files.documents.variation.variables import VariableReader
 from synth.files.section import Section
 from synth.files.values.units import NUMBER, PERCENT, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import Node, Program, substitute, walk

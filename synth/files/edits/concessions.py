@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from synth.files.documents.error_limits import terms_of
+from synth.files.documents.envelope.error_limits import terms_of
 from synth.files.edits.figures import FINE, round_figures, spelled, spelled_figures
 from synth.files.section import Section
 from synth.files.values.numbers import read_quantity

@@ -6,7 +6,7 @@ from instruments import instrument, stage
 
 import synth
 from synth.errors import InputError
-from synth.files.documents.classes import catalog_standards, class_names
+from synth.files.documents.envelope.classes import catalog_standards, class_names
 
 GAUGE, METER, FORCE = ("-1 bar", "9 bar"), ("20 V", "100 V"), ("0 N", "500 N")
 

@@ -6,7 +6,7 @@ import pytest
 from instruments import instrument, stage
 
 import synth
-from synth.files.documents.mechanisms import catalog_folder
+from synth.files.documents.mechanism.mechanisms import catalog_folder
 from synth.model.chains import chains_of
 
 SHAFT = {"input": {"range": "±20 deg"}, "envelope": {"E": "1 deg"}}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import synth
 from synth.errors import InputError
-from synth.files.documents.tolerances import read_band
+from synth.files.documents.variation.tolerances import read_band
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.units import read_unit
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.attachments import TABLE_CHOICES, Attachments
-from synth.files.documents import long_tails
-from synth.files.documents.shares import CONVERTED, holds_share, read_deviation, without_basis
-from synth.files.documents.study_units import Quantity
-from synth.files.documents.tolerances import (
+from synth.files.documents.variation import long_tails
+from synth.files.documents.variation.shares import CONVERTED, holds_share, read_deviation, without_basis
+from synth.files.documents.variation.study_units import Quantity
+from synth.files.documents.variation.tolerances import (
     BAND_LAWS,
     PINS,
     TERMS_KEYS,

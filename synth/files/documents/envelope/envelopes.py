@@ -11,8 +11,8 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.attachments import TABLE_CHOICES, Attachments
-from synth.files.documents.error_limits import alternatives, as_two_limits, with_terms_sorted
-from synth.files.documents.uneven import between_columns, between_formulas
+from synth.files.documents.envelope.error_limits import alternatives, as_two_limits, with_terms_sorted
+from synth.files.documents.envelope.uneven import between_columns, between_formulas
 from synth.files.section import Section
 from synth.files.tables.table import Table
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TEMPERATURE, Measure, Unit, read_unit

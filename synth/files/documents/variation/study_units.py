@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from synth.errors import InputError
 from synth.files.attachments import Attachments
-from synth.files.documents.shares import CONVERTED
+from synth.files.documents.variation.shares import CONVERTED
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Unit, base_powers, read_unit, size_in_si
 from synth.formula.dimensions import Analysis, Dimension, DimensionError, Finding, Scale, analyse
 from synth.formula.expression import Node, constant, variables, walk

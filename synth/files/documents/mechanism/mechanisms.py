@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import InputError, blame
-from synth.files.documents.geometry import GEOMETRY_KEYS, read_geometry
-from synth.files.documents.mechanism_checks import try_out
+from synth.files.documents.mechanism.geometry import GEOMETRY_KEYS, read_geometry
+from synth.files.documents.mechanism.mechanism_checks import try_out
 from synth.files.section import Section, read_document
 from synth.files.values.units import ANGLE, NUMBER
 from synth.formula.expression import Node, call, variable, variables, walk

@@ -4,8 +4,8 @@ import re
 from functools import cache
 
 from synth.errors import InputError, quoted
-from synth.files.documents.mechanisms import catalog_folder
-from synth.files.documents.shares import CONVERTED, Deviations, in_own_units, read_deviation, without_basis
+from synth.files.documents.mechanism.mechanisms import catalog_folder
+from synth.files.documents.variation.shares import CONVERTED, Deviations, in_own_units, read_deviation, without_basis
 from synth.files.section import Section, choose, read_document
 from synth.files.values.callouts import FIT
 from synth.files.values.numbers import PLUS_MINUS, WIDEST_LIMITS, with_plain_signs

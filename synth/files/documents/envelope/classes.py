@@ -6,8 +6,8 @@ from typing import Any
 
 from synth.errors import InputError, quoted, suggestion
 from synth.files.attachments import Attachments
-from synth.files.documents.envelopes import Range
-from synth.files.documents.mechanisms import catalog_folder
+from synth.files.documents.envelope.envelopes import Range
+from synth.files.documents.mechanism.mechanisms import catalog_folder
 from synth.files.section import Section, read_document
 from synth.files.text import plain
 from synth.files.values.units import read_measure, read_unit

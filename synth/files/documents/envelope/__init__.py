@@ -1,0 +1,1 @@
+"""The [envelope] table: limits of error, and accuracy classes."""

@@ -1,0 +1,1 @@
+"""Mechanism files, with their points and links."""

@@ -1,0 +1,1 @@
+"""Tolerances and random variables, as specs and studies write them."""
