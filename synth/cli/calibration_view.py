@@ -4,7 +4,7 @@ from synth.calibration.batch import Batch
 from synth.calibration.result import Calibration
 from synth.cli.terminal import say, table
 from synth.cli.views import conclusion, title
-from synth.report.words import batch_words, calibration_words
+from synth.report.words.bench import batch_words, calibration_words
 from synth.report.words.own_units import finding_facts
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from synth.cli.terminal import say, table
 from synth.cli.views import conclusion, title
 from synth.model.design import Design
-from synth.report.words import scatter_words as words
-from synth.report.words.adjuster_words import adjuster_facts
 from synth.report.words.formats import figure, heading, position
 from synth.report.words.own_units import finding_facts, shown_forces, shown_scatter, spec_of
+from synth.report.words.results import scatter_words as words
+from synth.report.words.results.adjuster_words import adjuster_facts
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation

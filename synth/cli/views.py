@@ -11,9 +11,9 @@ from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.model.text import printable
-from synth.report.words import advice_words, front_words, ranking_words, remedy_words, result_words
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import finding_facts
+from synth.report.words.results import advice_words, front_words, ranking_words, remedy_words, result_words
 from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def show_result(spec: Spec, result: Result, remedies: Remedies = NOT_SOUGHT) -> 
     _paragraph(advice_words.estimated_needs(spec, result))
     _show_remedies(spec, remedies)
     if result.working:
-        from synth.report.words.working_words import working_text
+        from synth.report.words.results.working_words import working_text
 
         for line in working_text(result.working).split("\n"):
             say(line)
@@ -100,7 +100,7 @@ def show_result(spec: Spec, result: Result, remedies: Remedies = NOT_SOUGHT) -> 
 def show_latex(spec: Spec, result: Result, written: Sequence[Path]) -> None:
     """Standard output gets the LaTeX alone, so that it can go straight into a file."""
     if result.working:
-        from synth.report.words.working_words import working_latex
+        from synth.report.words.results.working_words import working_latex
 
         print(working_latex(result.working))
     warnings = (f"warning: {text}" for _, text in finding_facts(spec, result.findings))

@@ -16,10 +16,11 @@ from synth.report.pictures import plots
 from synth.report.pictures.calibration import plot_calibration
 from synth.report.pictures.canvas import import_matplotlib
 from synth.report.ranking import Ranking, remedies_of
-from synth.report.words import advice_words, calibration_words, front_words, ranking_words, result_words, scatter_words
+from synth.report.words.bench import calibration_words
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import finding_facts
-from synth.report.words.remedy_words import remedy_facts
+from synth.report.words.results import advice_words, front_words, ranking_words, result_words, scatter_words
+from synth.report.words.results.remedy_words import remedy_facts
 from synth.scatter.analysis import Scatter
 from synth.statics.forces import Forces
 

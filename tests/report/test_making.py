@@ -14,7 +14,7 @@ import synth
 from synth.report.assembly.assembling import assembly_of
 from synth.report.pages.making import making_sections
 from synth.report.words.callouts import callouts
-from synth.report.words.making_words import allowed_error, dimension_rows, duty_facts
+from synth.report.words.making.making_words import allowed_error, dimension_rows, duty_facts
 
 GAUGE = {
     "input": {"range": "0 to 10 bar", "travel": "4 mm", "characteristic": "x - 0.002*x^2"},

@@ -6,7 +6,7 @@ import pytest
 from instruments import PASSING, instrument
 
 import synth
-from synth.report.words import ranking_words, result_words
+from synth.report.words.results import ranking_words, result_words
 
 
 @pytest.mark.parametrize(("agreed", "finding", "doubtful"), [(3, "3 of 4 agree", False), (1, "1 of 4 agrees", True)])

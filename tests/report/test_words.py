@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import synth
-from synth.report.words import advice_words, ranking_words, result_words
 from synth.report.words.formats import figure, position, share_failing
+from synth.report.words.results import advice_words, ranking_words, result_words
 
 
 def test_a_reading_far_from_zero_keeps_its_digits(spec_file):

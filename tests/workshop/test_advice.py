@@ -13,8 +13,8 @@ from instruments import instrument, instrument_text, stage
 from pytest import approx
 
 import synth
-from synth.report.words.hardware_words import hardware_facts
-from synth.report.words.ranking_words import note
+from synth.report.words.making.hardware_words import hardware_facts
+from synth.report.words.results.ranking_words import note
 from synth.workshop.advice.estimate import utilisation_at
 
 UNITS = 20_000

@@ -23,7 +23,7 @@ from synth.report.assembly.solids import Shape, swept
 from synth.report.assembly.stock import Stock, stock_for
 from synth.report.assembly.vectors import bounds, cross
 from synth.report.assembly.views import View, views_along
-from synth.report.words import instrument_words
+from synth.report.words.making import instrument_words
 
 _TRAVEL_POSES = 41
 

@@ -18,7 +18,7 @@ from synth.report.assembly.vectors import Z, arc, cross, square_to, unit
 from synth.report.assembly.views import View
 from synth.report.drafting.dimension_text import Size, angle_size, length_size, reference
 from synth.report.words.callouts import Callout
-from synth.report.words.hardware_words import set_back_tolerance
+from synth.report.words.making.hardware_words import set_back_tolerance
 
 _TRUE = 1e-9
 _STOCK_DECIMALS = 8

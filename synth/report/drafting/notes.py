@@ -13,12 +13,12 @@ from synth.model.text import printable
 from synth.report.assembly.assembling import Assembly
 from synth.report.drafting.entities import LINE_SPACING, Entity, extents, paragraph, rectangle, wrapped
 from synth.report.drafting.figures import HEADING
-from synth.report.words.assembly_steps import assembly_steps
 from synth.report.words.callouts import Callout, stage_title
-from synth.report.words.hardware_words import hardware_facts
-from synth.report.words.headline_words import PROPOSED, Headline, built_headline, nominal_headline
-from synth.report.words.making_words import caution, dimension_rows, duty_facts
+from synth.report.words.making.assembly_steps import assembly_steps
+from synth.report.words.making.hardware_words import hardware_facts
+from synth.report.words.making.making_words import caution, dimension_rows, duty_facts
 from synth.report.words.own_units import finding_facts
+from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 
 COLUMN = 72.0
 """The width of a column of notes, and of the title block."""

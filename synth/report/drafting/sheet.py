@@ -19,7 +19,7 @@ from synth.report.drafting.packing import MARGIN, packed
 from synth.report.drafting.paper import Plot, plots
 from synth.report.drafting.parts import moving_parts
 from synth.report.words.callouts import callouts
-from synth.report.words.making_words import general_tolerance
+from synth.report.words.making.making_words import general_tolerance
 
 _DRAFT_LETTERS = 55
 """Across the instrument in the first draft. Most sheets end near this."""

@@ -15,9 +15,9 @@ from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.dimension_ends import angle_sides, length_ends
 from synth.report.assembly.piece import Piece
 from synth.report.assembly.vectors import Z, arc, cross, square_to
-from synth.report.words import instrument_words
 from synth.report.words.callouts import Callout, callouts, plain_number
-from synth.report.words.dimension_words import pivot_letters
+from synth.report.words.making import instrument_words
+from synth.report.words.making.dimension_words import pivot_letters
 
 _MOST_TOLERANCED = 5
 """More dimensions than this would crowd the drawing with their tolerances, which the table under it has too."""

@@ -14,7 +14,7 @@ from synth.report.illustration import aligned_dimensions
 from synth.report.illustration.annotations import Annotation, annotations
 from synth.report.illustration.painting import Tracks
 from synth.report.illustration.view_picture import ViewPicture
-from synth.report.words import instrument_words
+from synth.report.words.making import instrument_words
 
 PHONE = 460
 """A picture's width at which its type can still be read on a phone."""

@@ -10,8 +10,8 @@ from synth.model.findings import Finding
 from synth.report.pages.blocks import Section, Table, picture
 from synth.report.pages.reports import whole_page
 from synth.report.pictures.calibration import plot_calibration
-from synth.report.words import batch_words
-from synth.report.words import calibration_words as words
+from synth.report.words.bench import batch_words
+from synth.report.words.bench import calibration_words as words
 from synth.report.words.glossary import in_a_sentence, legend_of
 
 _MOST_ROWS = 500

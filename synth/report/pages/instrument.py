@@ -15,9 +15,10 @@ from synth.report.illustration.dial_drawing import full_size
 from synth.report.illustration.moving_drawing import draw
 from synth.report.pages.blocks import Motion, Picture, Section
 from synth.report.pages.making import making_sections
-from synth.report.words import hardware_words, instrument_words, result_words
 from synth.report.words.formats import length, position
+from synth.report.words.making import hardware_words, instrument_words
 from synth.report.words.own_units import error_size
+from synth.report.words.results import result_words
 
 _PAPER = np.array([175.0, 225.0])
 """The room for a dial on A4 or on Letter, in mm."""

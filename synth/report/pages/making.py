@@ -16,9 +16,9 @@ from synth.report.drafting.notes import CONVENTIONS, facts_of
 from synth.report.drafting.page_figure import figure_svg
 from synth.report.drafting.parts import moving_parts
 from synth.report.pages.blocks import Picture, Section, render
-from synth.report.words.assembly_steps import assembly_steps
 from synth.report.words.callouts import callouts
-from synth.report.words.making_words import caution, dimension_rows
+from synth.report.words.making.assembly_steps import assembly_steps
+from synth.report.words.making.making_words import caution, dimension_rows
 
 _LETTERS_IN_A_PART = 26
 """So that a part with its dimensions about fills the width of a phone."""

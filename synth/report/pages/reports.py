@@ -16,10 +16,17 @@ from synth.report.exports.design_file import design_text, document_text, spec_do
 from synth.report.exports.study_file import study_text
 from synth.report.pages import instrument, sections
 from synth.report.pages.blocks import Section, Table, render
-from synth.report.words import advice_words, front_words, ranking_words, remedy_words, result_words, scatter_words
 from synth.report.words.glossary import Legend, in_a_sentence, legend_of
-from synth.report.words.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 from synth.report.words.own_units import spec_of, worded
+from synth.report.words.results import (
+    advice_words,
+    front_words,
+    ranking_words,
+    remedy_words,
+    result_words,
+    scatter_words,
+)
+from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import Remedies
 

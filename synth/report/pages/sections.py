@@ -10,10 +10,10 @@ from synth.model.findings import reasons_among
 from synth.model.spec import Spec
 from synth.report.pages.blocks import Section, Table, picture
 from synth.report.pictures import plots
-from synth.report.words import front_words, ranking_words, result_words, scatter_words
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import error_unit, finding_facts, worded
+from synth.report.words.results import front_words, ranking_words, result_words, scatter_words
 from synth.series.matching import analytical_design
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from synth.accuracy.working import Paragraph, Working
 from synth.report.pages.blocks import Section, render
-from synth.report.words.working_words import sum_mathml, value_words
+from synth.report.words.results.working_words import sum_mathml, value_words
 
 _LONGEST_UNFOLDED = 25_000
 """Characters of MathML: about a screenful."""

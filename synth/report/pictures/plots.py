@@ -12,9 +12,9 @@ from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.model.text import printable
 from synth.report.words.formats import heading, percent, position
-from synth.report.words.front_words import criterion_heading, criterion_value
 from synth.report.words.own_units import error_unit, shown_forces, shown_scatter
-from synth.report.words.result_words import largest_error, usable_end, whole_range
+from synth.report.words.results.front_words import criterion_heading, criterion_value
+from synth.report.words.results.result_words import largest_error, usable_end, whole_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,8 +15,8 @@ from synth.model.given import in_words
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.report.words.callouts import Callout, drawing_unit, plain_number, signed_number, with_unit
-from synth.report.words.dimension_words import stage_words
-from synth.report.words.making_words import reading
+from synth.report.words.making.dimension_words import stage_words
+from synth.report.words.making.making_words import reading
 from synth.report.words.own_units import error_size
 
 _SETTING_SHARE = 0.1  # of the allowed error

@@ -9,7 +9,6 @@ from synth.model.design import Design
 from synth.model.findings import has_code
 from synth.model.rounding import rounded_down
 from synth.model.variation.tolerances import TOLERANCE_DIGITS
-from synth.report.words.adjuster_words import adjuster_facts
 from synth.report.words.formats import (
     DIGITS,
     figure,
@@ -21,7 +20,8 @@ from synth.report.words.formats import (
 )
 from synth.report.words.glossary import explained
 from synth.report.words.own_units import finding_facts, shown_forces, shown_scatter, shown_unit, spec_of
-from synth.report.words.result_words import objection
+from synth.report.words.results.adjuster_words import adjuster_facts
+from synth.report.words.results.result_words import objection
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation

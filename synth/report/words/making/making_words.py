@@ -24,10 +24,10 @@ from synth.report.words.callouts import (
     slot_of,
     with_unit,
 )
-from synth.report.words.dimension_words import StageWords, measured, stage_words
 from synth.report.words.formats import figure, percent, position
+from synth.report.words.making.dimension_words import StageWords, measured, stage_words
 from synth.report.words.own_units import error_size
-from synth.report.words.result_words import output_size
+from synth.report.words.results.result_words import output_size
 
 _TOO_LOOSE = (
     "This design passes on paper, but too many of its units would fail. It must not be made to these tolerances."

@@ -5,9 +5,9 @@ import math
 from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design
 from synth.model.spec import Spec
-from synth.report.words.dimension_words import stage_words
 from synth.report.words.formats import length
-from synth.report.words.instrument_words import gear_ratio
+from synth.report.words.making.dimension_words import stage_words
+from synth.report.words.making.instrument_words import gear_ratio
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _STOCK_DIGITS = 9

@@ -7,7 +7,7 @@ from synth.accuracy.result import Result, on_paper
 from synth.model.given import in_words
 from synth.model.spec import Spec
 from synth.report.words.formats import percent, share_failing
-from synth.report.words.result_words import objection, outcome, verdict
+from synth.report.words.results.result_words import objection, outcome, verdict
 from synth.workshop.advice.general_tolerance import exact_dimensions
 
 _NEGLIGIBLE = 0.01  # of the share of units that may fail

@@ -4,7 +4,7 @@ from collections import Counter
 
 from synth.calibration.batch import Batch
 from synth.calibration.result import Calibration
-from synth.report.words.calibration_words import standing
+from synth.report.words.bench.calibration_words import standing
 from synth.report.words.formats import figure, heading, position, telling_digits, utilisation
 from synth.report.words.own_units import error_unit, worded
 

@@ -8,7 +8,7 @@ from synth.model.spec import Spec
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import error_unit
-from synth.report.words.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
+from synth.report.words.results.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
 from synth.workshop.advice.ignored import ignored_keys
 
 _NO_DESIGN = {"search-failed": "the search failed", "no-motion": "does not move", "stroke": "too short a stroke"}

@@ -8,7 +8,6 @@ from synth.model.design import Design
 from synth.model.findings import Finding, has_code, reasons_among
 from synth.model.rounding import rounded_down, rounded_up
 from synth.model.spec import Spec
-from synth.report.words.adjuster_words import adjuster_facts
 from synth.report.words.callouts import Callout, callouts, stage_title
 from synth.report.words.formats import (
     DIGITS,
@@ -22,6 +21,7 @@ from synth.report.words.formats import (
 )
 from synth.report.words.glossary import explained
 from synth.report.words.own_units import error_size, error_unit, finding_facts, worded
+from synth.report.words.results.adjuster_words import adjuster_facts
 
 _ROUNDING = 1e-9
 """A utilisation under this is only the rounding of the arithmetic."""

@@ -7,7 +7,7 @@ from synth.model.spec import Spec
 from synth.report.exports.columns import criterion_column
 from synth.report.words.formats import figure, heading, utilisation
 from synth.report.words.own_units import ShownUnit, shown_unit
-from synth.report.words.result_words import usable_end
+from synth.report.words.results.result_words import usable_end
 
 if TYPE_CHECKING:
     from synth.pareto.front import Point

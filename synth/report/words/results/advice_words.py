@@ -13,8 +13,8 @@ from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import length, percent, utilisation
 from synth.report.words.own_units import worded
-from synth.report.words.remedy_words import outlook
-from synth.report.words.result_words import (
+from synth.report.words.results.remedy_words import outlook
+from synth.report.words.results.result_words import (
     chain_words,
     is_analytical,
     search_failed,

@@ -1,0 +1,1 @@
+"""The words for units that were tested at the bench."""

@@ -1,0 +1,1 @@
+"""The words that tell a workshop how to make and assemble an instrument."""
