@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from synth.accuracy.result import Result
 from synth.errors import InputError
-from synth.report.drafting.entities import LAYERS, Circle, Dimension, Entity, Line, Text
-from synth.report.drafting.level_dimensions import ARROW, GAP, OVERSHOOT
+from synth.report.drafting.linework.entities import LAYERS, Circle, Dimension, Entity, Line, Text
+from synth.report.drafting.linework.level_dimensions import ARROW, GAP, OVERSHOOT
 from synth.report.drafting.sheet import Sheet, sheet_of
 from synth.report.exports.design_file import MARK
 from synth.report.words.callouts import plain_number

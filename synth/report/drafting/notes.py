@@ -11,8 +11,8 @@ from typing import NamedTuple
 from synth.accuracy.result import Result
 from synth.model.text import printable
 from synth.report.assembly.assembling import Assembly
-from synth.report.drafting.entities import LINE_SPACING, Entity, extents, paragraph, rectangle, wrapped
-from synth.report.drafting.figures import HEADING
+from synth.report.drafting.linework.entities import LINE_SPACING, Entity, extents, paragraph, rectangle, wrapped
+from synth.report.drafting.linework.figures import HEADING
 from synth.report.words.callouts import Callout, stage_title
 from synth.report.words.making.assembly_steps import assembly_steps
 from synth.report.words.making.hardware_words import hardware_facts

@@ -9,15 +9,15 @@ from synth.accuracy.result import Result
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.report.assembly.assembling import Assembly, assembly_of
-from synth.report.drafting.breakdown import Breakdown, Part
-from synth.report.drafting.entities import Entity, extents, moved, rectangle, scaled
-from synth.report.drafting.figures import captioned, dial_figure, part_figure
-from synth.report.drafting.frame import frame
-from synth.report.drafting.general_arrangement import general_arrangement
+from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
+from synth.report.drafting.dimensioning.frame import frame
+from synth.report.drafting.dimensioning.general_arrangement import general_arrangement
+from synth.report.drafting.dimensioning.parts import moving_parts
+from synth.report.drafting.linework.entities import Entity, extents, moved, rectangle, scaled
+from synth.report.drafting.linework.figures import captioned, dial_figure, part_figure
 from synth.report.drafting.notes import note_blocks, title_block, warning_block
 from synth.report.drafting.packing import MARGIN, packed
 from synth.report.drafting.paper import Plot, plots
-from synth.report.drafting.parts import moving_parts
 from synth.report.words.callouts import callouts
 from synth.report.words.making.making_words import general_tolerance
 

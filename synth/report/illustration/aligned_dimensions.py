@@ -1,7 +1,7 @@
 """Places the dimensions and notes of the page's drawing. Each tries many places, and takes the one that hides least.
 
 Text runs along its dimension line, to keep the picture as narrow as a phone. The workshop's dimensions are level, and
-are placed by `drafting/level_dimensions.py`.
+are placed by `drafting/linework/level_dimensions.py`.
 """
 
 from collections.abc import Sequence

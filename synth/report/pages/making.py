@@ -9,12 +9,12 @@ from synth.accuracy.result import Result
 from synth.formula.expression import Array
 from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.solids import swept
-from synth.report.drafting.breakdown import Breakdown, Part
-from synth.report.drafting.figures import part_figure
-from synth.report.drafting.frame import frame
+from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
+from synth.report.drafting.dimensioning.frame import frame
+from synth.report.drafting.dimensioning.parts import moving_parts
+from synth.report.drafting.linework.figures import part_figure
+from synth.report.drafting.linework.page_figure import figure_svg
 from synth.report.drafting.notes import CONVENTIONS, facts_of
-from synth.report.drafting.page_figure import figure_svg
-from synth.report.drafting.parts import moving_parts
 from synth.report.pages.blocks import Picture, Section, render
 from synth.report.words.callouts import callouts
 from synth.report.words.making.assembly_steps import assembly_steps

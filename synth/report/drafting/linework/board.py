@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import plane_arc
-from synth.report.drafting.entities import Circle, Dimension, Entity, Line, Text, extents
+from synth.report.drafting.linework.entities import Circle, Dimension, Entity, Line, Text, extents
 from synth.report.pictures.ink_map import InkMap
 
 _CELL, _MARGIN, _CLEAR = 0.5, 40, 0.35  # in letters

@@ -13,10 +13,10 @@ import numpy as np
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import PLANE_X, plane_arc, quarter_turn, unit
 from synth.report.assembly.views import View
-from synth.report.drafting.board import Board
-from synth.report.drafting.dimension_text import Size
-from synth.report.drafting.entities import Dimension, Entity, Line, block_size, paragraph
-from synth.report.drafting.measures import Angle, Length, Measure, Tag
+from synth.report.drafting.dimensioning.dimension_text import Size
+from synth.report.drafting.dimensioning.measures import Angle, Length, Measure, Tag
+from synth.report.drafting.linework.board import Board
+from synth.report.drafting.linework.entities import Dimension, Entity, Line, block_size, paragraph
 
 # Lengths are in letters, and costs in cells of ink that are crossed.
 ARROW, OVERSHOOT, GAP = 1.1, 0.5, 0.6

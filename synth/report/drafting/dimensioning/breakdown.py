@@ -12,7 +12,7 @@ from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Shape
 from synth.report.assembly.views import View
-from synth.report.drafting.measures import Guide, Measure, Owner, Tag, stage_measure
+from synth.report.drafting.dimensioning.measures import Guide, Measure, Owner, Tag, stage_measure
 from synth.report.words.callouts import Callout
 from synth.report.words.formats import figure
 from synth.report.words.making.dimension_words import part_names

@@ -11,7 +11,7 @@ from synth.formula.expression import Array
 from synth.report.assembly.solids import Shape, surface
 from synth.report.assembly.vectors import plane_arc, quarter_turn
 from synth.report.assembly.views import View
-from synth.report.drafting.entities import Circle, Entity, Line
+from synth.report.drafting.linework.entities import Circle, Entity, Line
 
 _ROUND = np.linspace(0, math.tau, 72, endpoint=False)
 _ROUND_PARTS = ("ball", "pin", "shaft")

@@ -10,9 +10,9 @@ from synth.model.kinematics.mechanism import numbered
 from synth.report.assembly.solids import Shape, swept
 from synth.report.assembly.vectors import X, cross, square_to
 from synth.report.assembly.views import View
-from synth.report.drafting.breakdown import Breakdown, Part
-from synth.report.drafting.dimension_text import LEAST_ANGLE, reference
-from synth.report.drafting.measures import Angle, Length, Measure, Tag, flat_measures, reference_length
+from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
+from synth.report.drafting.dimensioning.dimension_text import LEAST_ANGLE, reference
+from synth.report.drafting.dimensioning.measures import Angle, Length, Measure, Tag, flat_measures, reference_length
 
 
 def moving_parts(breakdown: Breakdown) -> list[Part]:

@@ -2,8 +2,8 @@
 
 from synth.report.assembly.vectors import X, Y
 from synth.report.assembly.views import View, views_along
-from synth.report.drafting.breakdown import Breakdown, Part
-from synth.report.drafting.measures import WHOLE, Guide, Tag
+from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
+from synth.report.drafting.dimensioning.measures import WHOLE, Guide, Tag
 
 
 def general_arrangement(breakdown: Breakdown) -> Part:

@@ -16,7 +16,7 @@ from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Shape
 from synth.report.assembly.vectors import Z, arc, cross, square_to, unit
 from synth.report.assembly.views import View
-from synth.report.drafting.dimension_text import Size, angle_size, length_size, reference
+from synth.report.drafting.dimensioning.dimension_text import Size, angle_size, length_size, reference
 from synth.report.words.callouts import Callout
 from synth.report.words.making.hardware_words import set_back_tolerance
 

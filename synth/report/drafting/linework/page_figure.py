@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.report.drafting.entities import LAYERS, TYPE_SIZE, Circle, Dimension, Entity, Line, Text, extents
+from synth.report.drafting.linework.entities import LAYERS, TYPE_SIZE, Circle, Dimension, Entity, Line, Text, extents
 from synth.report.pictures import svg
 
 _LETTER, _PIXELS_IN_EM = 9.0, 16

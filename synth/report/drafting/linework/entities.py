@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import bounds
-from synth.report.drafting.dimension_text import Size
+from synth.report.drafting.dimensioning.dimension_text import Size
 from synth.report.pictures import lettering
 
 LINE_SPACING = 1.7

@@ -8,8 +8,8 @@ import numpy as np
 from synth.report.assembly.solids import swept
 from synth.report.assembly.vectors import bounds, cross, unit
 from synth.report.assembly.views import FRONT
-from synth.report.drafting.breakdown import Breakdown, Part
-from synth.report.drafting.measures import FRAME, Guide, Length, Measure, Tag, reference_length
+from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
+from synth.report.drafting.dimensioning.measures import FRAME, Guide, Length, Measure, Tag, reference_length
 from synth.report.words.callouts import plain_number
 
 _PLACE_DECIMALS = {"mm": 3, "in": 4}

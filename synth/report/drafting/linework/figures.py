@@ -12,13 +12,13 @@ from synth.report.assembly.dial import Dial
 from synth.report.assembly.indicator import Indicator
 from synth.report.assembly.vectors import X, Y, Z, cross
 from synth.report.assembly.views import FRONT, View
-from synth.report.drafting.board import Board
-from synth.report.drafting.breakdown import Part
-from synth.report.drafting.dimension_text import reference
-from synth.report.drafting.entities import TYPE_SIZE, Entity, Line, Text, extents, moved, paragraph, wrapped
-from synth.report.drafting.level_dimensions import add_measure, add_tag, reserve
-from synth.report.drafting.measures import Angle, Measure, reference_length
-from synth.report.drafting.outlines import outlines
+from synth.report.drafting.dimensioning.breakdown import Part
+from synth.report.drafting.dimensioning.dimension_text import reference
+from synth.report.drafting.dimensioning.measures import Angle, Measure, reference_length
+from synth.report.drafting.linework.board import Board
+from synth.report.drafting.linework.entities import TYPE_SIZE, Entity, Line, Text, extents, moved, paragraph, wrapped
+from synth.report.drafting.linework.level_dimensions import add_measure, add_tag, reserve
+from synth.report.drafting.linework.outlines import outlines
 
 HEADING = 1.3
 _BETWEEN_VIEWS, _NARROWEST_CAPTION = 3.0, 36.0  # in letters

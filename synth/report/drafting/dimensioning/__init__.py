@@ -1,0 +1,1 @@
+"""What each part's dimensions are, before anything is drawn."""

@@ -1,0 +1,1 @@
+"""Each figure as lines, texts and placed dimensions."""
