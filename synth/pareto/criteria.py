@@ -20,7 +20,7 @@ from synth.model.variation.tolerances import Grade
 from synth.pareto.range_constraint import least_error_within
 from synth.search.polish.objective import Objective, Rows
 from synth.search.ranking import search_chains
-from synth.workshop.objective import BuiltObjective
+from synth.workshop.fast_model.objective import BuiltObjective
 from synth.workshop.resize import greatest_arm, least_size, resized
 
 _NODES, _LEVELS = 129, 7  # positions along the range, and tighter limits at which an optimum is sought

@@ -15,7 +15,7 @@ from synth.search.effort import Effort, plan_for
 from synth.search.polish.minimax import polish
 from synth.search.polish.pool import Pool
 from synth.search.starts import appraised, descend, sample
-from synth.workshop.objective import BuiltObjective
+from synth.workshop.fast_model.objective import BuiltObjective
 from synth.workshop.resize import resized
 from synth.workshop.yields import expected_level
 

@@ -8,7 +8,7 @@ from synth.candidates.family import Batch, Family
 from synth.candidates.locate import locate
 from synth.scatter.methods.estimate import sigmas
 from synth.scatter.pointer import DesignResponse
-from synth.workshop import built_band
+from synth.workshop.fast_model import built_band
 
 GAUGE = {
     "input": {"range": "0 to 10 bar", "travel": "2 mm", "characteristic": "x - c*x^2"},

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.search.finalists import STRICT_PENALTY
-from synth.workshop.objective import BuiltObjective
+from synth.workshop.fast_model.objective import BuiltObjective
 from synth.workshop.ranking import by_adjusters
 from synth.workshop.remedies.brief_search import KEPT, Candidate, family_of, located, polished
 from synth.workshop.resize import resized

@@ -14,7 +14,7 @@ from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, readings_of
 from synth.model.built.adjustment import adjusted_slopes, slot_sigmas
 from synth.scatter.methods.estimate import sigmas
-from synth.workshop.sensitivity import Sensitivities, Sources, bought_sources, displaced, sensitivities
+from synth.workshop.fast_model.sensitivity import Sensitivities, Sources, bought_sources, displaced, sensitivities
 
 _WIDTH = 1.05
 """Of the band, over that which holds the yield at one x. A unit can fail at any x, so it is a little wider."""

@@ -9,8 +9,8 @@ from synth.candidates.family import Batch
 from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, adjusters_of
 from synth.search.polish.objective import Objective, Rows
-from synth.workshop.built_band import built_band
-from synth.workshop.limit_margins import limit_use
+from synth.workshop.fast_model.built_band import built_band
+from synth.workshop.fast_model.limit_margins import limit_use
 
 _STEP = 1e-5  # of a coordinate, for the slopes of the band
 _IN_CACHE = 16_384  # positions times candidates

@@ -9,7 +9,7 @@ from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, readings_of
 from synth.model.built.adjustment import adjusted_slopes
 from synth.scatter.methods.estimate import sigmas
-from synth.workshop.sensitivity import bought_sources, displaced_limits, sensitivities
+from synth.workshop.fast_model.sensitivity import bought_sources, displaced_limits, sensitivities
 
 _POSITIONS = 9
 _EXTRA_SIGMAS = 0.6

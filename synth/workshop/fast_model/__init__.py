@@ -1,0 +1,1 @@
+"""The first-order model of built units, which the search evaluates for many candidates at once."""
