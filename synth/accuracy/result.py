@@ -43,9 +43,39 @@ class _FromPart(Generic[_Value]):
 
 @dataclass(frozen=True, repr=False, init=False)
 class Result(Judged, Viewable):
-    """A verdict with its evidence. x is in the range's unit, and a figure that does not exist is None.
+    """A result holds the verdict on one chain's design, with its evidence.
 
-    It is composed of one part for each job. Every figure of a part is an attribute of the result too.
+    `check` and `design` return one, and each row of a `Ranking` is one. It is composed of one part for each job,
+    and every figure of a part is an attribute of the result too. A figure that does not exist is None.
+
+    Attributes
+    ----------
+    chain : str
+        The names of the mechanisms, such as ``"sine+3"``.
+    design : Design or None
+        The dimensions, unless none were found.
+    passes : bool
+        Whether the design meets the spec, as built if the spec has tolerances.
+    reasons, warnings : tuple of str
+        Why the design does not pass, and what else its maker should know.
+    utilisation : float
+        The largest ratio of the nominal error to the allowed error. Up to 1 is within the envelope.
+    max_error, x_m : float
+        The largest error in `error_unit`, and the input at which it occurs in `x_unit`.
+    x0 : float
+        The input, in `x_unit`, out to which the nominal design is usable.
+    pressure_angle : float
+        The largest pressure angle, in radians.
+    built_utilisation, pf : float
+        The utilisation that built units keep at the required yield, and the share of them that fail.
+    proof : str
+        The outcome of a proof, if one was asked for: "proved", "refuted" or "undecided".
+
+    Examples
+    --------
+    >>> result = synth.check(synth.example("built-comparator"))
+    >>> result.chain, result.utilisation < 1, result.error_unit
+    ('sine+3', True, 'um')
     """
 
     chain: str

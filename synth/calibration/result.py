@@ -48,9 +48,31 @@ class _VerdictFields:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Calibration(_VerdictFields, Judged, Viewable):
-    """One unit's verdict as found, and its adjustment. Readings are in the range's unit, `x_unit`.
+    """A calibration holds one built unit's verdict as found, and how to adjust the unit.
 
-    `passes` and `warnings` follow from the findings. As arguments, they add a finding where none says as much.
+    `calibrate` returns one. `passes` and `warnings` follow from the findings. As arguments, they add a finding
+    where none says as much.
+
+    Attributes
+    ----------
+    passes, passes_after : bool
+        Whether the unit passes as found, and whether it is expected to once it is adjusted.
+    utilisation, utilisation_after : float
+        The largest ratio of the error to the allowed error, as found and once adjusted.
+    max_error, x_m : float
+        The worst reading's error in `error_unit`, and its reference value in `x_unit`.
+    hysteresis : float or None
+        The largest difference between rising and falling readings, in `x_unit`.
+    adjustments : mapping of str to float
+        Each adjuster's change in mm or degrees, and under "pointer" the change of the reading at the zero
+        point.
+
+    Examples
+    --------
+    >>> design_file, sheet = synth.init("gauge.toml", example="test-gauge")
+    >>> calibration = synth.calibrate(synth.load(design_file), sheet)
+    >>> sorted(calibration.adjustments)
+    ['crank1', 'pointer', 'start1']
     """
 
     design: Design

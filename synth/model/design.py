@@ -28,7 +28,29 @@ class FrozenDict(dict[str, Any]):
 
 @dataclass(frozen=True, repr=False)
 class Stage:
-    """One mechanism of a chain, with its dimensions in mm and its start angle in radians."""
+    """A stage is one mechanism of a chain, with its dimensions.
+
+    Parameters
+    ----------
+    mechanism : Mechanism
+        The kind of stage, from a spec's `mechanisms`.
+    dimensions : mapping of str to float
+        Each dimension by its name, in mm or radians.
+    start : float
+        The driving lever's angle at the zero point, in radians.
+    branch : {1, -1}
+        Which of its two ways a linkage is assembled in.
+    tolerances : mapping of str to Tolerance, optional
+        The tolerances that differ from the spec's, by dimension or for "start".
+    clearances : mapping of str to float, optional
+        The play that goes with a dimension, in mm.
+
+    Examples
+    --------
+    >>> sine = synth.example("comparator").mechanisms["sine"]
+    >>> synth.Stage(sine, {"k": 6.0}).arms
+    {'k': 6.0}
+    """
 
     mechanism: Mechanism
     dimensions: Mapping[str, float]
@@ -68,6 +90,23 @@ class Stage:
 
 @dataclass(frozen=True)
 class Design:
+    """A design is a spec together with a chain of mechanisms and their dimensions.
+
+    Parameters
+    ----------
+    spec : Spec
+        What the design has to meet.
+    stages : tuple of Stage
+        The mechanisms, from the input to the pointer.
+
+    Examples
+    --------
+    >>> spec = synth.example("comparator")
+    >>> design = synth.Design(spec, (synth.Stage(spec.mechanisms["sine"], {"k": 4.0}),))
+    >>> design.chain, synth.check(design).passes
+    ('sine', False)
+    """
+
     spec: Spec
     stages: tuple[Stage, ...]
 

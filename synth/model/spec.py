@@ -72,7 +72,35 @@ class Source:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spec:
-    """An instrument's range, scale, envelope and limits. x is in `unit`."""
+    """A spec states what an instrument must do: its range, its scale, its allowed error and its limits.
+
+    `load` reads one from a file, for `rank`, `design` and `tradeoff`.
+
+    Attributes
+    ----------
+    name, unit : str
+        The instrument's title, and the unit of its input x.
+    low, high, zero : float
+        The ends of the range, and the zero point, in `unit`.
+    travel, scale : Characteristic
+        The motion that enters the chain, and the motion that the pointer should make, as functions of x.
+    envelope : Envelope
+        The allowed error along the range.
+    gear : float
+        The ratio of the pointer's motion to the last stage's.
+    limits : Limits
+        The bounds on arm lengths and pressure angles.
+    production : Production
+        The tolerances, the adjustments and the required yield.
+    mechanisms : mapping of str to Mechanism
+        The mechanisms that a chain may use, by name.
+
+    Examples
+    --------
+    >>> spec = synth.example("comparator")
+    >>> spec.low, spec.high, spec.unit
+    (-2.0, 2.0, 'mm')
+    """
 
     name: str
     unit: str
