@@ -19,12 +19,19 @@ def headlines(cli):
     return run
 
 
-@pytest.mark.parametrize("command", [["check"], ["tolerance", "--samples", "20000"]], ids=["check", "tolerance"])
-def test_a_design_whose_units_fail_is_not_green(headlines, command):
+@pytest.mark.parametrize(
+    ("command", "figure", "percent"),
+    [
+        (["check"], r"expected yield ([\d.]+) %", 100 - 2.15),
+        (["tolerance", "--samples", "20000"], r"([\d.]+) % of units fail", 2.15),
+    ],
+    ids=["check", "tolerance"],
+)
+def test_a_design_whose_units_fail_is_not_green(headlines, command, figure, percent):
     (first, nominal), (second, built) = headlines(*command, reference.DATA / "built-trimmed.toml")
     assert (first, second) == ("on-paper", "unmet")
     assert "sine+3 passes" in nominal
-    assert float(re.search(r"([\d.]+) % of units fail", built)[1]) == pytest.approx(2.15, abs=0.2)
+    assert float(re.search(figure, built)[1]) == pytest.approx(percent, abs=0.2)
 
 
 def test_a_design_that_fails_on_paper_has_no_tolerances_proposed(headlines):

@@ -6,6 +6,7 @@ import reference
 from instruments import instrument, stage
 
 import synth
+from synth.model.findings import reasons_among
 
 LENGTHS = {"crank": 40, "coupler": 120, "rocker": 80, "frame": 100}
 TORQUE = {"torque": "2 N*m"}
@@ -22,6 +23,11 @@ def coupler_force(degrees, lengths):
     """The torque of 2 N·m, over the distance from the rocker's pivot to the coupler's line."""
     gamma = reference.angle("fourbar", lengths, np.radians(degrees), branch=-1)[1]
     return 2000 / (lengths["rocker"] * np.cos(gamma))
+
+
+def load_reasons(forces):
+    """Return the codes of the reasons that concern the allowed force, since these linkages miss their envelope."""
+    return [reason.code for reason in reasons_among(forces.findings) if reason.key == "load.allowed"]
 
 
 def made(lengths, sigma, units=100_000):
@@ -71,13 +77,13 @@ def test_clearance_scatters_as_the_effective_link_length_does(pin):
 
 
 @pytest.mark.parametrize("method", ["taylor", "monte-carlo"])
-@pytest.mark.parametrize(("allowed", "passes"), [(34.5, False), (34.7, True)])
-def test_the_chance_of_exceeding_the_allowed_force(method, allowed, passes):
+@pytest.mark.parametrize(("allowed", "reasons"), [(34.5, ["overload"]), (34.7, [])])
+def test_the_chance_of_exceeding_the_allowed_force(method, allowed, reasons):
     expected = (coupler_force(60, made(LENGTHS, 0.1)) > allowed).mean()
     found = synth.forces(fourbar(tolerance="0.3 mm"), method, positions=3, samples=30_000, allowed=allowed)
     assert found.exceedance == pytest.approx(expected, rel=0.05, abs=2e-4)
     assert found.joints[0].spread.exceedance[0] == pytest.approx(expected, rel=0.05, abs=2e-4)
-    assert found.passes == passes
+    assert load_reasons(found) == reasons
 
 
 def test_two_places_that_are_equally_loaded_both_count():
@@ -95,20 +101,21 @@ def test_a_peak_between_the_positions_decides_the_verdict(method):
     design, peak = fourbar(start=-50, span=120), coupler_force(0, LENGTHS)
     found = synth.forces(design, method, positions=2, samples=100, allowed=0.999 * peak)
     assert found.joints[0].force.max() < 0.9 * peak
-    assert (found.passes, found.exceedance) == (False, 1)
-    assert any(f"{peak:.5g} N" in warning for warning in found.warnings)
-    assert synth.forces(design, method, positions=2, samples=100, allowed=1.001 * peak).passes
+    assert (found.passes, load_reasons(found), found.exceedance) == (False, ["overload"], 1)
+    [unseen] = [finding.to_dict() for finding in found.findings if finding.code == "peak-not-shown"]
+    assert unseen["quantities"] == [{"value": pytest.approx(peak), "unit": "N"}]
+    assert not load_reasons(synth.forces(design, method, positions=2, samples=100, allowed=1.001 * peak))
 
 
 def test_too_few_samples_do_not_assure_the_yield():
     found = synth.forces(fourbar(tolerance="0.3 mm"), "monte-carlo", samples=100, allowed=99)
-    assert (found.passes, found.exceedance_is_bound) == (False, True)
+    assert (load_reasons(found), found.exceedance_is_bound) == (["overload"], True)
     assert found.exceedance == pytest.approx(1 - 0.05 ** (1 / 100))
 
 
 def test_a_dead_point_is_named_and_exceeds_any_force():
     found = synth.forces(fourbar(FOLDING, 140, 70), positions=3, samples=100, allowed=1e4)
-    assert not found.passes
+    assert load_reasons(found) == ["overload"]
     assert any("stage 1 passes a dead point" in each and "x = 40 deg" in each for each in found.warnings)
 
 
@@ -117,7 +124,7 @@ def test_near_a_dead_point_units_that_cannot_close_fail_even_by_taylor():
     expected = np.isnan(coupler_force(170, made(FOLDING, 0.4 / 3))).mean()
     assert found.exceedance == pytest.approx(expected, rel=0.15)
     assert found.unassembled / found.samples == pytest.approx(found.exceedance, rel=0.02)
-    assert not found.passes
+    assert load_reasons(found) == ["overload"]
     assert all(words in "; ".join(found.warnings) for words in ("comes near a dead point", "Taylor expansion fails"))
 
 
@@ -127,7 +134,10 @@ def test_a_shaft_that_two_stages_share_is_named():
     found = synth.forces(design, positions=3, allowed=18)
     assert [joint.force[1] for joint in found.joints] == pytest.approx([0, 15, 15, 5, 5, 5])
     assert found.drive.force[1] == pytest.approx(-15)
-    assert any("stages 1 and 2 share a shaft" in warning for warning in found.warnings)
+    [shared] = [finding for finding in found.findings if finding.key == "load.allowed"]
+    assert (shared.code, shared.severity, found.passes) == ("shared-shaft", "not-shown", False)
+    assert "stages 1 and 2" in shared.text()
+    assert not load_reasons(synth.forces(design, positions=3, allowed=40))
 
 
 def test_a_linkage_that_cannot_close_names_the_stage_and_the_position():
