@@ -156,7 +156,7 @@ def test_a_search_that_finds_nothing_leaves_no_earlier_answer(cli, spec_file):
 @posix
 @pytest.mark.parametrize("kind", ["file", "link", "broken link", "hard link", "read-only"])
 def test_whatever_is_in_the_way_is_set_aside(kind, cli, spec_file):
-    cli("check", spec_file(), *OUT)
+    cli("check", spec_file(), "--no-report", *OUT)
     target, elsewhere = Path("out/error.csv"), Path("elsewhere.csv").absolute()
     elsewhere.write_text("mine")
     if kind == "read-only":
@@ -170,7 +170,7 @@ def test_whatever_is_in_the_way_is_set_aside(kind, cli, spec_file):
         else:
             target.symlink_to(elsewhere if kind == "link" else "nowhere")
     before = target.lstat().st_ino
-    run = cli("check", spec_file(), *OUT, "--json")
+    run = cli("check", spec_file(), "--no-report", *OUT, "--json")
     assert run.json["passes"] and "error.kept-1.csv" in run.err
     assert Path("out/error.kept-1.csv").lstat().st_ino == before
     assert (target.read_text()[:6], elsewhere.read_text()) == ("x (mm)", "mine")
