@@ -1,1 +1,1 @@
-"""What is built: the best design as built, its yield, and its lengths on a step."""
+"""This package prepares designs for building: it finds the best as built, its yield, and its rounded lengths."""

@@ -1,4 +1,4 @@
-"""Designs and rankings by an analytical method alone, put on the step and simulated as any design is."""
+"""Designs and ranks by an analytical method alone, then rounds and simulates the designs like any others."""
 
 import math
 from collections.abc import Sequence
@@ -22,13 +22,13 @@ from synth.workshop.rounding import LEADER_DRAWS, on_step
 from synth.workshop.verdict import as_built
 
 _BATCH = 16
-"""Chains in one array. Each brings a hundred starts or more."""
+"""This many chains are solved in one array. Each brings a hundred starts or more."""
 _SHARE_OF_METHOD = 0.6
-"""Of a ranking's time. The search beside it takes the rest."""
+"""The method takes this share of a ranking's time. The search beside it takes the rest."""
 
 
 def worked(result: Result, method: Method) -> Result:
-    """A coefficient match, solved from sympy's series and with its working. An interpolation has none."""
+    """Return a coefficient match solved from sympy's series, with its derivation. An interpolation has none."""
     if method == "interpolation" or result.design is None:
         return result
     from synth.series.solving import with_working
@@ -37,7 +37,7 @@ def worked(result: Result, method: Method) -> Result:
 
 
 def finished(result: Result) -> Result:
-    """On the step, with its yield and its class."""
+    """Return the result with its lengths on `limits.step`, its yield and its accuracy class."""
     if result.design is None:
         return result
     made = replace(on_step(result, LEADER_DRAWS, keep_shape=True), match=result.match)
@@ -53,7 +53,7 @@ def rows_by_method(
     scheduler: str | None,
     progress: Progress,
 ) -> tuple[Result, ...]:
-    """Every chain by the method, with the search's error beside it. Only the winner's working is derived."""
+    """Rank every chain by the method, with the search's error beside it. Only the winner's working is derived."""
     require_given_names(spec, chains)
     require_level_middle(spec, method)
     jobs = [Job(chain, True) for chain in chains]
@@ -78,18 +78,21 @@ def _design(method: Method, run: Run, jobs: Sequence[Job]) -> list[Job]:
 
 
 def _in_order(spec: Spec, rows: Sequence[Result]) -> list[Result]:
-    """As the search's rows are. Of those with no usable range, the chains that have no solution come last."""
+    """Order rows as the search does. Of those with no usable range, the chains that have no solution come last."""
     solved = sorted((row for row in rows if row.design), key=lambda row: row.utilisation or math.inf)
     ordered = in_order(solved) + [row for row in rows if not row.design]
     if not spec.production.scatters:
         return ordered
     able = [row for row in ordered if row.keeps_limits and row.built_utilisation and (row.utilisation or 0) <= 1]
     first = sorted(by_utilisation(able, lambda row: row.built_utilisation), key=lambda row: not row.passes)
-    return first + [row for row in ordered if row.chain not in {each.chain for each in first}]
+    return first + [row for row in ordered if row.chain not in {leader.chain for leader in first}]
 
 
 def _beside(spec: Spec, row: Result, searched: Result) -> Result:
-    """A failing chain's row from the search is its widest design, so only an even band gives the D of its best."""
+    """Return the row with the search's utilisation and error added for comparison.
+
+    A failing chain's row from the search is its widest design, so only an even band gives the error of its best.
+    """
     if searched.passes:
         return placed(row, search_utilisation=searched.utilisation, search_max_error=searched.max_error)
     least, band = searched.best_utilisation, spec.envelope(np.union1d(np.linspace(spec.low, spec.high, 65), spec.knots))

@@ -1,4 +1,4 @@
-"""The designs around a given one whose lengths are multiples of limits.step.
+"""Generates the designs around a given one whose lengths are multiples of limits.step.
 
 Rounding each length alone ruins a minimax design. Here the lengths are rounded one after another, and each time the
 rest move to make up for it (Babai's nearest plane). Thousands of such roundings are drawn at random (Klein's sampling).
@@ -19,35 +19,40 @@ from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import ARM_SLACK
 
 _SPREADS = ((2e-4, 0.02), (1e-3, 0.1), (5e-3, 0.3), (3e-2, 1.0))
-"""How far each group of draws strays: in the dimensions, and in the error curve, as shares of their sizes."""
+"""Each group of draws strays by these shares of the dimensions and of the error curve."""
 _JITTER = 0.6
-"""In steps. Just over a half, so that both neighbours of a length are met."""
+"""A length is moved at random by up to this many steps: just over a half, so that both its neighbours are met."""
 _PROBE = 1e-6
 
 
 def is_rounded(rule: Rule, step: float) -> bool:
-    """A held or tied length is not, and nor is one whose bounds have no multiple of the step between them."""
+    """Return whether a given length may be rounded: it must have bounds, with a multiple of the step between them."""
     return rule.bounded and _multiples(rule, step)[0] <= _multiples(rule, step)[1]
 
 
 def _multiples(rule: Rule, step: float) -> tuple[float, float]:
-    """The least and the greatest within the bounds."""
+    """Return the least and the greatest multiple of the step within a rule's bounds."""
     return step * math.ceil(rule.low / step - 1e-9), step * math.floor(rule.high / step + 1e-9)
 
 
 class Lattice:
-    """A point holds the lengths to be rounded, then the other dimensions and start angles that are free to move."""
+    """A lattice holds the roundings of one design, its centre, as points.
+
+    A point lists the lengths to be rounded, then the other dimensions and start angles that are free to move.
+    """
 
     def __init__(self, centre: Assessment, step: float) -> None:
         self.centre, self.step, self.spec, self.stages = centre, step, centre.spec, centre.design.stages
         self.given = self.spec.given.on(centre.design.mechanisms)
         rules = {(rule.slot.place, rule.slot.name): rule for rule in self.given.rules}
-        dimensions = [(place, each) for place, stage in enumerate(self.stages) for each in stage.mechanism.dimensions]
-        lengths = [(place, each.name) for place, each in dimensions if each.kind == "length"]
+        dimensions = [
+            (place, dimension) for place, stage in enumerate(self.stages) for dimension in stage.mechanism.dimensions
+        ]
+        lengths = [(place, dimension.name) for place, dimension in dimensions if dimension.kind == "length"]
         lengths = [slot for slot in lengths if slot not in rules or is_rounded(rules[slot], step)]
-        others = [(place, each.name) for place, each in dimensions if (place, each.name) not in lengths]
+        others = [(place, dimension.name) for place, dimension in dimensions if (place, dimension.name) not in lengths]
         others += [(place, "start") for place, stage in enumerate(self.stages) if stage.start]
-        unsigned = {(place, each.name) for place, each in dimensions if not each.signed}
+        unsigned = {(place, dimension.name) for place, dimension in dimensions if not dimension.signed}
         self.slots = lengths + [slot for slot in others if slot not in rules or rules[slot].bounded]
         self.low, self.high = np.tile([[-np.inf], [np.inf]], len(self.slots))
         for i, slot in enumerate(self.slots):
@@ -68,12 +73,12 @@ class Lattice:
         return imposed(Design(self.spec, tuple(stages)))
 
     def plain(self) -> Array:
-        """Each length rounded alone."""
+        """Return the point at which each length is rounded by itself."""
         rounded = np.where(self.is_length, self.step * np.round(self.point / self.step), self.point)
         return np.clip(np.where(self.is_positive, np.maximum(rounded, self.step), rounded), self.low, self.high)
 
     def shares(self, points: Array, x: Array) -> tuple[Array, Array]:
-        """Dy/h by position and point, and where the limits are kept."""
+        """Return the error as a share of the envelope, and whether the limits are kept, both by position and point."""
         spec, (least, greatest) = self.spec, self.spec.limits.arm
         motion = spec.travel(x)[:, None]
         sound = np.tile((points[self.is_positive] > 0).all(axis=0), (len(x), 1))
@@ -87,7 +92,9 @@ class Lattice:
             for name, arm in zip(mechanism.arms, mechanism.arm_lengths(values), strict=True):
                 sound &= arm > 0 if name in free else (arm >= least - ARM_SLACK) & (arm <= greatest + ARM_SLACK)
             bounds = {
-                each.name: each.bounds for each in mechanism.dimensions if each.bounds and each.name not in stated
+                dimension.name: dimension.bounds
+                for dimension in mechanism.dimensions
+                if dimension.bounds and dimension.name not in stated
             }
             bounds |= {} if mechanism.linkage else {"start": mechanism.start_range}
             for name, (low, high) in bounds.items():
@@ -99,7 +106,7 @@ class Lattice:
         return spec.envelope.share(x[:, None], spec.error(x[:, None], deviation, rounds=1)), sound
 
     def draw(self, draws: int, x: Array, shrink: float | None) -> Array:
-        """Points, no two alike, whose error curves stay near the centre's at these x.
+        """Draw distinct rounded points whose error curves stay near the centre's at these x.
 
         A stage may be smaller by the share `shrink` and two steps or, with None, by a tenth and more.
         """
@@ -120,13 +127,16 @@ class Lattice:
         return {**self.stages[place].values, **moved}
 
     def _slopes(self, x: Array) -> tuple[Array, float]:
-        """Of Dy/h, by position and slot; and the centre's utilisation."""
+        """Return the derivatives of the error's share of the envelope, by position and slot, and the utilisation."""
         probes = self.point[:, None] + _PROBE * np.diag(self.units)
         shares = np.nan_to_num(self.shares(np.column_stack([self.point, probes]), x)[0])
         return (shares[:, 1:] - shares[:, :1]) / _PROBE, max(np.abs(shares[:, 0]).max(), 1e-9)
 
     def _shrunk(self, count: int, shrink: float | None, random: np.random.Generator) -> Array:
-        """Copies of the centre. Scaling a stage between two angles changes nothing in theory, and offers new ratios."""
+        """Return copies of the centre with their scalable stages shrunk at random.
+
+        Scaling a stage between two angles changes nothing in theory, and offers new ratios.
+        """
         points = np.tile(self.point[:, None], count)
         for place, stage in enumerate(self.stages):
             if self.given.lets_scale(place, stage.mechanism):
@@ -138,7 +148,7 @@ class Lattice:
         return points
 
     def _rounded(self, points: Array, system: Array, order: Array, random: np.random.Generator) -> Array:
-        """Fixes the slots in this order, each near where it best makes up for those before it, by least squares."""
+        """Fix the slots in this order, each near where it best makes up for those before it, by least squares."""
         triangle = np.flip(np.linalg.qr(system[:, order[::-1]])[1])
         count, last = points.shape[1], self.is_length.sum() - 1
         centre = self.point[:, None]

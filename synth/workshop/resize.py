@@ -1,4 +1,4 @@
-"""A stage between two angles can be scaled without changing its motion. Only its tolerances then count differently."""
+"""Scales the stages between two angles, which keeps their motion and changes only how their tolerances count."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ def greatest_arm(design: Design) -> float:
 
 
 def least_size(design: Design) -> float:
-    """The greatest arm, once every stage that can be scaled is as small as the limits allow."""
+    """Return the greatest arm, once every stage that can be scaled is as small as the limits allow."""
     least = design.spec.limits.arm[0]
     sizes = (
         max(stage.arms.values()) * (least / min(stage.arms.values()) if scalable else 1)
@@ -22,7 +22,7 @@ def least_size(design: Design) -> float:
 
 
 def resized(design: Design, size: float) -> Design:
-    """With this as the greatest arm of every stage that can be scaled."""
+    """Return the design with `size` as the greatest arm of every stage that can be scaled."""
     # A held arm may be longer than any other is allowed to be.
     size = min(size, design.spec.limits.arm[1])
     stages = (_scaled(stage, size) if scalable else stage for stage, scalable in _scalable(design))

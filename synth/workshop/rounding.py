@@ -1,4 +1,4 @@
-"""Lengths on a step, for a drawing. Many roundings are judged on a grid, and the best few by the exact check."""
+"""Rounds lengths to a step, for a drawing. Many roundings are judged on a grid, and the best few by the exact check."""
 
 import math
 
@@ -13,28 +13,32 @@ from synth.model.spec import Spec
 from synth.workshop.lattice import Lattice
 
 DRAWS, LEADER_DRAWS = 4000, 40_000
-"""How many roundings are tried for a chain, and for one that may well be built."""
+"""This many roundings are tried for a chain, and for one that may well be built."""
 _COARSE, _FINE = 17, 201
 _SHORTLIST = 150
 _CHECKED = 4
 _INSIDE = 0.9995
-"""A share of the envelope that leaves room for a peak between two points of the fine grid."""
+"""This share of the envelope leaves room for a peak between two points of the fine grid."""
 
 
 def on_step(result: Result, draws: int, keep_shape: bool = False) -> Result:
-    """The best design near this one whose lengths are multiples of limits.step.
+    """Return the best design near this one whose lengths are multiples of limits.step.
 
     With `keep_shape` that is one whose error curve differs least, as for a design that is best as built.
     """
     design = result.design
-    if design is None or design.spec.limits.step is None or not any(each.lengths for each in design.mechanisms):
+    if (
+        design is None
+        or design.spec.limits.step is None
+        or not any(mechanism.lengths for mechanism in design.mechanisms)
+    ):
         return result
     lattice = Lattice(assess(design), design.spec.limits.step)
     return _with_lengths_off_step(_rounded(result, lattice, draws, keep_shape) if lattice.is_length.any() else result)
 
 
 def alike_on_step(centre: Assessment, step: float, draws: int, shrink: float) -> Design | None:
-    """On a step of the caller's own: the design whose error curve differs least, if one keeps the limits on a grid."""
+    """Return the design on `step` whose error curve differs least, or None if none keeps the limits on a grid."""
     lattice = Lattice(centre, step)
     if not lattice.is_length.any():
         return centre.design
@@ -47,14 +51,14 @@ def _rounded(result: Result, lattice: Lattice, draws: int, keep_shape: bool) -> 
     design = lattice.centre.design
     with np.errstate(all="ignore"):
         points = _most_alike(lattice, draws) if keep_shape else _most_useful(lattice, draws)
-    found = [assess(lattice.design(point)) for point in (*points.T, lattice.plain())]
+    roundings = [assess(lattice.design(point)) for point in (*points.T, lattice.plain())]
     least = result.best_utilisation
     if keep_shape:
-        best = _alike(found, result)
+        best = _alike(roundings, result)
     else:
-        best = max(found, key=lambda each: (each.passes, each.reach, -(each.utilisation or 0)))
+        best = max(roundings, key=lambda rounding: (rounding.passes, rounding.reach, -(rounding.utilisation or 0)))
         if least is not None and (result.passes or best.passes):
-            least = min((each.utilisation or 0 for each in found if each.keeps_limits), default=None)
+            least = min((rounding.utilisation or 0 for rounding in roundings if rounding.keeps_limits), default=None)
     if not best.reach and result.method == "search":
         reason = "no lengths on limits.step near its best design follow the scale within the limits"
         return placed(
@@ -64,7 +68,7 @@ def _rounded(result: Result, lattice: Lattice, draws: int, keep_shape: bool) -> 
 
 
 def _with_lengths_off_step(result: Result) -> Result:
-    """Says which tied or narrowly bounded lengths are no multiples of the step. A held one is as it was given."""
+    """Warn of tied or narrowly bounded lengths that are no multiples of the step. A held one is as it was given."""
     design = result.design
     if design is None or not (step := design.spec.limits.step):
         return result
@@ -82,15 +86,15 @@ def _with_lengths_off_step(result: Result) -> Result:
     return with_remarks(result, *off)
 
 
-def _alike(found: list[Assessment], original: Result) -> Assessment:
-    """The first that keeps the original's verdict; of a search for production, the one that is best as built."""
-    sound = [each for each in found if each.keeps_limits]
-    sound = [each for each in sound if each.passes or not original.passes] or sound
+def _alike(roundings: list[Assessment], original: Result) -> Assessment:
+    """Return the first rounding that keeps the original's verdict or, in a search for production, the best as built."""
+    sound = [rounding for rounding in roundings if rounding.keeps_limits]
+    sound = [rounding for rounding in sound if rounding.passes or not original.passes] or sound
     if sound and original.method == "search" and sound[0].spec.production.scatters:
         from synth.workshop.yields import expected_level
 
-        return min(sound, key=lambda each: expected_level(each, rough=True))
-    return (sound or found)[0]
+        return min(sound, key=lambda rounding: expected_level(rounding, rough=True))
+    return (sound or roundings)[0]
 
 
 def _most_alike(lattice: Lattice, draws: int) -> Array:
@@ -99,7 +103,7 @@ def _most_alike(lattice: Lattice, draws: int) -> Array:
 
 
 def _most_useful(lattice: Lattice, draws: int) -> Array:
-    """Those with the widest usable range, and those with the least error."""
+    """Return the roundings with the widest usable range, and the one with the least error."""
     spec = lattice.spec
     reach = lattice.centre.reach or spec.reach
     points, distance, height = _drawn(lattice, draws, reach, shrink=None)
@@ -114,7 +118,10 @@ def _most_useful(lattice: Lattice, draws: int) -> Array:
 
 
 def _drawn(lattice: Lattice, draws: int, reach: float, shrink: float | None) -> tuple[Array, Array, Array]:
-    """Points, each with its error curve's distance from the centre's and its height: infinite if it breaks a limit."""
+    """Draw roundings, and return them with each error curve's distance from the centre's and its peak.
+
+    Both figures are infinite for a rounding that breaks a limit.
+    """
     spec = lattice.spec
     x = _grid(spec, _COARSE, reach)
     points = lattice.draw(draws, x, shrink)
@@ -131,7 +138,10 @@ def _largest(shares: Array) -> Array:
 
 
 def _grid(spec: Spec, count: int, reach: float) -> Array:
-    """Chebyshev's points and the envelope's steps, within the reach. None is at the zero point, where h may vanish."""
+    """Return Chebyshev's points and the envelope's steps, within the reach.
+
+    None is at the zero point, where the envelope may vanish.
+    """
     low, high = max(spec.low, spec.zero - reach), min(spec.high, spec.zero + reach)
     x = (low + high + (high - low) * np.cos(np.linspace(0, np.pi, count))) / 2
     beside = 1e-4 * reach

@@ -20,17 +20,17 @@ from synth.workshop.resize import resized
 from synth.workshop.yields import expected_level
 
 _LEADERS = {"quick": 1, "normal": 4}
-"""How many chains of a batch get more starts and a finer finish. In a thorough search, all do."""
+"""This many chains of a batch get more starts and a finer finish. In a thorough search, all do."""
 _FEWER_STARTS, _LEAST_STARTS = 4, 6
-"""Scatter widens the valleys, so that a quarter of the starts finds them."""
+"""Scatter widens the basins of attraction, so that a quarter of the starts finds them."""
 _MOST_NODES, _FINER = 25, 4
-_VALLEYS, _PROMISING, _VALLEY_STEPS = 3, 0.3, 20
-"""How many of a chain's valleys are followed to the floor, how far behind its best in merit, and for how long."""
+_LOCAL_MINIMA, _PROMISING, _POLISH_STEPS = 3, 0.3, 20
+"""This many of a chain's local minima are polished, if within this merit of its best, for this many steps."""
 _FINALISTS, _TIED = 2, 0.05
 _FINE_PENALTY, _FINE_RADIUS = 1000.0, 0.02
 _FINE_STEPS = 15
 _NOISE = 1.02
-"""A ratio of two utilisations as built that the first-order model cannot tell from 1."""
+"""The first-order model cannot tell this ratio of two utilisations as built from 1."""
 _OTHER_WIDTHS = (0.67, 0.81, 1.19)
 """The yield is spent unevenly along the range, so the best design may be that of a narrower or a wider band."""
 
@@ -66,20 +66,20 @@ def _searched(designs: Sequence[Design], effort: Effort, chains_in_run: int, hol
     if leaders.size:
         closer = replace(plan, starts=_FEWER_STARTS * plan.starts)
         pool += descend(objective, sample(objective, leaders, closer, "built leader"), closer)
-    valleys = polish(objective, pool.best(_VALLEYS, within=_PROMISING), _VALLEY_STEPS)
-    pool = _finished(objective, valleys.best(_FINALISTS, within=_TIED), leaders)
+    minima = polish(objective, pool.best(_LOCAL_MINIMA, within=_PROMISING), _POLISH_STEPS)
+    pool = _finished(objective, minima.best(_FINALISTS, within=_TIED), leaders)
 
     def designs_in(pool: Pool, owner: int) -> Iterator[Design]:
         return (family.design(owner, point) for point in pool.points.T[pool.owner == owner])
 
     return [
-        _chosen([*designs_in(pool, owner), design], designs_in(valleys, owner), owner in leaders)
+        _chosen([*designs_in(pool, owner), design], designs_in(minima, owner), owner in leaders)
         for owner, design in enumerate(designs)
     ]
 
 
 def _finished(objective: BuiltObjective, pool: Pool, leaders: Array) -> Pool:
-    """Polished on a fine grid, each chain's best first. Then come the leaders' best under the other widths."""
+    """Polish the pool on a fine grid. Return each chain's best first, then the leaders' best under the other widths."""
     leading = pool[np.isin(pool.owner, leaders)].best(1)
     widths = np.append(np.ones(len(pool)), np.repeat(_OTHER_WIDTHS, len(leading)))
     fine = replace(objective, nodes=_FINER * objective.nodes + 1, penalty=_FINE_PENALTY, widths=widths)
@@ -89,16 +89,18 @@ def _finished(objective: BuiltObjective, pool: Pool, leaders: Array) -> Pool:
 
 
 def _chosen(finalists: list[Design], reserve: Iterable[Design], leader: bool) -> Assessment:
-    """The finalists come in the fast model's order, and last the theoretical optimum, which keeps the limits.
+    """Return the best as built of a chain's finalists.
+
+    They come in the fast model's order, and last the theoretical optimum, which keeps the limits.
 
     A leader's all meet on common random numbers. Of another chain's, the first that keeps the limits is taken.
     """
     level = cache(partial(expected_level, rough=not leader))
-    sound = (each for each in map(assess, finalists) if each.keeps_limits)
+    sound = (assessment for assessment in map(assess, finalists) if assessment.keeps_limits)
     best = min(sound, key=level) if leader else next(sound)
     if leader and level(best) == np.inf:
         # Too many units cannot be adjusted, which the fast model may miss. The finalists may all be mirror images.
-        best = min([best, *(each for each in map(assess, reserve) if each.keeps_limits)], key=level)
+        best = min([best, *(assessment for assessment in map(assess, reserve) if assessment.keeps_limits)], key=level)
     # Where a stage's tolerances hardly count to first order, the search may leave it small. To second order they do.
     design = resized(best.design, best.spec.limits.arm[1])
     if design == best.design:

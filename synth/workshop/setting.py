@@ -1,4 +1,4 @@
-"""The setting of its adjusters that brings a failing design inside its envelope."""
+"""Finds the setting of its adjusters that brings a failing design inside its envelope."""
 
 import math
 from collections.abc import Iterator, Sequence

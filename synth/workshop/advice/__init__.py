@@ -1,1 +1,1 @@
-"""What to build: the tolerance that each design needs, and the simplest design that a workshop can make."""
+"""This package advises what to build: the simplest design that a workshop can make, and the tolerance it needs."""

@@ -22,11 +22,14 @@ from synth.workshop.ranking import for_production
 
 _LIKELIEST = 3
 _ON_LENGTHS, _ON_STARTS = Tolerance(0.05), Tolerance(math.radians(0.3))
-"""They only steer the search. The tolerances that its designs can have are found afterwards."""
+"""These tolerances only steer the search. The tolerances that its designs can have are found afterwards."""
 
 
 def made_adjustable(spec: Spec, rows: Sequence[Result], effort: Effort) -> list[Result]:
-    """The rows, some with another design. Those that pass have their estimates."""
+    """Return the rows, with the likeliest chains redesigned so that their adjusters can set them.
+
+    Redesigned rows carry their estimated tolerances.
+    """
     if not spec.production.adjust or spec.production.scatters:
         return list(rows)
     ordinary = changed(spec, production=replace(spec.production, tolerance=_ON_LENGTHS, start_tolerance=_ON_STARTS))
@@ -35,5 +38,8 @@ def made_adjustable(spec: Spec, rows: Sequence[Result], effort: Effort) -> list[
     searched = for_production(
         ordinary, [adopted(ordinary, row, None) for row in likeliest], effort, 1, None, lambda _: None
     )
-    found = {row.chain: with_estimates(check(Design(spec, row.stages))) for row in searched if row.passes}
-    return [placed(found[row.chain], rank=row.rank, method=row.method) if row.chain in found else row for row in rows]
+    redesigned = {row.chain: with_estimates(check(Design(spec, row.stages))) for row in searched if row.passes}
+    return [
+        placed(redesigned[row.chain], rank=row.rank, method=row.method) if row.chain in redesigned else row
+        for row in rows
+    ]

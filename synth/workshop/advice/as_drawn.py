@@ -1,4 +1,4 @@
-"""A result as a page or a drawing shows it. Those go to a workshop, so they need tolerances and a verdict as built."""
+"""Adds tolerances and a verdict as built to a result, since its page or drawing goes to a workshop."""
 
 from synth.accuracy.result import Result
 from synth.workshop.advice.confirm import confirmed
@@ -7,7 +7,7 @@ from synth.workshop.yields import with_yield
 
 
 def as_drawn(result: Result) -> Result:
-    """A passing design that states no tolerances gets those that it needs, if any will do."""
+    """Return the result with its verdict as built, and with the tolerances it needs if it passes and states none."""
     design = result.design
     if design is None:
         return result

@@ -9,12 +9,15 @@ from synth.workshop.ranking import for_production, is_for_production
 
 
 def bare_inputs(spec: Spec, listed: set[str], effort: Effort) -> list[Result]:
-    """The best design of each basic input that is not among the listed chains. None has a rank."""
+    """Return the best design, unranked, of each basic input lever that is not among the listed chains."""
     able = spec.gives == "angle" and spec.takes == "length" and spec.scale.direction
     chains: list[Chain] = [
-        (each,)
-        for each in spec.mechanisms.values()
-        if able and each.basic and (each.takes, each.gives) == ("length", "angle") and each.name not in listed
+        (mechanism,)
+        for mechanism in spec.mechanisms.values()
+        if able
+        and mechanism.basic
+        and (mechanism.takes, mechanism.gives) == ("length", "angle")
+        and mechanism.name not in listed
     ]
     rows = search_chains(spec, chains, effort, 1, None, lambda _: None, widen=False) if chains else []
     if any(row.passes for row in rows) and is_for_production(spec):

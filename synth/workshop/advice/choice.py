@@ -1,4 +1,4 @@
-"""The advised design: the first choice by the rule that still passes once it is rounded and simulated in full."""
+"""Chooses the design to advise: the most preferred that still passes once it is rounded and simulated in full."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -14,7 +14,7 @@ from synth.workshop.advice.round_figures import roundings
 from synth.workshop.advice.rule import by_preference, can_be_made
 
 _CANDIDATES, _ROUNDINGS = 4, 3
-"""How many designs, and how many roundings of each, are simulated before the best of them must do."""
+"""At most this many designs, and this many roundings of each, are simulated."""
 
 
 def advised(spec: Spec, rows: Sequence[Result]) -> Result | None:
@@ -24,9 +24,9 @@ def advised(spec: Spec, rows: Sequence[Result]) -> Result | None:
     """
     finished = []
     for row in islice(by_preference(spec, [row for row in rows if row.passes]), _CANDIDATES):
-        if found := _finished(row):
-            finished.append(found)
-            if can_be_made(spec, found) or not can_be_made(spec, row):
+        if simulated := _finished(row):
+            finished.append(simulated)
+            if can_be_made(spec, simulated) or not can_be_made(spec, row):
                 break
     build = next(by_preference(spec, finished), None)
     return build and with_remarks(with_best_class(build), *ignored_findings(Design(spec, build.stages)))
@@ -41,7 +41,7 @@ def _finished(row: Result) -> Result | None:
 
 
 def _versions(row: Result) -> Iterator[Result]:
-    """The row's own design is the last resort."""
+    """Yield a row's rounded designs and then, as the last resort, its unrounded one."""
     assert row.design
     yield from islice(roundings(row), _ROUNDINGS)
     yield placed(check(row.design), rank=row.rank, method=row.method)

@@ -1,4 +1,4 @@
-"""The tolerances that a design needs, as figures for a drawing, each confirmed by the simulation that `check` runs."""
+"""Finds the tolerances that a design needs on its drawing, and confirms each by the simulation that `check` runs."""
 
 import math
 from dataclasses import replace
@@ -24,18 +24,18 @@ from synth.workshop.advice.rule import WORKSHOP_TOLERANCE
 from synth.workshop.yields import with_yield
 
 _WORKSHOP_INCHES = 0.0008
-"""The workshop's tolerance as a round figure in inches."""
+"""This is the workshop's tolerance as a round figure in inches."""
 _INSIDE = 0.96
-"""Of the widest tolerance. There the usual sample leaves no doubt of the yield."""
+"""This share of the widest tolerance is tried, since there the usual sample leaves no doubt of the yield."""
 _WELL_USED = 0.85
-"""A share of the room that the nominal error leaves. Where built units take less, a wider tolerance is tried."""
+"""A wider tolerance is tried if built units take less than this share of the room that the nominal error leaves."""
 _TRIES, _LEAST_STEP, _MOST_STEP = 6, 0.95, 2.0
 _LOOSEST, _LOOSEST_SHARE = 0.1, 0.01
-"""In mm, and of the shortest arm. A drawing gains nothing by allowing more than the greater of the two."""
+"""A drawing gains nothing from a tolerance above the greater of these: a length in mm, a share of the shortest arm."""
 
 
 def confirmed(result: Result) -> Result:
-    """A passing result with its two tolerances, and with its verdict as built.
+    """Return a passing result with its widest tolerances, untrimmed and trimmed, and with its verdict as built.
 
     A design that states no tolerances gets the untrimmed one if a workshop can hold that, and else the trimmed one.
     """
@@ -71,7 +71,7 @@ def _without_tolerances(result: Result) -> Result:
 
 
 def _widest(nominal: Result, trimmed: bool, estimate: float) -> tuple[float, Result | None]:
-    """The widest round tolerance that passed, with the design as built to it."""
+    """Return the widest round tolerance that passes the simulation, and the result of building the design to it."""
     assert nominal.design
     spec, room = nominal.design.spec, 1 - (nominal.utilisation or 0)
     limit = widest_tolerance(nominal.design)

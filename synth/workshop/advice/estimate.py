@@ -1,4 +1,4 @@
-"""The fast model of the widest general tolerance with which a design meets its yield.
+"""Estimates quickly the widest general tolerance with which a design meets its yield.
 
 Sample units are judged once, and those on the edge of failing are followed as the tolerance changes.
 """
@@ -15,16 +15,16 @@ from synth.scatter.methods.mixture import exceeded_by, tail_rank
 from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
 from synth.workshop.advice.sample_units import SampleUnits
 
-_ON_THE_EDGE = 64
+_MARGINAL_UNITS = 64
 _CURVED = 5e-3
 """From this share of the shortest arm on, a tolerance's square counts beside what a trim leaves of it."""
-_EDGES, _SAME_EDGE = 4, 1.3
-"""How often the units on the edge are chosen, and by what factor the tolerance may change before they are others."""
+_MOST_SELECTIONS, _RESELECT_FACTOR = 4, 1.3
+"""The units nearest to failing are chosen up to this often: anew whenever the tolerance moves by this factor."""
 _SECANTS, _SETTLED, _MOST_GROWTH = 10, 0.02, 8.0
 
 
 def with_estimates(row: Result) -> Result:
-    """A passing row with its tolerance_untrimmed and tolerance_trimmed."""
+    """Return the row with estimates of `tolerance_untrimmed` and `tolerance_trimmed`, if it passes."""
     if not (row.passes and row.design):
         return row
     with np.errstate(all="ignore"):
@@ -48,10 +48,10 @@ def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = T
 
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:
     tolerance = float(np.clip(np.nan_to_num(units.touching_tolerance(trimmed), nan=widest), FINEST, widest))
-    for _ in range(_EDGES):
+    for _ in range(_MOST_SELECTIONS):
         exact = tolerance > _CURVED * arm or units.spec.production.element.scatters
-        before, tolerance = tolerance, _crossing(_level_near(units, tolerance, trimmed, exact), tolerance, widest)
-        if tolerance < FINEST or before / _SAME_EDGE <= tolerance <= before * _SAME_EDGE:
+        before, tolerance = tolerance, _crossing(_utilisation_near(units, tolerance, trimmed, exact), tolerance, widest)
+        if tolerance < FINEST or before / _RESELECT_FACTOR <= tolerance <= before * _RESELECT_FACTOR:
             break
     if trimmed and units.may_break_limits:
         tolerance = _within_limits(units, tolerance)
@@ -72,12 +72,12 @@ def _within_limits(units: SampleUnits, tolerance: float) -> float:
     return low
 
 
-def _level_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:
-    """For tolerances near this one: the utilisation that the required share of units stays under."""
+def _utilisation_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:
+    """Return a function that gives the utilisation at the required yield, for tolerances near this one."""
     allowed = 1 - units.spec.production.required_yield
     worst = np.argsort(-units.utilisation(tolerance, trimmed, slice(None), exact))
-    first = max(tail_rank(units.weights[worst], allowed) - _ON_THE_EDGE // 2, 0)
-    edge, allowed = worst[first : first + _ON_THE_EDGE], allowed - units.weights[worst[:first]].sum()
+    first = max(tail_rank(units.weights[worst], allowed) - _MARGINAL_UNITS // 2, 0)
+    edge, allowed = worst[first : first + _MARGINAL_UNITS], allowed - units.weights[worst[:first]].sum()
 
     def level(other: float) -> float:
         return exceeded_by(allowed, units.utilisation(other, trimmed, edge, exact), units.weights[edge])
@@ -86,7 +86,7 @@ def _level_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool
 
 
 def _crossing(level: Callable[[float], float], guess: float, widest: float) -> float:
-    """Where a rising level reaches 1, by the secant method within a bracket."""
+    """Return the tolerance at which a rising utilisation reaches 1, by the secant method within a bracket."""
     last, last_level = 0.0, level(0.0)
     if last_level >= 1:
         return 0.0

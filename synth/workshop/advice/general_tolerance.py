@@ -1,4 +1,4 @@
-"""A design with one general tolerance: ±t on every length, and on every angle, t over its stage's driving arm."""
+"""Gives a design one general tolerance: ±t on every length, and on every angle, t over its stage's driving arm."""
 
 import math
 from copy import copy
@@ -15,20 +15,20 @@ from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance
 
 FINEST = 1e-6
-"""In mm. Less is no tolerance at all."""
+"""A tolerance under this many mm counts as none at all."""
 _WIDEST = 0.25
-"""Of the shortest arm. A part that is farther off is another part."""
+"""A tolerance is at most this share of the shortest arm. A part that is farther off is another part."""
 _REPLACED = ("tolerance", "start_tolerance", "trim")
 _DIGITS = 2
-"""Of a tolerance on a drawing."""
+"""A tolerance on a drawing has this many significant digits."""
 
 
 def states_tolerances(design: Design) -> bool:
-    return design.spec.production.states_tolerances or any(each.tolerances for each in design.stages)
+    return design.spec.production.states_tolerances or any(stage.tolerances for stage in design.stages)
 
 
 def is_proposed(drawn: Result, result: Result) -> bool:
-    """Whether a result as drawn has tolerances, where its own design states none."""
+    """Return whether a result as drawn has tolerances, where its own design states none."""
     return bool(
         drawn.design and result.design and states_tolerances(drawn.design) and not states_tolerances(result.design)
     )
@@ -40,18 +40,18 @@ def is_adjusted(design: Design) -> bool:
 
 
 def can_trim(design: Design) -> bool:
-    """A trim sets the swing from end to end, by the first stage's driving arm."""
+    """Return whether units can be adjusted, or trimmed: a trim sets the swing by the first stage's driving arm."""
     return bool(design.stages[0].arms and design.spec.scale.direction) or is_adjusted(design)
 
 
 def forbids_trim(design: Design) -> bool:
-    """Whether the spec says outright that units are not trimmed."""
+    """Return whether the spec says outright that units are not trimmed."""
     return design.source.document.get("production", {}).get("trim") is False and not is_adjusted(design)
 
 
 def exact_dimensions(design: Design) -> list[str]:
-    """Those that have no tolerance and are not set at assembly, so that a simulation takes them as exact."""
-    adjusted = {each.name for each in adjusters_of(design.spec, design.stages)}
+    """Return the dimensions that a simulation takes as exact: they have no tolerance and are not set at assembly."""
+    adjusted = {adjuster.name for adjuster in adjusters_of(design.spec, design.stages)}
     return [
         numbered(part, number)
         for number, stage in enumerate(design.stages, 1)
@@ -70,7 +70,7 @@ def widest_tolerance(design: Design) -> float:
 
 
 def with_adjustment(design: Design, trimmed: bool) -> Design:
-    """Trimmed means by the spec's own adjusters, if the chain has any. Untrimmed means by none."""
+    """Return the design with trimming on or off. Trimming uses the spec's own adjusters, if the chain has any."""
     production = design.spec.production
     if trimmed and is_adjusted(design):
         return design
@@ -78,7 +78,10 @@ def with_adjustment(design: Design, trimmed: bool) -> Design:
 
 
 def with_general_tolerance(design: Design, tolerance: float, rounded: bool = False) -> Design:
-    """In place of those that it has. With `rounded`, the angles' tolerances are figures for a drawing."""
+    """Return the design with one general tolerance in mm in place of its own.
+
+    With `rounded`, the angles' tolerances are figures for a drawing.
+    """
     production = design.spec.production
     general = Tolerance(tolerance, distribution=production.distribution)
     stages = tuple(_with_angle_tolerances(design.spec, stage, general, rounded) for stage in design.stages)
@@ -94,7 +97,7 @@ def _with_angle_tolerances(spec: Spec, stage: Stage, general: Tolerance, rounded
 
 
 def with_production_stated(design: Design) -> Design:
-    """With its general tolerance, its trim and its yield in the spec's tables too, from which it is saved."""
+    """Return the design with its general tolerance, trim and yield written into the spec's tables, for saving."""
     spec, production = design.spec, design.spec.production
     assert production.tolerance
     table = {key: value for key, value in spec.source.document.get("production", {}).items() if key not in _REPLACED}
@@ -113,12 +116,15 @@ def _with_production(design: Design, production: Production) -> Design:
 
 
 def changed(spec: Spec, **making: Any) -> Spec:
-    """A spec that is made in another way. What has been worked out of its curves still holds, and is kept."""
+    """Return a copy of a spec with other fields of production.
+
+    The cached values of its curves still hold, and are kept.
+    """
     other = copy(spec)
     vars(other).update(making)
     return other
 
 
 def for_drawing(spec: Spec, tolerance: float) -> float:
-    """Rounded down in the unit in which it is shown."""
+    """Return a tolerance in mm that is rounded down in the unit in which it is shown."""
     return float(f"{rounded_down(spec.shown_length(tolerance), _DIGITS) / spec.shown_length(1.0):.12g}")

@@ -1,4 +1,4 @@
-"""What a spec gives that a chain has no use for."""
+"""Finds the keys of a spec that a chain has no use for."""
 
 from synth.model.built.adjusters import dimension_names
 from synth.model.design import Design

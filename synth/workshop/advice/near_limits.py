@@ -34,15 +34,15 @@ def held_back(spec: Spec, rows: Sequence[Result]) -> list[Result]:
     if not passing or spec.production.states_tolerances or forbids_trim(Design(spec, passing[0].stages)):
         return []
     fewest = min((stage_count(row) for row in passing if can_be_made(spec, row)), default=math.inf)
-    cramped = {row.chain: row for row in passing if stage_count(row) <= fewest and _is_cramped(row)}
+    cramped = {row.chain: row for row in passing if stage_count(row) <= fewest and _is_held_by_limits(row)}
     if not cramped:
         return []
     rival = next(by_preference(spec, [row for row in passing if row.chain not in cramped]), None)
-    to_beat = _standing(rival) if rival else (math.inf, math.inf)
-    return [row for row in sorted(cramped.values(), key=_standing)[:_LIKELIEST] if _standing(row) < to_beat]
+    to_beat = _preference_key(rival) if rival else (math.inf, math.inf)
+    return [row for row in sorted(cramped.values(), key=_preference_key)[:_LIKELIEST] if _preference_key(row) < to_beat]
 
 
-def _is_cramped(row: Result) -> bool:
+def _is_held_by_limits(row: Result) -> bool:
     """Say whether too many trimmed units break a limit at about the workshop's tolerance."""
     if row.tolerance_trimmed is None or row.tolerance_trimmed >= _AMPLE:
         return False
@@ -52,7 +52,7 @@ def _is_cramped(row: Result) -> bool:
     return near and utilisation_at(row, _AMPLE, trimmed=True) == math.inf
 
 
-def _standing(row: Result) -> tuple[float, float]:
+def _preference_key(row: Result) -> tuple[float, float]:
     """Return a row's place by the rule of the advice, if no limit held its trimmed units."""
     level = utilisation_at(row, WORKSHOP_TOLERANCE, trimmed=True, exact=False)
     return stage_count(row) if level <= 1 else math.inf, level

@@ -1,4 +1,4 @@
-"""From a ranking to its advice."""
+"""Derives the advice from a ranking."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,16 +18,16 @@ from synth.workshop.advice.rule import by_stages
 @dataclass(frozen=True)
 class Advice:
     build: Result | None
-    """In round figures, with the tolerances that it was simulated with."""
+    """The advised design is in round figures, and has the tolerances that it was simulated with."""
     by_stages: tuple[Result, ...]
-    """The best design of each number of stages."""
+    """These are the best designs, one for each number of stages."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"advice": self.build and self.build.to_dict(), "by_stages": [row.to_dict() for row in self.by_stages]}
 
 
 def advise(spec: Spec, rows: Sequence[Result], effort: Effort, chains: str | None) -> Advice:
-    """`chains` are those that were asked for in place of the spec's."""
+    """Return the advice for a ranking's rows. `chains` are those that were asked for in place of the spec's."""
     candidates = list(rows)
     if rows[0].method == "search":
         if chains is None and "chains" not in spec.source.document.get("search", {}):

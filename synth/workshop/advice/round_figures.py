@@ -1,4 +1,4 @@
-"""A design in round figures: on the coarsest step that leaves it nearly as true and as tolerant as it was."""
+"""Rounds a design to the coarsest step that leaves it nearly as accurate and as tolerant as it was."""
 
 import math
 from collections.abc import Iterator
@@ -13,29 +13,34 @@ from synth.workshop.advice.estimate import with_estimates
 from synth.workshop.rounding import alike_on_step
 
 _NEARLY = 0.95
-"""The share of its accuracy and of each tolerance that a design must keep."""
+"""A rounded design must keep this share of its accuracy and of each tolerance."""
 _ROOM = 0.9
-"""The share that it must keep of the envelope's unused part, even where adjusters take out every tolerance."""
+"""It must also keep this share of the envelope's unused part, even where adjusters take out every tolerance."""
 _UNNOTICED = 0.005  # of the envelope
 _COARSEST_STEP = {"mm": 0.1, "in": 0.254}
-"""In mm, by the unit in which lengths are shown. Each further step is a tenth of the one before."""
+"""The first step is in mm, and depends on the unit in which lengths are shown. Each further one is ten times finer."""
 _STEPS, _DRAWS = 7, 4000
 _ANGLE_DECIMALS = 2
-"""At most, on the coarsest step. Lengths make up for each other's rounding, but nothing does for an angle's."""
+"""Angles get at most this many decimals on the coarsest step.
+
+Lengths make up for each other's rounding, but nothing does for an angle's.
+"""
 _SHRINK = 0.03
-"""By how much a stage may be made smaller, to find round lengths that have its ratio."""
+"""A stage may be made smaller by this share, to find round lengths that have its ratio."""
 
 
 def roundings(row: Result) -> Iterator[Result]:
-    """Those that pass, each checked as it stands and with its estimates, the roundest first."""
+    """Yield the roundings of a row's design that pass, the roundest first, each with its estimated tolerances."""
     assert row.design
     spec, centre = row.design.spec, assess(row.design)
 
     # The same design comes up again where its angles are round already, or its lengths are on the spec's own step.
     @cache
     def judged(design: Design) -> Result | None:
-        found = assess(design)
-        return with_estimates(placed(found.result(), rank=row.rank, method=row.method)) if found.passes else None
+        assessment = assess(design)
+        return (
+            with_estimates(placed(assessment.result(), rank=row.rank, method=row.method)) if assessment.passes else None
+        )
 
     for finer in range(_STEPS):
         step = _COARSEST_STEP[spec.length_unit] / 10**finer
@@ -44,7 +49,7 @@ def roundings(row: Result) -> Iterator[Result]:
             continue
         for decimals in range(1, finer + _ANGLE_DECIMALS + 1):
             result = judged(_with_round_angles(lengths, decimals))
-            if result and _as_tolerant(result, row) and _as_true(result, row, finer):
+            if result and _as_tolerant(result, row) and _as_accurate(result, row, finer):
                 yield result
                 break
 
@@ -55,8 +60,11 @@ def _as_tolerant(rounded: Result, row: Result) -> bool:
     return room_left and all((now or 0) >= _NEARLY * (before or 0) for now, before in pairs)
 
 
-def _as_true(rounded: Result, row: Result, finer: int) -> bool:
-    """Accuracy on paper is worth one more digit, but no further one that the tolerances would swallow."""
+def _as_accurate(rounded: Result, row: Result, finer: int) -> bool:
+    """Return whether a rounding is nearly as accurate as its row.
+
+    Accuracy on paper is worth one more digit, but no further one that the tolerances would swallow.
+    """
     if not finer:
         return _NEARLY * (rounded.utilisation or 0) <= (row.utilisation or 0) + _UNNOTICED
     lost = (rounded.utilisation or 0) - (row.utilisation or 0)
@@ -64,7 +72,7 @@ def _as_true(rounded: Result, row: Result, finer: int) -> bool:
 
 
 def _with_round_angles(design: Design, decimals: int) -> Design:
-    """A dimension that is a plain number gets two more decimals. What is given stays as it is."""
+    """Return the design with its angles rounded, and its plain numbers to two more decimals. Given values stay."""
 
     def rounded(stage: Stage) -> Stage:
         values = dict(stage.values)

@@ -1,4 +1,4 @@
-"""The rule of the advice: the fewest stages that a workshop can make, and then the least utilisation as built."""
+"""Orders designs for the advice: by the fewest stages that a workshop can make, then the least utilisation as built."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +14,7 @@ from synth.workshop.advice.general_tolerance import forbids_trim, is_adjusted
 WORKSHOP_TOLERANCE = 0.02
 """An ordinary instrument shop holds a lever to this many mm."""
 _TIED = 0.99
-"""Of two figures whose ratio is over this, the better row's goes first."""
+"""Two figures whose ratio is over this are tied, and the higher-ranked row goes first."""
 
 
 def by_stages(spec: Spec, rows: Sequence[Result], build: Result | None) -> tuple[Result, ...]:
@@ -62,19 +62,19 @@ def _by_utilisation_as_built(spec: Spec, rows: Sequence[Result]) -> Iterator[Res
         (row.tolerance_untrimmed or 0) < WORKSHOP_TOLERANCE for row in rows
     )
     return _by_least(
-        rows, lambda row: utilisation_at(row, WORKSHOP_TOLERANCE, trimmed), floor=lambda row: row.utilisation or 0
+        rows, lambda row: utilisation_at(row, WORKSHOP_TOLERANCE, trimmed), lower_bound=lambda row: row.utilisation or 0
     )
 
 
 def _by_least(
-    rows: Sequence[Result], cost: Callable[[Result], float], floor: Callable[[Result], float] = lambda _: 0
+    rows: Sequence[Result], cost: Callable[[Result], float], lower_bound: Callable[[Result], float] = lambda _: 0
 ) -> Iterator[Result]:
-    """Yield rows by rising cost, a near tie in their own order. No cost is worked out whose `floor` rules it out."""
+    """Yield rows by rising cost, a near tie in their own order, skipping costs that `lower_bound` rules out."""
     waiting, costs = dict(enumerate(rows)), dict[int, float]()
     while waiting:
         least = math.inf
-        for place in sorted(waiting, key=lambda place: floor(rows[place])):
-            if _TIED * floor(rows[place]) > least:
+        for place in sorted(waiting, key=lambda place: lower_bound(rows[place])):
+            if _TIED * lower_bound(rows[place]) > least:
                 break
             if place not in costs:
                 costs[place] = cost(rows[place])

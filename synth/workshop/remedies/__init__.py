@@ -1,1 +1,1 @@
-"""When nothing passes: the least change to the spec, of each kind, with which a design does."""
+"""When nothing passes, this package finds the least change of each kind to the spec with which a design does."""

@@ -1,4 +1,4 @@
-"""The brief search again, by the fast model of a built unit."""
+"""Repeats the brief search with the fast model of a built unit."""
 
 import math
 from collections.abc import Sequence
@@ -12,15 +12,21 @@ from synth.workshop.remedies.brief_search import KEPT, Candidate, family_of, loc
 from synth.workshop.resize import resized
 
 _NODES = 25
-"""As in a ranking as built. The band of the built units is smooth."""
+"""The grid has as many nodes as in a ranking as built. The band of the built units is smooth."""
 _FROM_THEORY = 3
 
 
 def best_as_built(spec: Spec, theory: Sequence[Candidate], known: Sequence[Design]) -> list[Candidate]:
-    """From the known designs, and those that pass in theory, made as large as may be: tolerances then hurt least."""
-    designs = [*(resized(each.design, math.inf) for each in theory[:_FROM_THEORY] if each.merit < 0), *known]
-    found = []
+    """Return the best candidates as built, starting from the known designs and those that pass in theory.
+
+    The latter are made as large as may be, since tolerances then hurt least.
+    """
+    designs = [
+        *(resized(candidate.design, math.inf) for candidate in theory[:_FROM_THEORY] if candidate.merit < 0),
+        *known,
+    ]
+    candidates = []
     for alike in by_adjusters([Design(spec, design.stages) for design in designs]):
         objective = BuiltObjective(family_of(spec, alike), _NODES, penalty=STRICT_PENALTY)
-        found += polished(objective, located(objective, alike))
-    return sorted(found, key=lambda each: each.merit)[:KEPT]
+        candidates += polished(objective, located(objective, alike))
+    return sorted(candidates, key=lambda candidate: candidate.merit)[:KEPT]

@@ -1,4 +1,4 @@
-"""A search that is brief enough to run for many edited specs: it screens the chains, and polishes a few designs."""
+"""Searches briefly enough to run for many edited specs: it screens the chains, and polishes a few designs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,38 +20,41 @@ from synth.search.polish.pool import Pool
 from synth.search.starts import appraised, race, refitted, sample
 
 KEPT = 10
-"""Designs that go on from one step to the next."""
+"""This many designs go on from one step to the next."""
 _STARTS, _LEAST_STARTS, _MOST_STARTS = 600, 4, 100
-"""Of a screening: for all of its chains together, and for each."""
+"""A screening shares this many starts among its chains, and gives each a number between these bounds."""
 _ROUNDS = (Round(4, 1), Round(6, 0.25))
-_FIT_STEPS, _LAP, _LAPS, _ROUGHLY = 5, 6, 4, 1e-3
-"""Steps of least squares; steps of polish in a lap, laps, and their tolerance. A verdict needs no exact floor."""
-_VALLEYS = 3
-"""That are polished, for each chain."""
-_SAFE = -0.5
-"""In merit, the logarithm of the utilisation. Under it, more polish would not change the verdict."""
+_FIT_STEPS, _POLISH_STEPS, _POLISH_ROUNDS, _POLISH_TOLERANCE = 5, 6, 4, 1e-3
+"""These are the least-squares steps, then the steps, rounds and tolerance of the polish.
+
+A verdict needs no exact minimum.
+"""
+_LOCAL_MINIMA = 3
+"""This many local minima are polished for each chain."""
+_SAFE_MERIT = -0.5
+"""Under this merit, the logarithm of the utilisation, more polish would not change the verdict."""
 _FINER = 2
 """No exchange of points follows the polish, so its grid is finer than a ranking's."""
 
 
 class Candidate(NamedTuple):
     merit: float
-    """The logarithm of the utilisation on a grid, and more if it breaks a limit. It is no verdict."""
+    """The merit is the logarithm of the utilisation on a grid, plus a penalty for broken limits. It is no verdict."""
     design: Design
 
 
 def screened(spec: Spec, chains: Sequence[Chain]) -> list[Design]:
-    """The most promising chains, after a short race from fresh starts."""
+    """Return designs of the most promising chains, after brief successive halving from fresh starts."""
     family = Family(spec, chains)
     starts = int(np.clip(_STARTS // len(chains), _LEAST_STARTS, _MOST_STARTS))
     plan = replace(_plan(family), starts=starts, samples=3 * starts, rounds=_ROUNDS)
     objective = Objective(family, plan.race_nodes)
     pool = race(objective, sample(objective, np.arange(len(chains)), plan, "remedy"), plan).best(2)
-    return [each.design for each in _candidates(family, pool)]
+    return [candidate.design for candidate in _candidates(family, pool)]
 
 
 def best_in_theory(spec: Spec, designs: Sequence[Design]) -> list[Candidate]:
-    """The best few chains, from designs that were made for a spec like this one."""
+    """Return the best few candidates on paper, starting from designs that were made for a spec like this one."""
     family = family_of(spec, designs)
     plan = _plan(family)
     objective = Objective(family, _FINER * plan.nodes + 1, penalty=STRICT_PENALTY)
@@ -78,19 +81,19 @@ def located(objective: Objective, designs: Sequence[Design]) -> Pool:
 
 
 def polished(objective: Objective, pool: Pool) -> list[Candidate]:
-    """For as long as the verdict is open: none passes by far, and the pace of some would yet take them inside."""
-    pool, done = pool.best(_VALLEYS), pool[:0]
-    for laps_left in reversed(range(_LAPS)):
-        before, pool = pool.merit, polish(objective, pool, _LAP, _ROUGHLY)
-        hopeful = pool.merit - laps_left * (before - pool.merit) < 0
+    """Polish the pool until one design passes by far, or none improves fast enough to pass, and return the best."""
+    pool, done = pool.best(_LOCAL_MINIMA), pool[:0]
+    for rounds_left in reversed(range(_POLISH_ROUNDS)):
+        before, pool = pool.merit, polish(objective, pool, _POLISH_STEPS, _POLISH_TOLERANCE)
+        hopeful = pool.merit - rounds_left * (before - pool.merit) < 0
         pool, done = pool[hopeful], done + pool[~hopeful]
-        if not pool.merit.min(initial=_SAFE) > _SAFE:
+        if not pool.merit.min(initial=_SAFE_MERIT) > _SAFE_MERIT:
             break
     return _candidates(objective.family, (pool + done).best(1))
 
 
 def _candidates(family: Family, pool: Pool) -> list[Candidate]:
-    """The best first."""
+    """Return the pool's best designs as candidates, the best first."""
     return [
         Candidate(float(pool.merit[i]), family.design(int(pool.owner[i]), pool.points[:, i]))
         for i in np.argsort(pool.merit, kind="stable")[:KEPT]

@@ -1,4 +1,4 @@
-"""The first rung of a ladder on which a design passes: a few probes, and then the method of false position."""
+"""Finds the least of a series of edits with which a design passes, by a few probes and then false position."""
 
 import math
 from collections.abc import Sequence
@@ -9,57 +9,60 @@ from synth.model.edits import Edit, Ladder
 from synth.workshop.remedies.trial import Outcome, Trials
 
 _WORSE = 0.1
-"""In merit. A probe that is so much worse than the last has overshot, or goes the wrong way."""
+"""A probe whose merit is this much worse than the last one's has overshot, or goes the wrong way."""
 _INTERPOLATED = 3
-"""So many rungs are guessed from the merits. Where that is slow to close in, bisection takes over."""
+"""This many edits are guessed from the merits. Where that is slow to close in, bisection takes over."""
 _CONFIRMED = 2
-"""Rungs, from the lowest that passed, on which a ranking may be run to bear the remedy out."""
+"""A full ranking may be run on this many edits, from the least that passed, to confirm the remedy."""
 
 
 class Reached(NamedTuple):
-    """The least edit that passes or, if none does, the one that comes nearest."""
+    """This holds the least edit that passes or, if none does, the one that comes nearest."""
 
     edit: Edit
     outcome: Outcome
 
 
-def least(trials: Trials, ladder: Ladder, beside: Edit = ()) -> Reached:
-    """`beside` is written together with every rung."""
-    rungs = [(*beside, *rung) for rung in ladder.rungs]
+def least(trials: Trials, series: Ladder, beside: Edit = ()) -> Reached:
+    """Return the least edit of a series that passes, or else the nearest. `beside` is applied with every edit."""
+    edits = [(*beside, *edit) for edit in series.rungs]
     tried, last = {-1: Outcome(math.inf if beside else trials.merit)}, -1
-    for rung in _probes(ladder):
-        tried[rung] = outcome = trials.attempt(rungs[rung], tried[last].designs)
+    for index in _probes(series):
+        tried[index] = outcome = trials.attempt(edits[index], tried[last].designs)
         if outcome.passing:
-            lowest = _lowest(trials, rungs, tried, last, rung)
-            for higher in range(lowest, len(rungs))[:_CONFIRMED]:
-                if result := trials.borne_out(rungs[higher], tried[lowest].passing if higher == lowest else None):
-                    return Reached(ladder.rungs[higher], replace(tried[lowest], passing=result))
-            return Reached(ladder.rungs[lowest], replace(tried[lowest], passing=None))
-        if ladder.ordered and tried[last].merit + _WORSE < outcome.merit < math.inf:
+            lowest = _lowest(trials, edits, tried, last, index)
+            for higher in range(lowest, len(edits))[:_CONFIRMED]:
+                if result := trials.borne_out(edits[higher], tried[lowest].passing if higher == lowest else None):
+                    return Reached(series.rungs[higher], replace(tried[lowest], passing=result))
+            return Reached(series.rungs[lowest], replace(tried[lowest], passing=None))
+        if series.ordered and tried[last].merit + _WORSE < outcome.merit < math.inf:
             break
-        last = rung
-    nearest = min(tried.keys() - {-1}, key=lambda rung: (tried[rung].merit, rung))
-    return Reached(ladder.rungs[nearest], tried[nearest])
+        last = index
+    nearest = min(tried.keys() - {-1}, key=lambda index: (tried[index].merit, index))
+    return Reached(series.rungs[nearest], tried[nearest])
 
 
-def _probes(ladder: Ladder) -> list[int]:
-    """Evenly spaced, the top among them."""
-    count = len(ladder.rungs)
-    probes = ladder.probes if ladder.ordered else count
+def _probes(series: Ladder) -> list[int]:
+    """Return the indices of the edits to try first: evenly spaced, and with the largest among them."""
+    count = len(series.rungs)
+    probes = series.probes if series.ordered else count
     return sorted({-(-count * number // probes) - 1 for number in range(1, probes + 1)})
 
 
-def _lowest(trials: Trials, rungs: Sequence[Edit], tried: dict[int, Outcome], failed: int, passed: int) -> int:
-    """Warm starts lead down to a rung. The one under it is then searched afresh, in case another chain passes."""
+def _lowest(trials: Trials, edits: Sequence[Edit], tried: dict[int, Outcome], failed: int, passed: int) -> int:
+    """Return the index of the least edit that passes, between one that failed and one that passed.
+
+    Warm starts lead down to an edit. The one under it is then searched afresh, in case another chain passes.
+    """
     while passed - failed > 1:
         below, guesses = failed, _INTERPOLATED
         while passed - below > 1:
-            rung, guesses = _between(tried, below, passed, guesses > 0), guesses - 1
-            tried[rung] = trials.attempt(rungs[rung], tried[passed].designs, afresh=False)
-            below, passed = (below, rung) if tried[rung].passing else (rung, passed)
+            index, guesses = _between(tried, below, passed, guesses > 0), guesses - 1
+            tried[index] = trials.attempt(edits[index], tried[passed].designs, afresh=False)
+            below, passed = (below, index) if tried[index].passing else (index, passed)
         if below == failed:
             break
-        tried[below] = trials.attempt(rungs[below], tried[below].designs)
+        tried[below] = trials.attempt(edits[below], tried[below].designs)
         if not tried[below].passing:
             break
         passed = below
@@ -67,7 +70,10 @@ def _lowest(trials: Trials, rungs: Sequence[Edit], tried: dict[int, Outcome], fa
 
 
 def _between(tried: dict[int, Outcome], failed: int, passed: int, interpolate: bool) -> int:
-    """The rungs are about a geometric series and the merit a logarithm, so a power law is a straight line."""
+    """Return the index of the next edit to try, by false position or by bisection.
+
+    The edits are about a geometric series and the merit a logarithm, so a power law is a straight line.
+    """
     over, under = tried[failed].merit, tried[passed].merit
     share = over / (over - under) if interpolate and under < 0 < over < math.inf else 0.5
     return min(max(math.ceil(failed + share * (passed - failed)), failed + 1), passed - 1)

@@ -1,4 +1,4 @@
-"""From a ranking in which nothing passes to its remedies."""
+"""Derives the remedies from a ranking in which nothing passes."""
 
 from collections.abc import Sequence
 
@@ -36,23 +36,23 @@ def remedies(
     ladders: Sequence[Ladder],
     editor: Editor,
 ) -> Remedies:
-    """The least edit of each kind that works; and a pair of edits, unless one alone keeps all that was asked for."""
+    """Return the least edit of each kind that works, and a pair of edits unless one alone concedes nothing."""
     trials = Trials(spec, chains, rows, effort, editor)
-    found: dict[Kind, Remedy] = {}
+    by_kind: dict[Kind, Remedy] = {}
     nearest: dict[Kind, tuple[Ladder, Reached]] = {}
     loosest = _with_loosest_limits(trials, ladders)
     for ladder in ladders:
         kind = ladder.kind
-        if kind in found or found.keys() & _COVERED_BY.get(kind, ()):
+        if kind in by_kind or by_kind.keys() & _COVERED_BY.get(kind, ()):
             continue
         hopeless = kind in _LIMITS and not loosest.passing
         reached = Reached(ladder.rungs[-1], loosest) if hopeless else least(trials, ladder)
         if reached.outcome.passing:
-            found[kind] = Remedy((kind,), reached.edit, reached.outcome.passing)
+            by_kind[kind] = Remedy((kind,), reached.edit, reached.outcome.passing)
         elif kind not in nearest or reached.outcome.merit < nearest[kind][1].outcome.merit:
             nearest[kind] = ladder, reached
-    in_vain, singles = tuple(kind for kind in nearest if kind not in found), tuple(found.values())
-    if found.keys() - set(_CONCESSIONS):
+    in_vain, singles = tuple(kind for kind in nearest if kind not in by_kind), tuple(by_kind.values())
+    if by_kind.keys() - set(_CONCESSIONS):
         return Remedies(singles, in_vain)
     for first, second in _PAIRS:
         if {first, second} <= set(in_vain) and (pair := _pair(trials, *nearest[first], nearest[second][0])):
@@ -61,13 +61,16 @@ def remedies(
 
 
 def _with_loosest_limits(trials: Trials, ladders: Sequence[Ladder]) -> Outcome:
-    """If nothing passes with all the limits at their widest, one trial has ruled out each of them."""
-    widest = (each.rungs[-1] for each in ladders if each.kind in ("both arms", "pressure angle"))
+    """Try all the limits at their widest. If nothing passes then, one trial has ruled out each of them."""
+    widest = (ladder.rungs[-1] for ladder in ladders if ladder.kind in ("both arms", "pressure angle"))
     return trials.attempt(sum(widest, ()))
 
 
 def _pair(trials: Trials, first: Ladder, nearest: Reached, second: Ladder) -> Remedy | None:
-    """With the first edit that came nearest alone, the least of the second; and with that, the least of the first."""
+    """Return a remedy of two edits, or None if the pair does not pass.
+
+    The second is minimised beside the first edit that came nearest alone, and then the first beside that.
+    """
     later = least(trials, second, beside=nearest.edit)
     if not later.outcome.passing:
         return None

@@ -1,4 +1,4 @@
-"""What would pass, where nothing does."""
+"""Holds the remedies: the edits with which a design would pass, where none does."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,32 +10,32 @@ from synth.model.edits import Edit, Kind
 @dataclass(frozen=True)
 class Remedy:
     kinds: tuple[Kind, ...]
-    """One, or the two of a pair."""
+    """A remedy has one kind of edit, or the two of a pair."""
     lines: Edit
-    """All of them are to be written into the spec."""
+    """All of these lines are to be written into the spec."""
     result: Result
-    """A design that passed under the spec with those lines."""
+    """This design passed under the spec with those lines."""
 
     def to_dict(self) -> dict[str, Any]:
-        found = self.result.to_dict()
+        fields = self.result.to_dict()
         return {
             "kind": " and ".join(self.kinds),
             "lines": [{"key": line.key, "value": line.value} for line in self.lines],
-            **{key: found[key] for key in ("chain", "utilisation", "built_utilisation", "stages")},
+            **{key: fields[key] for key in ("chain", "utilisation", "built_utilisation", "stages")},
         }
 
 
 @dataclass(frozen=True)
 class Remedies:
     found: tuple[Remedy, ...] = ()
-    """Each is enough alone."""
+    """Each of these remedies is enough alone."""
     in_vain: tuple[Kind, ...] = ()
-    """The kinds of edit that were tried, and of which none was enough."""
+    """These kinds of edit were tried, and none was enough."""
     chains_overridden: bool = False
-    """Whether the caller named chains, which would take the place of those that a remedy writes into the spec."""
+    """This is true if the caller named chains, which would replace those that a remedy writes into the spec."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"remedies": [each.to_dict() for each in self.found]}
+        return {"remedies": [remedy.to_dict() for remedy in self.found]}
 
 
 NOT_SOUGHT = Remedies()

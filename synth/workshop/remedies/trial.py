@@ -1,4 +1,4 @@
-"""Whether a design passes under an edited spec. A brief search proposes, and the check and the simulation decide."""
+"""Tries whether a design passes under an edited spec. A brief search proposes; the check and the simulation decide."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,35 +21,35 @@ from synth.workshop.rounding import DRAWS, on_step
 from synth.workshop.synthesis import ranked_rows
 
 Editor = Callable[[Spec, Edit], Spec]
-"""Gives the spec that the reader makes of the edited file."""
+"""An editor returns the spec that the reader makes of the edited file."""
 
 _MOST_SCREENED, _FEW_CHAINS = 160, 32
 """The default ranking is screened whole. A ranking of few chains is cheap enough to be run again."""
 _NEAREST, _WIDEST = 3, 2
-"""Rows that are warm starts: those of least error, and those of widest usable range."""
+"""This many rows serve as warm starts: those of least error, and those of widest usable range."""
 _CHECKED, _CHECKED_ON_STEP = 2, 8
-"""Of the candidates that pass on the grid. Which of them has a good rounding to a step is a matter of luck."""
+"""This many candidates that pass on the grid are checked. On a step it is more, since a good rounding is luck."""
 _WARM = 4
-"""Designs that an edit hands on to the next."""
+"""An edit hands this many designs on to the next as warm starts."""
 _ROOM, _ROOM_AS_BUILT = 0.995, 0.98
-"""The utilisation that a remedy may have. A fresh ranking goes its own way, and may end a little higher."""
+"""A remedy may have at most this utilisation. A fresh ranking goes its own way, and may end a little higher."""
 _EXACT = 1e-12
 _NOT_OF_THEORY = ("production.", "limits.step")
 _NEARLY = 0.1
-"""In merit. The fast model of a built unit may be wrong by this much."""
+"""The fast model of a built unit may be wrong by this much in merit."""
 
 
 @dataclass(frozen=True)
 class Outcome:
     merit: float = math.inf
-    """The logarithm of the least utilisation in sight."""
+    """The merit is the logarithm of the least utilisation that was seen."""
     designs: tuple[Design, ...] = ()
-    """Warm starts for an edit like this one."""
+    """These designs are warm starts for an edit like this one."""
     passing: Result | None = None
 
 
 class Trials:
-    """Of edits to one spec, whose ranking has these rows."""
+    """This tries edits to one spec, starting from the rows of its ranking."""
 
     def __init__(
         self, spec: Spec, chains: Sequence[Chain], rows: Sequence[Result], effort: Effort, editor: Editor
@@ -64,41 +64,41 @@ class Trials:
         self.leaders = tuple(row.design for row in leaders if row.design)
         least = nearest_utilisation(nearest[0]) or math.inf
         self.merit = math.log(least) if least > 1 else math.inf
-        """Of the spec as it is."""
+        """This is the logarithm of the least utilisation under the unedited spec."""
         self._fails_as_built = spec.production.scatters and any(0 < (row.best_utilisation or 0) < 1 for row in rows)
 
     def attempt(self, edit: Edit, known: Sequence[Design] = (), afresh: bool = True) -> Outcome:
-        """From the `known` designs and, if `afresh`, from the rows' and from new starts too."""
+        """Search under an edit from the `known` designs and, if `afresh`, from the rows' and from new starts too."""
         try:
             spec = self.editor(self.spec, edit)
             if _names_chains(edit):
                 new = [chain for chain in chains_of(spec, None) if chain not in self.chains]
                 known = [design for design in known if design.mechanisms in new]
-                found = _searched(spec, new * afresh, known)
+                candidates = _searched(spec, new * afresh, known)
             else:
                 known = [*known, *self.leaders * afresh]
-                found = self._in_theory(spec, edit, known, afresh)
-            if spec.production.scatters and found and found[0].merit < 0:
+                candidates = self._in_theory(spec, edit, known, afresh)
+            if spec.production.scatters and candidates and candidates[0].merit < 0:
                 from synth.workshop.remedies.as_built import best_as_built
 
-                found = best_as_built(spec, found, known)
-            return _judged(found)
+                candidates = best_as_built(spec, candidates, known)
+            return _judged(candidates)
         except InputError:
             # The edit is at odds with another line, as a trim is with a first stage that has no arms.
             return Outcome()
 
-    def borne_out(self, edit: Edit, found: Result | None) -> Result | None:
-        """The design that was found or, where it may owe its pass to a lucky rounding, that of a ranking in full.
+    def borne_out(self, edit: Edit, trial_result: Result | None) -> Result | None:
+        """Return the trial's result or, where it may owe its pass to a lucky rounding, that of a full ranking.
 
         A ranking rounds other designs to the step than a trial does. One of many chains has chances enough of its own.
         """
         if self.spec.limits.step is None:
-            return found
+            return trial_result
         try:
             spec = self.editor(self.spec, edit)
             chains = chains_of(spec, None) if _names_chains(edit) else self.listed
             if len(chains) > _FEW_CHAINS:
-                return found
+                return trial_result
             best = ranked_rows(spec, chains, self.effort, 1, None, lambda _: None)[0]
         except InputError:
             return None
@@ -128,23 +128,23 @@ def _searched(spec: Spec, chains: Sequence[Chain], known: Sequence[Design]) -> l
     return best_in_theory(spec, starts) if starts else []
 
 
-def _judged(found: Sequence[Candidate]) -> Outcome:
-    if not found:
+def _judged(candidates: Sequence[Candidate]) -> Outcome:
+    if not candidates:
         return Outcome()
-    spec, designs = found[0].design.spec, tuple(each.design for each in found[:_WARM])
+    spec, designs = candidates[0].design.spec, tuple(candidate.design for candidate in candidates[:_WARM])
     scatters, merits = spec.production.scatters, []
-    hopeful = [design for merit, design in found if merit < _NEARLY * scatters]
+    hopeful = [design for merit, design in candidates if merit < _NEARLY * scatters]
     for design in hopeful[: _CHECKED_ON_STEP if spec.limits.step else _CHECKED]:
         result = _finished(design)
         used = max(result.built_utilisation or result.utilisation or (0 if result.passes else math.inf), _EXACT)
         if result.passes and used <= (_ROOM_AS_BUILT if scatters else _ROOM):
             return Outcome(math.log(used), designs if design in designs else (design, *designs), result)
         merits.append(math.log(used))
-    return Outcome(min(merits, default=found[0].merit), designs)
+    return Outcome(min(merits, default=candidates[0].merit), designs)
 
 
 def _finished(design: Design) -> Result:
-    """As a ranking would finish it: on the step, and as built."""
+    """Return the design's result as a ranking would finish it: rounded to the step, and simulated as built."""
     scatters = design.spec.production.scatters
     result = placed(check(design if scatters else resized(design, math.inf)), method="search")
     if result.passes:
