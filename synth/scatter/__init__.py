@@ -1,1 +1,1 @@
-"""How a study or a built unit scatters. Begin with analysis.py, which chooses among the methods."""
+"""This package finds how a study or a built unit scatters. Begin with analysis.py, which chooses among the methods."""

@@ -1,4 +1,4 @@
-"""What the variables do to the output: their shares of its variance (Taylor terms), and the worst-case stack-up."""
+"""Finds what the variables do to the output: their shares of its variance, and the worst-case stack-up."""
 
 import itertools
 
@@ -13,7 +13,10 @@ _INNER_POINTS = 512
 
 
 def variance_shares(response: Response, taylor: Taylor, at: int, misleads: bool) -> dict[str, float]:
-    """The largest first. Where the expansion misleads and curvature is not why, each variable is moved alone."""
+    """Return each variable's share of the variance at position `at`, the largest first.
+
+    Where the Taylor expansion misleads and curvature is not why, each variable is moved alone.
+    """
     joint, curved = response.joint, taylor.misleads[at]
     parts = (taylor.first + taylor.second if curved else taylor.first)[:, at]
     if not parts.sum() > 0 or (misleads and not curved):
@@ -24,13 +27,13 @@ def variance_shares(response: Response, taylor: Taylor, at: int, misleads: bool)
 
 
 def worst_cases(response: Response) -> Array:
-    """The outputs at the corners of the tolerance box that may be worst, and at points inside it."""
+    """Return the outputs at the corners of the tolerance box that may be worst, and at points inside it."""
     joint = response.joint
     uphill = np.sign(np.nan_to_num(response.jet.gradient))
     inside = np.random.default_rng(0).uniform(-1, 1, (joint.size, _INNER_POINTS))
     places = [uphill, -uphill, np.zeros((joint.size, 1)), inside]
     if joint.size <= _ALL_CORNERS:
         places.append(np.array(list(itertools.product((-1, 1), repeat=joint.size))).T)
-    low, high = np.array([each.law.band for each in joint.variables]).T[..., None]
+    low, high = np.array([variable.law.band for variable in joint.variables]).T[..., None]
     values = low + (high - low) * (np.hstack(places) + 1) / 2
     return response.outputs(joint.named(values), values.shape[1])

@@ -1,4 +1,4 @@
-"""The laws of single variables, on scipy.stats, and their joint law as a map from standard normal variables."""
+"""Gives the variables' probability laws, and their joint law as a map from standard normal variables."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,18 +14,18 @@ from synth.model.variation.long_tails import LONG_TAILED, scipy_law, standard_va
 from synth.model.variation.tolerances import Law, Variable
 
 TAIL_END = 9.0
-"""Where the tails of a standard normal variable are cut off: 1e-19 lies beyond."""
+"""The tails of a standard normal variable are cut off here: 1e-19 lies beyond."""
 _COMMON_MOMENTS = {
     "normal": (0.0, 1.0, 0.0, 0.0),
     "uniform": (0.0, 1 / 3, 0.0, -6 / 5),
     "semicircle": (0.0, 1 / 4, 0.0, -1.0),
 }
-"""The mean, variance, skewness and excess kurtosis."""
+"""Each entry lists the mean, variance, skewness and excess kurtosis."""
 _MOMENT_NODES = 100
 
 
 class _VShaped:
-    """The density |x| on −1 to 1."""
+    """This law has the density |x| on −1 to 1."""
 
     def cdf(self, x: Array) -> Array:
         return np.clip((1 + x * np.abs(x)) / 2, 0, 1)
@@ -38,7 +38,7 @@ class _VShaped:
 
 
 class _Measured:
-    """Each measured value, equally likely."""
+    """This empirical law takes each measured value as equally likely."""
 
     def __init__(self, values: tuple[float, ...]) -> None:
         self.values = np.sort(values)
@@ -107,7 +107,10 @@ def lacks_kurtosis(law: Law) -> bool:
 
 
 def cumulants(law: Law) -> tuple[float, float, float, float]:
-    """The first four. Where a law `lacks_kurtosis`, the fourth is 0, which may steer a search but is no result."""
+    """Return a law's first four cumulants.
+
+    Where a law `lacks_kurtosis`, the fourth is 0, which may steer a search but is no result.
+    """
     mean, variance, skewness, excess = _moments(law.kind, law.standard_shape)
     std = law.scale * math.sqrt(variance)
     return law.location + law.scale * mean, std**2, skewness * std**3, excess * std**4
@@ -115,7 +118,7 @@ def cumulants(law: Law) -> tuple[float, float, float, float]:
 
 @lru_cache(maxsize=64)
 def _inverse_table(kind: str, shape: tuple[float, ...]) -> tuple[Array, Array]:
-    """For the laws that scipy inverts one value at a time, or slowly."""
+    """Tabulate a law's values against standard normal ones, for the laws that scipy inverts slowly."""
     law = _standard_law(kind, shape)
     if kind == "semicircle":
         x = -np.cos(np.linspace(0, np.pi, 40_001))
@@ -128,7 +131,7 @@ def _inverse_table(kind: str, shape: tuple[float, ...]) -> tuple[Array, Array]:
 
 
 def from_normal(law: Law, u: Array) -> Array:
-    """The value that is as far out in this law as u is in the standard normal one."""
+    """Return the value that is as far out in this law as u is in the standard normal one."""
     if law.kind == "normal" or not law.scale:
         return law.location + law.scale * u
     if law.kind == "uniform":
@@ -150,12 +153,14 @@ def from_normal(law: Law, u: Array) -> Array:
 
 
 class JointLaw:
-    """Arrays here run over the variables that scatter; the others are constants."""
+    """This is the joint law of the variables. Its arrays run over those that scatter; the others are constants."""
 
     def __init__(self, variables: Sequence[Variable], correlations: Mapping[tuple[str, str], float]) -> None:
-        self.variables = [each for each in variables if each.law.tolerance > 0]
-        self.constants = {each.name: each.law.location for each in variables if not each.law.tolerance > 0}
-        self.names = [each.name for each in self.variables]
+        self.variables = [variable for variable in variables if variable.law.tolerance > 0]
+        self.constants = {
+            variable.name: variable.law.location for variable in variables if not variable.law.tolerance > 0
+        }
+        self.names = [variable.name for variable in self.variables]
         self.size = len(self.names)
         self.correlation = np.eye(self.size)
         for pair, rho in correlations.items():
@@ -163,32 +168,32 @@ class JointLaw:
                 i, j = map(self.names.index, pair)
                 self.correlation[i, j] = self.correlation[j, i] = rho
         self.correlated = bool((self.correlation != np.eye(self.size)).any())
-        found = np.array([cumulants(each.law) for each in self.variables]).reshape(self.size, 4)
-        self.mean, variance, self.third, self.fourth = found.T
+        by_variable = np.array([cumulants(variable.law) for variable in self.variables]).reshape(self.size, 4)
+        self.mean, variance, self.third, self.fourth = by_variable.T
         self.std = np.sqrt(variance)
         self.covariance = self.correlation * np.outer(self.std, self.std)
 
     @cached_property
     def mixing(self) -> Array:
-        """The symmetric root of the correlation matrix, which exists for ρ = ±1 too."""
+        """Return the symmetric root of the correlation matrix, which exists for ρ = ±1 too."""
         values, vectors = np.linalg.eigh(self.correlation)
         return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T if self.correlated else self.correlation
 
     def from_normal(self, u: Array) -> list[Array]:
-        """The variables' values for independent standard normal u, whose first axis runs over the variables."""
+        """Return the variables' values for independent standard normal u, whose first axis runs over the variables."""
         mixed = np.tensordot(self.mixing, u, 1) if self.correlated else u
-        return [from_normal(each.law, row) for each, row in zip(self.variables, mixed, strict=True)]
+        return [from_normal(variable.law, row) for variable, row in zip(self.variables, mixed, strict=True)]
 
     def by_dimension(self, parts: Array) -> dict[str, float]:
-        """Each variable's part by name, with the variables of a clearance summed into what they belong to."""
+        """Return each variable's part by name, with the variables of a clearance summed into what they belong to."""
         sums: dict[str, float] = {}
-        for each, part in zip(self.variables, parts, strict=True):
-            name = each.part_of or each.name
+        for variable, part in zip(self.variables, parts, strict=True):
+            name = variable.part_of or variable.name
             sums[name] = sums.get(name, 0) + float(part)
         return sums
 
     def std_of(self, slopes: Array) -> Array:
-        """The standard deviation of a sum with these slopes, whose first axis runs over the variables."""
+        """Return the standard deviation of a sum with these slopes, whose first axis runs over the variables."""
         return np.sqrt(np.maximum((slopes * (self.covariance @ slopes)).sum(axis=0), 0))
 
     def named(self, values: Sequence[Any] | Array) -> dict[str, Any]:

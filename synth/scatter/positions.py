@@ -1,4 +1,4 @@
-"""Where along the range built units are judged.
+"""Chooses where along the range built units are judged.
 
 A unit can fail at any corner or step of the envelope, and at the peaks of its own error, which are not the nominal
 design's. All units are judged at a few positions, which trial units on a dense grid choose. A unit that comes near its
@@ -26,14 +26,17 @@ _ZOOMS = 3
 
 
 def trial_units(size: int, few: bool = False) -> Array:
-    """In standard normal variables, a column each: always the same ones, and each as far out as failures lie."""
+    """Return the trial units in standard normal variables, a column each.
+
+    They are always the same ones, and each is as far out as failures lie.
+    """
     drawn = np.random.default_rng(0).standard_normal((size, _TRIALS))
     directions = np.hstack([drawn / np.linalg.norm(drawn, axis=0), np.eye(size)])[:, : _FEW_TRIALS if few else None]
     return _TRIAL_SIGMAS * np.hstack([directions, -directions])
 
 
 def choose(nominal: Array, trials: Array, chosen: Array, centred: bool) -> tuple[Array, float]:
-    """Which dense positions to judge at, beside those `chosen`, and the guard band that they need.
+    """Return which dense positions to judge at, including those already `chosen`, and the guard band that they need.
 
     `nominal` and `trials` are shares of the limit, by dense position and trial unit. With `centred`, only their
     spread counts.
@@ -53,7 +56,7 @@ def choose(nominal: Array, trials: Array, chosen: Array, centred: bool) -> tuple
 
 
 def _with_band_peaks(chosen: Array, nominal: Array, moves: Array) -> Array:
-    """Adds the positions at which the band of all the trial units comes nearest to the limit."""
+    """Add the positions at which the band of all the trial units comes nearest to the limit."""
     spread = np.abs(moves).max(axis=1, keepdims=True) * [1, -1]
     for side, edge in zip((1, -1), _at_the_limit(nominal, spread).T, strict=True):
         peaks = highest_peaks(side * edge, _MOST_PEAKS)
@@ -62,7 +65,7 @@ def _with_band_peaks(chosen: Array, nominal: Array, moves: Array) -> Array:
 
 
 def _deciding_heights(curves: Array, centred: bool) -> Array:
-    """Those sides of the curves that decide a unit's verdict, each as a share of its own top."""
+    """Return those sides of the curves that decide a unit's verdict, each as a share of its own peak."""
     if centred:
         curves = curves - (np.fmax.reduce(curves) + np.fmin.reduce(curves)) / 2
     heights = np.nan_to_num(np.hstack([curves, -curves]), nan=_UNASSEMBLED, posinf=_UNASSEMBLED, neginf=-_UNASSEMBLED)
@@ -72,27 +75,27 @@ def _deciding_heights(curves: Array, centred: bool) -> Array:
 
 
 def _at_the_limit(nominal: Array, moves: Array) -> Array:
-    """The curves with each move grown or shrunk until it just touches the limit, as other tolerances would have it."""
+    """Return the curves with each deviation scaled until it touches the limit, as other tolerances would have it."""
     room = np.maximum(1 - np.sign(moves) * nominal[:, None], _GAP)
     with np.errstate(invalid="ignore"):
         return nominal[:, None] + np.nan_to_num(moves / (np.abs(moves) / room).max(axis=0))
 
 
 def extremes(shares: Callable[[Array], Array], dense: Array) -> Array:
-    """Each unit's greatest and least share over the continuous range; NaN if it does not assemble everywhere.
+    """Return each unit's greatest and least share over the continuous range, or NaN if it does not assemble everywhere.
 
     `shares` takes x by position, and perhaps by unit.
     """
     on_grid = shares(dense[:, None])
-    each, found = np.arange(on_grid.shape[1]), []
+    units, by_side = np.arange(on_grid.shape[1]), []
     for side in (1, -1):
         x, heights = np.broadcast_to(dense[:, None], on_grid.shape), side * on_grid
         top = heights.max(axis=0)
         for _ in range(_ZOOMS):
             best = heights.argmax(axis=0)
-            left, right = x[np.maximum(best - 1, 0), each], x[np.minimum(best + 1, len(x) - 1), each]
+            left, right = x[np.maximum(best - 1, 0), units], x[np.minimum(best + 1, len(x) - 1), units]
             x = np.minimum(left + (right - left) * _ZOOM, right)
             heights = side * shares(x)
             top = np.maximum(top, heights.max(axis=0))
-        found.append(side * top)
-    return np.array(found)
+        by_side.append(side * top)
+    return np.array(by_side)

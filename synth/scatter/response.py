@@ -1,4 +1,4 @@
-"""What scatters: a study's output, or a design's Dy along its range. The methods see only this."""
+"""Defines what scatters: a study's output, or a design's deviation along its range. The methods see only this."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,14 +15,14 @@ from synth.model.variation.tolerances import Production, Variable
 from synth.scatter.laws import JointLaw
 
 _OF_VARIABLES = ("joint", "jet", "tangent", "_first_order", "_side_conditions", "nominal", "margins", "error_slope")
-"""The cached values that other tolerances make stale."""
+"""Other tolerances make these cached values stale."""
 _IN_CACHE, _LEAST_CHUNK = 32_768, 256
 _NEAR_EQUAL = 0.99
 _NUDGE = 1e-7  # for a finite difference, since a reading is the inverse of the scale, which has no graph
 
 
 class Response:
-    """Outputs run by position and unit. A unit that does not assemble has NaN among its outputs."""
+    """A response maps the variables to outputs, by position and unit. A unit that does not assemble gives NaN."""
 
     how_units_fail = "are outside the limits"
 
@@ -36,7 +36,7 @@ class Response:
         self.formula, self.program = study.output, Program([study.output])
 
     def with_variables(self, variables: Sequence[Variable]) -> "Response":
-        """The same outputs under other tolerances."""
+        """Return a response with the same outputs under other tolerances."""
         other = object.__new__(type(self))
         vars(other).update({name: value for name, value in vars(self).items() if name not in _OF_VARIABLES})
         other.variables = variables
@@ -52,47 +52,50 @@ class Response:
 
     @property
     def required_index(self) -> float:
-        """The reliability index β of the required yield."""
+        """Return the reliability index β of the required yield."""
         return float(special.ndtri(self.production.required_yield))
 
     @cached_property
     def margins(self) -> list[Node]:
-        """What must not go negative for a study's unit to assemble. A pin cannot leave its socket, so it has none."""
-        return margins(self.formula, {each.name for each in self.joint.variables if not each.part_of})
+        """Return the expressions that must not go negative for a study's unit to assemble.
+
+        A pin cannot leave its socket, so it has none.
+        """
+        return margins(self.formula, {variable.name for variable in self.joint.variables if not variable.part_of})
 
     @property
     def chunk(self) -> int:
-        """How many units fit in the processor's cache."""
+        """Return how many units fit in the processor's cache."""
         return max(_LEAST_CHUNK, _IN_CACHE // max(len(self.low), self.joint.size // 4 + 1))
 
     def outputs(self, values: dict[str, Any], count: int) -> Array:
-        found = np.broadcast_to(self.program(values)[0], (1, count))
-        return np.where(np.isinf(found), np.nan, found)
+        outputs = np.broadcast_to(self.program(values)[0], (1, count))
+        return np.where(np.isinf(outputs), np.nan, outputs)
 
     def of_normal(self, u: Array) -> Array:
         return self.outputs(self.joint.named(self.joint.from_normal(u)), u.shape[1])
 
     def judged(self, u: Array) -> tuple[Array, Array]:
-        """The outputs of these units, and their utilisation as a verdict needs it."""
+        """Return the outputs of these units, and their utilisation as a verdict needs it."""
         outputs = self.of_normal(u)
         return outputs, self.utilisation(outputs)
 
     @cached_property
     def nominal(self) -> Array:
-        return self.outputs({each.name: each.nominal for each in self.variables}, 1)[:, 0]
+        return self.outputs({variable.name: variable.nominal for variable in self.variables}, 1)[:, 0]
 
     @cached_property
     def jet(self) -> Jet:
-        """The outputs and their derivatives at the means."""
+        """Return the outputs and their first and second derivatives at the means."""
         return differentiate(self.program, self.joint.named(self.joint.mean), self.joint.names, 1)[0]
 
     @cached_property
     def tangent(self) -> Jet:
-        """The same to the first order, which may be much less work."""
+        """Return the outputs and their first derivatives at the means, which may be much less work than `jet`."""
         return self.jet
 
     def most_scattered(self, std: Array) -> int:
-        """The position that scatters most. Sampling noise does not choose between near equals, and of two that
+        """Return the position that scatters most. Sampling noise does not choose between near equals, and of two that
         mirror each other it is the later."""
         std = np.nan_to_num(std)
         first_order = np.abs(self.error_slope) * self.joint.std_of(self.jet.gradient)
@@ -100,27 +103,30 @@ class Response:
         return int(np.flatnonzero(expected >= expected.max() * (1 - 1e-6))[-1])
 
     def errors(self, outputs: Array) -> Array:
-        """The outputs in the unit in which they are reported."""
+        """Return the outputs in the unit in which they are reported."""
         return outputs
 
     @cached_property
     def error_slope(self) -> Array:
-        """At each position, the reported unit's change for a unit change of the output."""
+        """Return, at each position, the reported error's change for a unit change of the output."""
         if self.x is None:
             return np.ones(1)
         return np.diff(self.errors(self.jet.value[:, None] + [-_NUDGE, _NUDGE]))[:, 0] / (2 * _NUDGE)
 
     def utilisation(self, outputs: Array) -> Array:
-        """For each unit, a figure over 1 if it fails: a design's utilisation."""
+        """Return for each unit a figure that is over 1 if it fails. For a design, that is its utilisation."""
         inside = (outputs[0] >= self.low[0]) & (outputs[0] <= self.high[0])
         return np.where(inside, 0.0, np.where(np.isnan(outputs[0]), np.inf, 2.0))
 
     def modes(self, level: float = 1.0) -> tuple[Array, Array]:
-        """The ways to fail: where weights @ outputs is over the limit. `level` scales a design's envelope."""
+        """Return the failure modes: a unit fails where weights @ outputs is over a limit.
+
+        `level` scales the envelope.
+        """
         return two_sided(self.low, self.high)
 
     def side_conditions(self) -> tuple[Array, Array]:
-        """Other ways to fail, as at a slot's end, to first order: each one's slopes, and its room at the means."""
+        """Return other failure modes, as at a slot's end, to first order: their slopes, and their room at the means."""
         return np.empty((0, self.joint.size)), np.empty(0)
 
 

@@ -1,4 +1,4 @@
-"""How far each adjuster must go, and whether it is fit for its job."""
+"""Finds how far each adjuster must go, and whether it is fit for its job."""
 
 from dataclasses import dataclass, field
 
@@ -14,9 +14,9 @@ from synth.scatter.pointer import DesignResponse
 
 _UNITS_PER_LAW = 4096
 _NO_EFFECT = 1e-7
-"""Of an adjuster, as a share of the swing: less is lost in rounding."""
+"""An adjuster's effect under this share of the swing is lost in rounding."""
 _ALIKE, _SAME = 0.2, 1e-4
-"""The share of an adjuster's effect that the others cannot match."""
+"""An adjuster is like the others, or the same, if they match all but this share of its effect."""
 _LONG = 0.35  # of an adjuster's reach: a third of a length, or about 30°
 _NOTABLE = 0.1  # of the units that may fail
 
@@ -24,12 +24,12 @@ _NOTABLE = 0.1  # of the units that may fail
 @dataclass(frozen=True)
 class Slots:
     ends: dict[str, tuple[float, float]] = field(default_factory=FrozenDict)
-    """By name, the least and the greatest change from the nominal, in mm and degrees."""
+    """Each adjuster's name maps to its least and greatest change from the nominal, in mm and degrees."""
     findings: tuple[Finding, ...] = ()
 
 
 def needed_slots(response: DesignResponse, seed: int) -> Slots:
-    """Of the units that can be adjusted at all, whatever slots the designer allows."""
+    """Return the slots needed by the units that can be adjusted at all, whatever slots the designer allows."""
     adjustment, wanted = response.built.adjustment, response.production.required_yield
     if adjustment is None or not response.joint.size:
         return Slots()
@@ -40,14 +40,14 @@ def needed_slots(response: DesignResponse, seed: int) -> Slots:
     lost, outside = float(weights[~able].sum()), share_past_slot_end(wanted, len(changes))
     ends = np.array([_ends(row[able], weights[able], outside) for row in changes]) if able.any() else changes[:, :2]
     findings = _weakness(adjustment, ends, lost if lost > _NOTABLE * (1 - wanted) else 0)
-    for each, row, (least, greatest) in zip(adjustment.adjusters, changes, ends, strict=True):
-        if least < each.slot[0] or greatest > each.slot[1]:
-            past = float(weights[(row < each.slot[0]) | (row > each.slot[1])].sum())
-            text = f"{100 * past:.3g} % of units need more of {each.name} than its slot"
+    for adjuster, row, (least, greatest) in zip(adjustment.adjusters, changes, ends, strict=True):
+        if least < adjuster.slot[0] or greatest > adjuster.slot[1]:
+            past = float(weights[(row < adjuster.slot[0]) | (row > adjuster.slot[1])].sum())
+            text = f"{100 * past:.3g} % of units need more of {adjuster.name} than its slot"
             findings.append(_about_adjusters("short-slot", text))
     shown = {
-        each.name: (float(least / each.unit_size), float(greatest / each.unit_size))
-        for each, (least, greatest) in zip(adjustment.adjusters, ends, strict=True)
+        adjuster.name: (float(least / adjuster.unit_size), float(greatest / adjuster.unit_size))
+        for adjuster, (least, greatest) in zip(adjustment.adjusters, ends, strict=True)
     }
     return Slots(FrozenDict(shown), tuple(findings))
 
@@ -58,7 +58,10 @@ def _about_adjusters(code: str, text: str) -> Finding:
 
 
 def _sampled_changes(response: DesignResponse, adjustment: Adjustment, seed: int) -> tuple[Array, Array]:
-    """By adjuster and unit, and each unit's weight. Units are drawn about the mean, and about each slot's two ends."""
+    """Return the sampled changes, by adjuster and unit, and each unit's weight.
+
+    Units are drawn about the mean, and about each slot's two ends.
+    """
     joint = response.joint
     slopes = np.nan_to_num(response.changes.gradient.T * joint.std) @ joint.mixing
     towards = slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
@@ -75,10 +78,10 @@ def _ends(values: Array, weights: Array, outside: float) -> list[float]:
 
 
 def why_useless(adjustment: Adjustment) -> str | None:
-    """What is wrong, if even the least change in a unit is more than the adjusters can take up."""
-    for i, each in enumerate(adjustment.adjusters):
+    """Return why the adjusters cannot take up even the least change in a unit, or None if they can."""
+    for i, adjuster in enumerate(adjustment.adjusters):
         if np.abs(adjustment.effects[i]).max() <= _NO_EFFECT * adjustment.swing:
-            return f"{each.name} has no effect at the readings at which units are adjusted"
+            return f"{adjuster.name} has no effect at the readings at which units are adjusted"
     for i in reversed(range(len(adjustment.adjusters))):
         own, likest = _own_effect(adjustment, i)
         if own <= _SAME:
@@ -87,8 +90,8 @@ def why_useless(adjustment: Adjustment) -> str | None:
 
 
 def _weakness(adjustment: Adjustment, ends: Array, lost: float) -> list[Finding]:
-    """Names the adjuster that must go farthest, if that is far, or if the share `lost` cannot be adjusted."""
-    used = np.nan_to_num(np.abs(ends).max(axis=1), nan=np.inf) / [each.reach for each in adjustment.adjusters]
+    """Warn of the adjuster that must go farthest, if that is far, or if the share `lost` cannot be adjusted."""
+    used = np.nan_to_num(np.abs(ends).max(axis=1), nan=np.inf) / [adjuster.reach for adjuster in adjustment.adjusters]
     if not lost and used.max() <= _LONG:
         return []
     i = int(used.argmax())
@@ -104,15 +107,15 @@ def _weakness(adjustment: Adjustment, ends: Array, lost: float) -> list[Finding]
 
 
 def _own_effect(adjustment: Adjustment, i: int) -> tuple[float, str]:
-    """The share of this adjuster's effect that the others cannot match, and which of them come nearest."""
+    """Return the share of this adjuster's effect that the others cannot match, and which of them come nearest."""
     # About their mean, so that the first reading counts for no more than the rest.
     effects = np.pad(adjustment.effects, ((0, 0), (1, 0)))
     effects -= effects.mean(axis=1, keepdims=True)
     effects /= np.linalg.norm(effects, axis=1, keepdims=True)
-    others: list[Adjuster] = [each for j, each in enumerate(adjustment.adjusters) if j != i]
+    others: list[Adjuster] = [adjuster for j, adjuster in enumerate(adjustment.adjusters) if j != i]
     if not others:
         return 1.0, ""
     rest = np.delete(effects, i, axis=0).T
     mix = np.linalg.lstsq(rest, effects[i], rcond=None)[0]
-    names = [each.name for each, part in zip(others, np.abs(mix), strict=True) if part >= _ALIKE * np.abs(mix).max()]
+    names = [other.name for other, part in zip(others, np.abs(mix), strict=True) if part >= _ALIKE * np.abs(mix).max()]
     return float(np.linalg.norm(effects[i] - rest @ mix)), " and ".join(names)

@@ -1,1 +1,1 @@
-"""One file for each way to find a mean, a standard deviation and the share that fails."""
+"""Each file here holds one way to find a mean, a standard deviation and pf, the probability of failure."""

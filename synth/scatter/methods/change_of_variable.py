@@ -1,4 +1,4 @@
-"""The law of any formula in one or two variables, by change of variable (Kaposvári, 1975).
+"""Finds the law of any formula in one or two variables, by change of variable (Kaposvári, 1975).
 
 The inner variable's range is cut into monotone pieces, on each of which the output crosses a value once. With two
 variables that is done on a slice at each quadrature node of the outer one. Both are taken as standard normal.
@@ -31,7 +31,7 @@ _SIMPSON = np.array([[2, 0, 8, 0, 2], [1, 4, 2, 4, 1]]) / 12
 
 class ChangeOfVariable:
     def __init__(self, response: Response) -> None:
-        self.response, self.laws = response, [each.law for each in response.joint.variables]
+        self.response, self.laws = response, [variable.law for variable in response.joint.variables]
         self.alone = len(self.laws) == 1
         self.inner = 0 if self.alone else _steeper(response)
         self.grid = np.linspace(-TAIL_END, TAIL_END, _LINE_NODES if self.alone else _SLICE_NODES)
@@ -50,7 +50,7 @@ class ChangeOfVariable:
 
     @cached_property
     def mean_and_std(self) -> tuple[float, float]:
-        """The standard deviation is infinite where it does not settle before the long tails are cut off."""
+        """Return the mean and the standard deviation, which is infinite if it has not settled where the tails end."""
         response, long_tailed = self.response, any(law.kind in LONG_TAILED for law in self.laws)
         if long_tailed and is_sum(response.formula, response.joint.names):
             return float(response.jet.value[0]), float(response.joint.std_of(response.jet.gradient)[0])
@@ -77,7 +77,10 @@ class ChangeOfVariable:
         return float(self.weights @ self._slices.chance(lambda y: side * y > side * value))
 
     def pf(self) -> float:
-        """With slices of its own: fixed nodes would blur a limit that runs along them, or skip a rare value."""
+        """Return the probability of failure.
+
+        It takes slices of its own: fixed nodes would blur a limit that runs along them, or skip a rare value.
+        """
         if self.alone:
             return float(self._failing(self.outer)[0])
         law = self.laws[1 - self.inner]
@@ -93,7 +96,10 @@ class ChangeOfVariable:
 
 
 class _Slices:
-    """The output along the inner variable, a row for each value of the outer, at nodes between which it is monotone."""
+    """This tabulates the output along the inner variable, in a row for each value of the outer one.
+
+    The output is monotone between neighbouring nodes.
+    """
 
     def __init__(self, output: _Output, grid: Array, outer: Array) -> None:
         self.output, self.outer = output, outer
@@ -124,7 +130,7 @@ class _Slices:
         return True
 
     def _crossings(self, event: _Event) -> tuple[Array, Array, Array, Array]:
-        """The row and column of each cell in which the event begins or ends, and a close bracket on the place."""
+        """Return the row and column of each cell where the event begins or ends, and a close bracket on the place."""
         holds = event(self.values)
         row, column = np.nonzero(holds[:, :-1] != holds[:, 1:])
         low, high, before = self.u[row, column], self.u[row, column + 1], holds[row, column]
@@ -135,7 +141,10 @@ class _Slices:
         return row, column, low, high
 
     def chance(self, event: _Event) -> Array:
-        """On each slice. It is counted from the median outwards, so that a far tail is never a difference from 1."""
+        """Return the event's probability on each slice.
+
+        It is counted from the median outwards, so that a far tail is never a difference from 1.
+        """
         row, column, low, high = self._crossings(event)
         edge, median = (low + high) / 2, self.u.shape[1] // 2
         tail = np.where(column >= median, special.ndtr(-edge), -special.ndtr(edge))
@@ -144,14 +153,17 @@ class _Slices:
 
 
 def _steeper(response: Response) -> int:
-    """Which of two variables moves the output more. A measured one has steps, so it is the last choice."""
+    """Return which of two variables moves the output more. A measured one has steps, so it is the last choice."""
     moved = response.of_normal(np.kron(np.eye(2), [-2.0, 0.0, 2.0])).reshape(2, 3)
-    measured = [each.law.kind == "measured" for each in response.joint.variables]
+    measured = [variable.law.kind == "measured" for variable in response.joint.variables]
     return int(np.argmax(np.where(measured, -1, np.nan_to_num(np.ptp(moved, axis=1), nan=np.inf))))
 
 
 def _quadrature(law: Law, most: int | None = _MOST_SLICES) -> tuple[Array, Array]:
-    """Nodes in the standard normal variable, and their weights. Measured values are thinned to `most`."""
+    """Return quadrature nodes in the standard normal variable, and their weights.
+
+    Measured values are thinned to `most`.
+    """
     if law.kind == "measured":
         count = min(len(law.shape), most or len(law.shape))
         return special.ndtri((np.arange(count) + 0.5) / count), np.full(count, 1 / count)
@@ -165,7 +177,7 @@ def _quadrature(law: Law, most: int | None = _MOST_SLICES) -> tuple[Array, Array
 
 
 def _normal_mean(function: Callable[[Array], Array]) -> float:
-    """The mean over a standard normal variable, by Simpson's rule on panels that are quartered until they agree."""
+    """Return a function's mean over a standard normal variable, by the adaptive Simpson's rule."""
     width, total = 0.25, 0.0
     starts = np.arange(-TAIL_END, TAIL_END, width)
     while starts.size:

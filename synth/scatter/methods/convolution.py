@@ -1,4 +1,4 @@
-"""The law of a sum of variables of any laws, by convolution (Shekikhachev and others).
+"""Finds the law of a sum of variables of any laws, by convolution (Shekikhachev and others).
 
 No one grid both resolves the middle of a long-tailed law and reaches its end. So the units are sorted into layers by
 their farthest term, and each layer is convolved on a grid of its own, coarser than the one before.
@@ -26,7 +26,7 @@ _NEAR_END = 500  # in bins: a limit so near to the sum's end gets a grid of its 
 
 
 def is_sum(output: Node, names: list[str]) -> bool:
-    """Whether the output is linear in these variables. A step is not, though its slope is constant."""
+    """Return whether the output is linear in these variables. A step is not, though its slope is constant."""
     steps = [node for node in walk([output]) if node.op in ("sign", "where")]
     slopes = [derivative(output, name) for name in names]
     return set(names).isdisjoint(variables(*steps, *slopes))
@@ -34,7 +34,7 @@ def is_sum(output: Node, names: list[str]) -> bool:
 
 @dataclass(frozen=True)
 class _Term:
-    """A variable times its slope, counted from its median."""
+    """A term is a variable times its slope, counted from its median."""
 
     law: Law
     slope: float
@@ -52,7 +52,7 @@ class _Term:
 
     @property
     def core(self) -> float:
-        """The reach that the first layer needs for it."""
+        """Return the reach that the first layer needs for this term."""
         if self.law.kind in LONG_TAILED:
             return _CORE_WIDTHS * float(np.ptp(self.between(_QUARTILE)))
         return float(np.ptp(self.ends))
@@ -65,7 +65,7 @@ class _Term:
         return low + step * (np.arange(int((high - low) / step) + 3) - 0.5)
 
     def mass(self, edges: Array, reach: float = math.inf) -> Array:
-        """The probability between each two edges, of the values within this reach."""
+        """Return the probability between each two edges, of the values within this reach."""
         law, standard = self.law, standard_law(self.law)
         if law.kind not in LONG_TAILED:
             reach = math.inf
@@ -101,10 +101,10 @@ class Convolution:
         joint, slopes = response.joint, response.jet.gradient[:, 0]
         self.limits = response.low[0], response.high[0]
         self.mean_and_std = float(response.jet.value[0]), float(joint.std_of(slopes))
-        normal = slopes * [each.law.kind == "normal" for each in joint.variables]
+        normal = slopes * [variable.law.kind == "normal" for variable in joint.variables]
         self.normal_std = float(joint.std_of(normal))
         others = zip(joint.variables, slopes - normal, strict=True)
-        self.terms = [term for each, slope in others if np.ptp((term := _Term(each.law, slope)).ends)]
+        self.terms = [term for variable, slope in others if np.ptp((term := _Term(variable.law, slope)).ends)]
         self.centre = self.mean_and_std[0] + sum(t.slope * (t.median - cumulants(t.law)[0]) for t in self.terms)
         reach = max([self.normal_std, *(term.core for term in self.terms)])
         self.layers = [self._first_layer(reach)]
@@ -116,14 +116,14 @@ class Convolution:
         self.support = float(last.grid[0] - margin), float(last.grid[-1] + margin)
 
     def _bins(self, reach: float, count: int) -> tuple[float, list[Array], float]:
-        """The step, each term's edges, and the sum's value in the first bin of all."""
+        """Return the bins' width, each term's edges, and the sum's value in the first bin of all."""
         step = sum(float(np.ptp(np.clip(term.ends, -reach, reach))) for term in self.terms) / count
         edges = [term.edges(reach, step) for term in self.terms]
-        return step, edges, self.centre + sum(each[0] + step / 2 for each in edges)
+        return step, edges, self.centre + sum(term_edges[0] + step / 2 for term_edges in edges)
 
     def _first_layer(self, reach: float) -> _Layer:
         step, edges, first = self._bins(reach, _BINS)
-        masses = (term.mass(each, reach) for term, each in zip(self.terms, edges, strict=True))
+        masses = (term.mass(term_edges, reach) for term, term_edges in zip(self.terms, edges, strict=True))
         mass = _denoised(reduce(signal.fftconvolve, masses, np.ones(1)))
         grid = step * np.arange(len(mass))
         if any(term.law.kind in LONG_TAILED for term in self.terms):
@@ -133,15 +133,15 @@ class Convolution:
         return _Layer(grid + (self.mean_and_std[0] - mass @ grid), mass, step)
 
     def _outer_layer(self, inner: float, reach: float) -> _Layer:
-        """The units whose farthest term lies between these reaches."""
+        """Return the layer of the units whose farthest term lies between these reaches."""
         step, edges, first = self._bins(reach, max(_OUTER_BINS, _BINS_A_TERM * len(self.terms)))
-        count = sum(len(each) - 2 for each in edges) + 1
+        count = sum(len(term_edges) - 2 for term_edges in edges) + 1
         length = fft.next_fast_len(count, real=True)
         # The spectra of the sum so far: with every term within the inner reach, and with some beyond it.
         within, beyond = np.ones(length // 2 + 1, complex), np.zeros(length // 2 + 1, complex)
-        for term, each in zip(self.terms, edges, strict=True):
-            near_mass = term.mass(each, inner)
-            near, far = fft.rfft([near_mass, term.mass(each, reach) - near_mass], length)
+        for term, term_edges in zip(self.terms, edges, strict=True):
+            near_mass = term.mass(term_edges, inner)
+            near, far = fft.rfft([near_mass, term.mass(term_edges, reach) - near_mass], length)
             within, beyond = within * near, beyond * (near + far) + within * far
         return _Layer(first + step * np.arange(count), _denoised(fft.irfft(beyond, length)[:count]), step)
 
@@ -152,7 +152,10 @@ class Convolution:
         return self._failing(self.limits[0], -1) + self._failing(self.limits[1], 1)
 
     def _failing(self, limit: float, side: int) -> float:
-        """Near the sum's end, a unit fails only if each term is as near to its own."""
+        """Return the probability beyond one limit.
+
+        Near the sum's end, a unit fails only if each term is near its own.
+        """
         ends = [float(term.ends[int(side > 0)]) for term in self.terms]
         room = side * (self.centre + sum(ends) - limit)
         has_steps = any(term.law.kind == "measured" for term in self.terms)

@@ -1,4 +1,4 @@
-"""What every method of tolerance analysis gives: the mean, the standard deviation, the limits and pf."""
+"""Defines what every method gives: the mean, the standard deviation, the limits and pf, the probability of failure."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,15 +12,15 @@ from synth.scatter.response import Response
 
 @dataclass(frozen=True)
 class Estimate:
-    """The arrays run by position, in the reported unit."""
+    """An estimate is one method's result. Its arrays run by position, in the reported unit."""
 
     mean: Array
     std: Array
     interval: Array
-    """The lower and the upper limit at the confidence level."""
+    """The interval holds the lower and the upper limit at the confidence level."""
     pf: float | None
     density: Callable[[], tuple[Array, Array]]
-    """Values of the output where it scatters most, and the density at each."""
+    """This returns values of the output where it scatters most, and the density at each."""
     pf_interval: tuple[float, float] | None = None
     pf_is_bound: bool = False
     built_utilisation: float | None = None
@@ -35,7 +35,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Failures:
-    """The part of an estimate that a verdict on a design needs."""
+    """This is the part of an estimate that a verdict on a design needs."""
 
     pf: float
     pf_interval: tuple[float, float]
@@ -49,19 +49,19 @@ class Failures:
         return self.pf_interval[1]
 
 
-def meets_yield(response: Response, found: Estimate | Failures) -> bool:
-    return found.pf_at_most <= (1 - response.production.required_yield) * (1 + 1e-9)
+def meets_yield(response: Response, estimate: Estimate | Failures) -> bool:
+    return estimate.pf_at_most <= (1 - response.production.required_yield) * (1 + 1e-9)
 
 
-def yield_shortfall(response: Response, found: Estimate | Failures) -> Finding:
+def yield_shortfall(response: Response, estimate: Estimate | Failures) -> Finding:
     """Return the reason to give where `meets_yield` is false."""
-    required, pf = response.production.required_yield, found.pf or 0
-    share = f"{'under ' * found.pf_is_bound}{100 * pf:.3g} % of units {response.how_units_fail}"
+    required, pf = response.production.required_yield, estimate.pf or 0
+    share = f"{'under ' * estimate.pf_is_bound}{100 * pf:.3g} % of units {response.how_units_fail}"
     text = f"as built, {share}, so the yield of {100 * required:.10g} % is not assured"
-    certain = pf > 1 - required and not found.pf_is_bound
+    certain = pf > 1 - required and not estimate.pf_is_bound
     return (failure if certain else not_shown)("yield", text, key="production.yield")
 
 
 def sigmas(confidence: float) -> float:
-    """How many standard deviations, to both sides, hold this share of a normal law."""
+    """Return how many standard deviations, to both sides, hold this share of a normal law."""
     return float(-special.ndtri((1 - confidence) / 2))

@@ -1,4 +1,4 @@
-"""The output's exact law: for any formula in one or two variables, and for any sum."""
+"""Finds the output's exact law, for any formula in one or two variables, and for any sum."""
 
 import math
 
@@ -26,7 +26,7 @@ def applies(response: Response) -> bool:
 
 
 def exact_pf(response: Response) -> float:
-    """pf alone, which is much less work than the whole law."""
+    """Return the probability of failure alone, which is much less work than the whole law."""
     return min(_output_law(response).pf(), 1.0)
 
 
@@ -53,7 +53,7 @@ def exact(response: Response) -> Estimate:
                 "pf and the limits hold",
             )
         )
-    long_tailed = any(each.law.kind in LONG_TAILED for each in response.joint.variables)
+    long_tailed = any(variable.law.kind in LONG_TAILED for variable in response.joint.variables)
     return Estimate(
         mean=np.array([mean]),
         std=np.array([std]),
@@ -71,7 +71,7 @@ def _output_law(response: Response) -> _OutputLaw:
 
 
 def _limits(response: Response, law: _OutputLaw, share: float) -> tuple[float, float]:
-    """The values below and above which this share of the assembled units lies."""
+    """Return the values below and above which this share of the assembled units lies."""
     low, high = law.support
     if high - low <= 1e-14 * abs(high):
         return low, high
@@ -91,7 +91,7 @@ def _limits(response: Response, law: _OutputLaw, share: float) -> tuple[float, f
 
 
 def _middle(response: Response, law: _OutputLaw) -> tuple[float, float]:
-    """Roughly where most units lie, and how widely."""
+    """Return a rough centre and width of the output's law."""
     mean, std = law.mean_and_std
     if math.isfinite(std):
         return mean, std

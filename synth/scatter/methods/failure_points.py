@@ -1,4 +1,4 @@
-"""The most probable points at which a unit fails: FORM's design points, in standard normal variables."""
+"""Finds the most probable points at which a unit fails: FORM's design points, in standard normal variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,16 +24,19 @@ _NUDGE = 1e-4  # for a finite difference, since the map from normal variables to
 @dataclass(frozen=True)
 class FailurePoints:
     points: Array
-    """A row each."""
+    """Each row is one point in standard normal variables."""
     weights: Array
-    """How the samples are to be shared among them."""
+    """The samples are shared among the points in these proportions."""
     evaluations: int
     safe_radius: float = 0.0
-    """The radius within which a search came upon no failure."""
+    """A search came upon no failure within this radius."""
 
 
 def of_design(response: Response, rough: bool = False) -> FailurePoints:
-    """The first-order model's points at the envelope and at the yield's utilisation, and what rays find beside them."""
+    """Return a design's failure points.
+
+    They are the first-order model's at the envelope and at the yield's utilisation, and those that rays find.
+    """
     size = response.joint.size
     points, weights = [np.empty((0, size))], [np.empty(0)]
     at_envelope = HalfSpaces.of(response)
@@ -55,7 +58,10 @@ def of_design(response: Response, rough: bool = False) -> FailurePoints:
 
 
 def _along_rays(response: Response, modes: HalfSpaces) -> tuple[Array, Array, int]:
-    """Towards a dead point, units fail long before the first-order model says so. Such points, shares, and the cost."""
+    """Search along rays from the mean, and return the failure points, their shares and the number of evaluations.
+
+    Towards a dead point, units fail long before the first-order model says so.
+    """
     size = response.joint.size
     of_outputs = len(modes.betas) - len(response.side_conditions()[1])
     some = np.union1d(np.linspace(0, of_outputs - 1, _RAY_MODES).astype(int), modes.betas.argsort()[:2])
@@ -68,7 +74,7 @@ def _along_rays(response: Response, modes: HalfSpaces) -> tuple[Array, Array, in
 
 
 def of_study(response: Response, random: np.random.Generator) -> FailurePoints:
-    """Searched for on the formula itself: at each limit, each edge of its domain, and each jump.
+    """Return a study's failure points, searched for at each limit, each edge of the formula's domain, and each jump.
 
     A limit may be reached in many ways, as when the output is the largest of several gaps. So the search starts from
     both ends of every axis, as well as from the mean and from random points.
@@ -92,14 +98,17 @@ def of_study(response: Response, random: np.random.Generator) -> FailurePoints:
 
 
 def _evaluate(response: Response, program: Program, u: Array) -> Array:
-    """At points whose last axis runs over the variables."""
+    """Evaluate a program at standard normal points whose last axis runs over the variables."""
     joint = response.joint
     values = program(joint.named(joint.from_normal(np.moveaxis(u, -1, 0))))[0]
     return np.broadcast_to(values, u.shape[:-1])
 
 
 def _nearest_zeros(margin: Callable[[Array], Array], starts: Array) -> tuple[Array, Array, int]:
-    """Hasofer, Lind, Rackwitz and Fiessler's iteration: where each start ends, if that is a zero, and the cost."""
+    """Find the margin's zeros nearest to the origin, by Hasofer, Lind, Rackwitz and Fiessler's iteration.
+
+    Return where each start ends, whether that is a zero, and the number of evaluations.
+    """
     u, size = starts.copy(), starts.shape[1]
     probes = np.vstack([np.zeros(size), _NUDGE * np.eye(size)])
     distance, moving, evaluations = np.full(len(u), np.inf), np.arange(len(u)), 0
@@ -124,7 +133,7 @@ def _nearest_zeros(margin: Callable[[Array], Array], starts: Array) -> tuple[Arr
 
 
 def _distinct(points: Array) -> tuple[Array, Array]:
-    """The points that lie apart, and for each a share: mostly by its probability, but never next to nothing."""
+    """Return the points that lie apart, and each one's share of the samples: mostly by probability, but never tiny."""
     kept = points[:0]
     for point in points[np.argsort(np.linalg.norm(points, axis=1))]:
         if (np.linalg.norm(kept - point, axis=1) > 0.5).all():

@@ -1,4 +1,4 @@
-"""Importance sampling, for failures too rare to be counted.
+"""Estimates failures that are too rare to be counted, by importance sampling.
 
 Units are drawn about the most probable failure points of every mode, and weighted back. A share is drawn from the
 true law, which bounds the weights and gives the moments, and a share from a wider law, for failures that surround
@@ -36,11 +36,11 @@ def _mixture_about(nearest: failure_points.FailurePoints, samples: int) -> Mixtu
 
 def importance(response: Response, samples: int, seed: int) -> Estimate:
     random, is_design = np.random.default_rng([seed, 2]), response.x is not None
-    found = failure_points.of_design(response) if is_design else failure_points.of_study(response, random)
-    mixture = _mixture_about(found, max(samples - found.evaluations, samples // 2))
+    nearest = failure_points.of_design(response) if is_design else failure_points.of_study(response, random)
+    mixture = _mixture_about(nearest, max(samples - nearest.evaluations, samples // 2))
     tally = Tally(response)
-    failures = _simulated(response, found, mixture, random, tally)
-    estimate = tally.estimate(int(mixture.counts.sum()) + found.evaluations)
+    failures = _simulated(response, nearest, mixture, random, tally)
+    estimate = tally.estimate(int(mixture.counts.sum()) + nearest.evaluations)
     estimate = replace(estimate, built_utilisation=failures.built_utilisation, unassembled=failures.unassembled)
     if not response.has_limits:
         return estimate
@@ -49,19 +49,19 @@ def importance(response: Response, samples: int, seed: int) -> Estimate:
 
 
 def failures_of_design(response: Response, samples: int, seed: int, rough: bool) -> Failures:
-    """pf and the utilisation as built, without the moments. With `rough`, less is spent on where to draw."""
-    found, random = failure_points.of_design(response, rough), np.random.default_rng([seed, 2])
-    return _simulated(response, found, _mixture_about(found, samples), random)
+    """Return pf and the utilisation as built, without the moments. With `rough`, less is spent on where to draw."""
+    nearest, random = failure_points.of_design(response, rough), np.random.default_rng([seed, 2])
+    return _simulated(response, nearest, _mixture_about(nearest, samples), random)
 
 
 def _simulated(
     response: Response,
-    found: failure_points.FailurePoints,
+    nearest: failure_points.FailurePoints,
     mixture: Mixture,
     random: np.random.Generator,
     tally: Tally | None = None,
 ) -> Failures:
-    """Judges the mixture's units. Those from the true law also go to the tally."""
+    """Judge the mixture's units, and return their failures. Those from the true law also go to the tally."""
     is_design, kept = response.x is not None, []
     drawn, unassembled, weight_sum, square_sum = 0, 0, 0.0, 0.0
     for u, law in mixture.chunks(random, response.chunk):
@@ -80,7 +80,7 @@ def _simulated(
     if is_design:
         level, bound = _level_and_bound(np.hstack(kept), response.production.required_yield)
     else:
-        beyond_search = special.chdtrc(response.joint.size, found.safe_radius**2)
+        beyond_search = special.chdtrc(response.joint.size, nearest.safe_radius**2)
         bound = min(-np.log(1 - PF_CONFIDENCE) / max(mixture.counts[0], 1), beyond_search)
     bound = float(np.clip(bound, 1e-300, 1))
     unseen = Failures(bound, (0.0, bound), True, level, unassembled)
@@ -88,7 +88,7 @@ def _simulated(
 
 
 def _level_and_bound(units: Array, required_yield: float) -> tuple[float, float]:
-    """The utilisation that the required share of units stays under, and a bound on pf should none have failed."""
+    """Return the utilisation that the required share of units stays under, and a bound on pf if none failed."""
     utilisation, weights = units[0], units[1] / units.shape[1]
     # The units nearest to failing are more probable than the failures beyond them.
     nearest = np.argsort(-utilisation, kind="stable")[: _RESOLVED + 1]

@@ -1,4 +1,4 @@
-"""The share of units that fail, to first order: each failure mode is a half-space in standard normal variables."""
+"""Finds the share of units that fail, to first order: a failure mode is a half-space in standard normal variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _WIDER = 0.4  # in σ: about what it takes to allow for failures at other positi
 
 @dataclass(frozen=True)
 class HalfSpaces:
-    """A unit fails in a mode if normal @ u > beta."""
+    """Each failure mode is a half-space: a unit u fails in it if normal @ u > beta."""
 
     normals: Array
     betas: Array
@@ -40,7 +40,7 @@ class HalfSpaces:
         return cls(slopes / size[:, None], np.where(fixed, np.where(room < 0, -np.inf, np.inf), room / size))
 
     def shares(self, draws: int = _DRAWS) -> Array:
-        """Each mode's part of the probability that any of them fails.
+        """Return each mode's part of the probability that any of them fails.
 
         Draws come from the modes' tails, and each counts once however many modes it is in (Owen, Maximov and
         Chertkov, 2019). The draws are the same in every call.
@@ -64,7 +64,7 @@ class HalfSpaces:
 
 
 def band_level(response: Response, wider: float = 0.0) -> float:
-    """The utilisation at the edge of the band that holds the required share of units at each position by itself.
+    """Return the utilisation at the edge of the band that holds the required share of units at each position alone.
 
     It is near `first_order_level`, and takes no draws, since each mode's β is nearly linear in the level.
     `wider` adds that many standard deviations.
@@ -73,7 +73,7 @@ def band_level(response: Response, wider: float = 0.0) -> float:
     nominal = float(response.utilisation(response.tangent.value[:, None])[0])
     level = max(nominal, _LEAST_LEVEL)
     for _ in range(_BAND_ROUNDS if np.isfinite(level) else 0):
-        here, beside = (HalfSpaces.of(response, each).betas for each in (level, _BAND_NUDGE * level))
+        here, beside = (HalfSpaces.of(response, trial_level).betas for trial_level in (level, _BAND_NUDGE * level))
         with np.errstate(all="ignore"):
             needed = level * (1 + (_BAND_NUDGE - 1) * (wanted - here) / (beside - here))
         level = float(needed[np.isfinite(needed)].max(initial=max(nominal, _LEAST_LEVEL)))
@@ -81,7 +81,7 @@ def band_level(response: Response, wider: float = 0.0) -> float:
 
 
 def interpolated_level(response: Response, draws: int = _DRAWS) -> float:
-    """Nearly `first_order_level`, from pf at the edges of two bands. Its β is nearly linear in the level too."""
+    """Approximate `first_order_level` from pf at the edges of two bands. Its β is nearly linear in the level too."""
     inner, outer = band_level(response), band_level(response, _WIDER)
     near, far = (-special.ndtri(HalfSpaces.of(response, level).pf(draws)) for level in (inner, outer))
     if not (np.isfinite([near, far]).all() and far > near):
@@ -90,7 +90,7 @@ def interpolated_level(response: Response, draws: int = _DRAWS) -> float:
 
 
 def first_order_level(response: Response, centre: Array | None = None, draws: int = _DRAWS) -> float:
-    """The utilisation that the required share of a design's units stays under."""
+    """Return the utilisation that the required share of a design's units stays under, to first order."""
     allowed = 1 - response.production.required_yield
     middle = response.tangent.value if centre is None else centre
     reach = TAIL_END * np.nan_to_num(response.joint.std_of(response.tangent.gradient))
@@ -109,7 +109,7 @@ def first_order_level(response: Response, centre: Array | None = None, draws: in
 
 
 def _root(falling: Callable[[float], float], low: float, high: float) -> float:
-    """By Ridders' method. To load scipy.optimize for this would take four times as long as a design's simulation."""
+    """Return the zero of a falling function within a bracket, by Ridders' method."""
     for _ in range(_ROOT_STEPS):
         middle = (low + high) / 2
         here = falling(middle)

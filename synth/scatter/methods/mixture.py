@@ -1,4 +1,4 @@
-"""Weighted samples: units drawn from a mixture of normal laws, which reach rare cases, and their quantiles."""
+"""Draws weighted samples from a mixture of normal laws, which reach rare cases, and finds their quantiles."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _MOST_DISTANCES = 2e6  # from units to centres, held in memory at once
 
 @dataclass(frozen=True)
 class Mixture:
-    """Round normal laws in standard normal variables, with the number of units to draw from each."""
+    """A mixture holds isotropic normal laws in standard normal variables, and how many units to draw from each."""
 
     centres: Array
     widths: Array

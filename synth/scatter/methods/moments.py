@@ -1,4 +1,4 @@
-"""The methods that expand the output about the means: FOSM, second order, and the Gram-Charlier series."""
+"""Holds the methods that expand the output about the means: FOSM, second order, and the Gram-Charlier series."""
 
 from dataclasses import dataclass
 
@@ -16,17 +16,17 @@ from synth.scatter.methods.linear import HalfSpaces, first_order_level
 from synth.scatter.response import Response
 
 MISLEADING = 0.05
-"""The share by which the first-order standard deviation may be off."""
+"""The first-order standard deviation may be off by this share before it counts as misleading."""
 _PF_DRAWS = 40_000
 _FARTHEST, _STEP = 40, 0.05  # in σ, for the scan along the series' tail
 
 
 @dataclass(frozen=True)
 class Taylor:
-    """The terms of the output's mean and variance. Those of the variance run by variable and position."""
+    """These are the Taylor terms of the output's mean and variance. The variance's run by variable and position."""
 
     shift: Array
-    """What curvature adds to the mean."""
+    """Curvature adds this to the mean."""
     first: Array
     second: Array
 
@@ -44,7 +44,7 @@ class Taylor:
 
     @property
     def misleads(self) -> Array:
-        """By position, whether curvature matters."""
+        """Return for each position whether curvature makes the first-order standard deviation misleading."""
         return ~(np.abs(self.std(2) - self.std(1)) <= MISLEADING * self.std(2))
 
 
@@ -56,17 +56,20 @@ def _expansion(response: Response, method: str) -> Taylor:
 
 
 def _require_kurtosis(response: Response, method: str) -> None:
-    """The second order needs it of a variable in which the output is curved, and the series of any that counts."""
-    for i, each in enumerate(response.joint.variables):
-        if method == "fosm" or not lacks_kurtosis(each.law):
+    """Raise InputError if the method needs a kurtosis that a variable lacks.
+
+    The second order needs it of a variable in which the output is curved, and the series of any that counts.
+    """
+    for i, variable in enumerate(response.joint.variables):
+        if method == "fosm" or not lacks_kurtosis(variable.law):
             continue
         if response.jet.hessian[i, i].any() or (method == "gram-charlier" and response.jet.gradient[i].any()):
-            cause = f"{method} needs the kurtosis of {each.name}, and a student-t has none unless dof is above 4"
+            cause = f"{method} needs the kurtosis of {variable.name}, and a student-t has none unless dof is above 4"
             raise InputError(f"{cause}; use exact, importance or monte-carlo", "method")
 
 
 def normal_theory(response: Response, order: int) -> Estimate:
-    """A normal law with the mean and the variance of the first or the second order."""
+    """Estimate the output as a normal law with the mean and the variance of the first or the second order."""
     taylor = _expansion(response, "fosm" if order == 1 else "second-order")
     centre, spread = response.jet.value + (order - 1) * taylor.shift, taylor.std(order)
     reach = sigmas(response.production.confidence)
@@ -80,7 +83,7 @@ def normal_theory(response: Response, order: int) -> Estimate:
         pf = float(special.ndtr(-room / spread).sum()) if spread[0] else float((room < 0).any())
     at = response.most_scattered(std)
     findings = []
-    if pf is not None and any(each.law.kind != "normal" for each in response.joint.variables):
+    if pf is not None and any(variable.law.kind != "normal" for variable in response.joint.variables):
         findings.append(
             warning(
                 "normal-assumed",
@@ -96,7 +99,7 @@ def normal_theory(response: Response, order: int) -> Estimate:
 
 
 def gram_charlier(response: Response) -> Estimate:
-    """The normal density corrected for skewness and kurtosis, as Shekikhachev and others use it."""
+    """Estimate the output as a normal law corrected for skewness and kurtosis, as Shekikhachev and others do."""
     taylor = _expansion(response, "gram-charlier")
     mean, std = float(response.jet.value[0] + taylor.shift[0]), float(taylor.std(2)[0])
     if not std:
@@ -105,12 +108,15 @@ def gram_charlier(response: Response) -> Estimate:
     series = [1, 0, 0, third / std**3 / 6, fourth / std**4 / 24]
 
     def tail(z: float, side: int) -> float:
-        """The probability beyond z on that side."""
+        """Return the probability beyond z on that side."""
         z = float(np.clip(z, -_FARTHEST, _FARTHEST))
         return float(special.ndtr(-side * z) + side * stats.norm.pdf(z) * hermite_e.hermeval(z, series[1:]))
 
     def limit(side: int) -> float:
-        """The series may wave, so the crossing nearest the mean is the one to take."""
+        """Return the confidence limit on one side.
+
+        The series may oscillate, so the crossing nearest the mean counts.
+        """
         outside = (1 - response.production.confidence) / 2
         far = next(z for z in side * np.arange(0, _FARTHEST + 1, _STEP) if tail(z, side) <= outside)
         return mean + std * (far and optimize.brentq(lambda z: tail(z, side) - outside, far - side * _STEP, far))
@@ -141,7 +147,10 @@ def gram_charlier(response: Response) -> Estimate:
 
 
 def _higher_cumulants(jet: Jet, joint: JointLaw) -> tuple[float, float]:
-    """The third and fourth: the variables' own through the slopes, and what curvature adds for normal variables."""
+    """Return the output's third and fourth cumulants.
+
+    They are the variables' own, through the slopes, and what curvature adds for normal variables.
+    """
     gradient, hessian = jet.gradient[:, 0], jet.hessian[..., 0]
     pulled, bent = joint.covariance @ gradient, hessian @ joint.covariance
     squared = bent @ bent

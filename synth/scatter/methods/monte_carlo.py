@@ -1,4 +1,4 @@
-"""Monte Carlo simulation, in chunks, so that memory does not grow with the number of units."""
+"""Runs a Monte Carlo simulation in chunks, so that memory does not grow with the number of units."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from synth.scatter.methods.estimate import Estimate
 from synth.scatter.response import Response
 
 PF_CONFIDENCE = 0.95
-"""The confidence of every interval given for a sampled pf."""
+"""Every interval given for a sampled pf has this confidence."""
 
 _KEPT_VALUES = 4_000_000
 KEPT_UNITS = 1_000_000
@@ -23,7 +23,7 @@ _FEWEST_BEYOND = 5  # samples beyond a limit, for it to be trusted
 
 
 class Tally:
-    """The moments of every unit that assembles, and the values of the first units, for the quantiles."""
+    """A tally keeps the moments of every unit that assembles, and the values of the first units, for the quantiles."""
 
     def __init__(self, response: Response) -> None:
         self.response = response
@@ -71,7 +71,7 @@ class Tally:
 
 
 def _ends(values: Array, outside: float) -> tuple[float, float]:
-    """The two quantiles that leave this share on either side.
+    """Return the two quantiles that leave this share on either side.
 
     Only the tails are sorted, since on some processors a sort of all takes as long as the simulation.
     """
@@ -108,12 +108,12 @@ def monte_carlo(response: Response, samples: int, seed: int) -> Estimate:
 
 
 def _clopper_pearson(failed: int, samples: int) -> tuple[float, float]:
-    """pf's interval. With no failure it is one-sided: the rule of three."""
+    """Return the confidence interval of pf. With no failure it is one-sided: the rule of three."""
     outside = (1 - PF_CONFIDENCE) / 2 if failed else 1 - PF_CONFIDENCE
     least = special.betaincinv(failed, samples - failed + 1, outside) if failed else 0.0
     return float(least), upper_limit(failed, samples, 1 - outside)
 
 
 def upper_limit(failed: int, samples: int, confidence: float) -> float:
-    """Clopper and Pearson's, for the share that fails."""
+    """Return Clopper and Pearson's upper confidence limit for the share that fails."""
     return float(special.betaincinv(failed + 1, samples - failed, confidence)) if failed < samples else 1.0
