@@ -1,1 +1,1 @@
-"""A design against its envelope, over the continuous range."""
+"""This package checks a design against its envelope, over the continuous range."""

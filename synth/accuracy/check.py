@@ -1,4 +1,7 @@
-"""The verdict on a design, by Kaposvári's procedure: D and x_m if it is inside its envelope, x₀ if it is not."""
+"""Judges a design by Kaposvári's procedure.
+
+Inside its envelope it has a largest error D at x_m, and otherwise a usable range that ends at x₀.
+"""
 
 import math
 from dataclasses import replace
@@ -33,7 +36,7 @@ def assess(design: Design) -> "Assessment":
 
 
 class Assessment:
-    """The verdict, with the rest worked out only if it is asked for."""
+    """An assessment holds the verdict on a design, and works out the rest only if it is asked for."""
 
     def __init__(self, design: Design, survey: Survey, offset: float) -> None:
         self.design, self.spec, self.survey, self.offset = design, design.spec, survey, offset
@@ -49,16 +52,16 @@ class Assessment:
 
     @cached_property
     def reach(self) -> float:
-        """How far from the zero point the design can be used."""
+        """Return how far from the zero point the design can be used."""
         return self.spec.reach if self.passes else 0.0 if self.unbuildable else usable_reach(self.survey)
 
     def fails_within(self, reach: float) -> bool:
-        """Whether the samples in hand already show a shorter usable range, which spares finding its end."""
+        """Return whether the samples in hand already show a shorter usable range, which spares finding its end."""
         inside = np.abs(self.x - self.spec.zero) < reach
         return not self.spec.floating and bool((np.abs(self.share[inside]) > 1).any())
 
     def worst_points(self, reach: float, count: int = 6) -> Array:
-        """Within the reach: the highest peaks of the error, and where the pressure angle is largest."""
+        """Return the x of the error's highest peaks and of the largest pressure angle, within the reach."""
         inside = np.abs(self.x - self.spec.zero) <= reach
         x, size = self.x[inside], np.nan_to_num(np.abs(self.share[inside]), nan=np.inf)
         steepest = np.argmax(np.nan_to_num(self.rows[1:, inside], nan=np.inf).max(axis=0))
@@ -91,7 +94,7 @@ class Assessment:
         return Result(chain=design.chain, design=design, nominal=nominal, remarks=spec.source.findings, **units)
 
     def _in_use(self) -> tuple[Array, Array, Array]:
-        """x, the samples and Dy/h over the usable range, or over the whole range if none of it is usable."""
+        """Return x, the samples and the error's share of the envelope, over the usable range, if there is one."""
         spec, survey = self.spec, self.survey
         if self.passes or not self.reach:
             return self.x, self.rows, self.share
@@ -109,7 +112,7 @@ class Assessment:
             # Where both sides fail alike, the upper one is named, as it is by x₀.
             distance = np.abs(outside - spec.zero) * np.where(outside < spec.zero, 1 + 1e-6, 1)
             reasons.append(failure("envelope", self._leaves_envelope(outside[distance.argmin()]), key="envelope"))
-        if self.utilisation == math.inf and any(pinch != spec.zero for pinch in spec.envelope.pinches):
+        if self.utilisation == math.inf and any(closed_at != spec.zero for closed_at in spec.envelope.pinches):
             text = "the envelope has no width at a reading where the pointer is not set; see scale.zero"
             reasons.append(failure("closed-envelope", text, key="scale.zero"))
         if not self.passes and 0 < self.reach < (spec.limits.least_range or 0):
@@ -120,7 +123,10 @@ class Assessment:
         return reasons
 
     def _leaves_envelope(self, first: float) -> str:
-        """`first` is the failing sample nearest to the zero point. The usable range ends there, or at a limit."""
+        """Say where the error leaves the envelope.
+
+        `first` is the failing sample nearest to the zero point. The usable range ends there, or at a limit.
+        """
         spec = self.spec
         nearer = np.abs(self.x - spec.zero) <= abs(first - spec.zero)
         if self.unbuildable or not (self.rows[1:, nearer] <= spec.limits.greatest_pressure_angle).all():
@@ -130,7 +136,7 @@ class Assessment:
 
 
 def _against_scale(design: Design, x: Array, deviation: Array) -> list[Finding]:
-    """Where the output turns back, unless the scale itself does so or is constant."""
+    """Warn where the output turns back, unless the scale itself does so or is constant."""
     scale = design.spec.scale
     if scale.direction < 0:
         return reversals(Design(replace(design.spec, stated_scale=-scale), design.stages), x, -deviation)
@@ -185,7 +191,7 @@ def _refine(survey: Survey) -> float:
 
 
 def _place_of_largest(x: Array, size: Array) -> float:
-    """Of two peaks that mirror each other, the one at the greater x. A peak at an end is the end itself."""
+    """Return the x of the largest size: of two mirrored peaks the later, and for a peak at an end the end itself."""
     size = np.nan_to_num(size)
     rivals = x[size >= size.max() * (1 - 1e-9)]
     return float(rivals[0] if rivals[-1] - rivals[0] < 1e-7 * (x[-1] - x[0]) and rivals[-1] < x[-1] else rivals[-1])

@@ -1,4 +1,4 @@
-"""Where a design departs from what its spec gives."""
+"""Finds where a design departs from what its spec gives."""
 
 import math
 
@@ -44,17 +44,19 @@ def _departure(design: Design, rule: Rule) -> Finding | None:
 
 
 def _impossible(design: Design) -> list[Finding]:
-    """Values that no design file could hold, to which only what is given can lead."""
-    given, found = design.spec.given.on(design.mechanisms), []
+    """Return a failure for each value that no design file could hold, to which only what is given can lead."""
+    given, failures = design.spec.given.on(design.mechanisms), []
     for place, stage in enumerate(design.stages):
         mechanism = stage.mechanism
         low, high = mechanism.start_range
-        names = [each.name for each in mechanism.dimensions if each.kind == "length" and not each.signed]
+        names = [
+            dimension.name for dimension in mechanism.dimensions if dimension.kind == "length" and not dimension.signed
+        ]
         names = [name for name in names if stage.values[name] <= 0]
         names += ["start"] * (high - low < 2 * math.pi - 1e-9 and not low - 1e-9 <= stage.start <= high + 1e-9)
         for name in names:
             if keys := given.behind(place, [name]) or given.behind(place, mechanism.lengths):
                 value = shown(stage.values[name], "angle" if name == "start" else "length")
                 wording = f"stage {place + 1}: {name} cannot be ", value, f", as it is with {in_words(keys)}"
-                found.append(failure("given", *wording, key=keys[0]))
-    return found
+                failures.append(failure("given", *wording, key=keys[0]))
+    return failures

@@ -1,4 +1,4 @@
-"""A design's error curve and its dial, for plots and exports."""
+"""Works out a design's error curve and its dial, for plots and exports."""
 
 import math
 from dataclasses import dataclass
@@ -16,13 +16,16 @@ _MOST_KNOTS, _FEWEST_DIVISIONS = 300, 50
 
 @dataclass(frozen=True)
 class ErrorCurve:
-    """In the envelope's unit. The error is NaN where the chain does not assemble, and the limit where none applies."""
+    """An error curve is in the envelope's unit.
+
+    The error is NaN where the chain does not assemble, and the limit where none applies.
+    """
 
     x: Array
     error: Array
     limit: Array
     middle: Array
-    """Of the envelope. It is not zero where that is uneven, or bounds the error's spread."""
+    """The envelope's middle is not zero where it is uneven, or bounds the error's spread."""
 
     @property
     def share(self) -> Array:
@@ -58,7 +61,7 @@ def error_curve(result: Result, count: int = 401) -> ErrorCurve:
 
 
 def graduation(result: Result) -> tuple[Array, Array, Array]:
-    """Round readings, and at each the scale's mark and the pointer's place, in degrees or mm from the zero point."""
+    """Return round readings, the scale's marks and the pointer's places, in degrees or mm from the zero point."""
     spec = _design(result).spec
     decade = 10.0 ** math.floor(math.log10(spec.span / _FEWEST_DIVISIONS))
     step = decade * max(factor for factor in (1, 2, 5) if factor * decade <= spec.span / _FEWEST_DIVISIONS * (1 + 1e-9))
@@ -68,16 +71,16 @@ def graduation(result: Result) -> tuple[Array, Array, Array]:
     # A falling function that was turned round, to take readings from it, gets its own sign back.
     sign, marks = spec.fixed_sense or 1, spec.scale(x)
     mark, pointer = (
-        spec.shown_output(sign * each) + 0.0 for each in (marks, marks + _pointer_error(result, x) + offset)
+        spec.shown_output(sign * places) + 0.0 for places in (marks, marks + _pointer_error(result, x) + offset)
     )
     return x, mark, pointer
 
 
 def transmission(result: Result, x: Array) -> tuple[Array, str]:
-    """The chain's ratio of motion, before any gear, and its unit: none between two angles or two lengths."""
+    """Return the chain's ratio of motion, before any gear, and its unit: none between two angles or two lengths."""
     design = _design(result)
     spec = design.spec
-    found = np.where(np.isnan(pose(design, x).output), np.nan, ratio(design, x))
+    ratios = np.where(np.isnan(pose(design, x).output), np.nan, ratio(design, x))
     if spec.takes == spec.gives:
-        return found, ""
-    return (np.degrees(found), "deg/mm") if spec.gives == "angle" else (np.radians(found), "mm/deg")
+        return ratios, ""
+    return (np.degrees(ratios), "deg/mm") if spec.gives == "angle" else (np.radians(ratios), "mm/deg")

@@ -1,4 +1,4 @@
-"""The kinematics of one design: each stage's motion and pressure angle, and the pointer's error Dy."""
+"""Works out a design's kinematics: each stage's motion and pressure angle, and the pointer's error Dy."""
 
 from dataclasses import dataclass
 
@@ -14,12 +14,12 @@ _PROBES = np.concatenate([np.geomspace(1e-4, 0.1, 13), np.linspace(0.15, 1, 18)]
 
 @dataclass(frozen=True)
 class Pose:
-    """A chain at many values of x. Where it does not assemble, the values are NaN."""
+    """A pose holds a chain's state at many values of x. Where the chain does not assemble, the values are NaN."""
 
     motions: list[Array]
-    """The travel, then each stage's turn from the zero point."""
+    """The first motion is the input's travel, and the others are each stage's turn from the zero point."""
     pressure: Array
-    """γ, a row for each stage."""
+    """Each stage has a row of pressure angles γ."""
 
     @property
     def output(self) -> Array:
@@ -46,21 +46,21 @@ def pose(design: Design, x: Array) -> Pose:
 
 
 def _rounding(stage: Stage) -> float:
-    """How far rounding may take a stage's output. A length's grows with the stage."""
+    """Return how far floating-point rounding may take a stage's output. A length's grows with the stage."""
     lengths = stage.mechanism.lengths if stage.mechanism.gives == "length" else []
     return 1e-14 * (1 + sum(abs(stage.dimensions[name]) for name in lengths))
 
 
 def ratio(design: Design, x: Array) -> Array:
-    """The speed of the chain's output over that of its input."""
-    found = np.ones(x.shape)
+    """Return the speed of the chain's output over that of its input."""
+    product = np.ones(x.shape)
     for stage, drive in zip(design.stages, pose(design, x).motions, strict=False):
-        found = found * stage.mechanism.ratio({**stage.values, DRIVE: drive})[0]
-    return found
+        product = product * stage.mechanism.ratio({**stage.values, DRIVE: drive})[0]
+    return product
 
 
 def sense_of(design: Design) -> int:
-    """1 if the output follows the scale, and −1 if its negative: whichever it does better while it assembles."""
+    """Return 1 if the output follows the scale and −1 if its negative does: whichever is better while it assembles."""
     spec = design.spec
     if spec.fixed_sense:
         return spec.fixed_sense
@@ -74,18 +74,18 @@ def sense_of(design: Design) -> int:
     least, most = spec.band(x, 2.0 if spec.floating else 1.0)
 
     def probes_passed(sense: int) -> int:
-        found = deviation(design, sense, x, output)
-        return int(np.logical_and.accumulate(((found >= least) & (found <= most)).all(axis=0)).sum())
+        error = deviation(design, sense, x, output)
+        return int(np.logical_and.accumulate(((error >= least) & (error <= most)).all(axis=0)).sum())
 
     return max((overall, -overall), key=probes_passed)
 
 
 def deviation(design: Design, sense: int, x: Array, output: Array) -> Array:
-    """Dy in radians or mm at the pointer, with the pointer set at the zero point."""
+    """Return the pointer's error Dy in radians or mm, with the pointer set at the zero point."""
     return sense * design.spec.gear * output - design.spec.scale(x)
 
 
 def share_of(error: Array, half_width: Array) -> Array:
-    """The signed share of the envelope that an error uses. No error uses none, even of a closed envelope."""
+    """Return the signed share of the envelope that an error uses. No error uses none, even of a closed envelope."""
     with np.errstate(all="ignore"):
         return np.where(error == 0, 0.0, error / half_width)

@@ -1,4 +1,4 @@
-"""Signs that a design is an optimum: equal peaks of alternating sign (Chebyshev), and the limits that hold it."""
+"""Finds signs that a design is optimal: equal peaks of alternating sign (Chebyshev), and the limits that hold it."""
 
 import math
 
@@ -18,12 +18,12 @@ _AT_ARM_LIMIT, _AT_ANGLE_LIMIT = 1e-4, math.radians(0.01)
 
 
 def error_peaks(x: Array, share: Array) -> tuple[Peak, ...]:
-    """The highest point of each swing of the error, in order of x."""
+    """Return the highest point of each swing of the error, in order of x."""
     size = np.abs(share)
-    found = local_peaks(size)
-    found = found[np.isfinite(size[found])]
+    peaks = local_peaks(size)
+    peaks = peaks[np.isfinite(size[peaks])]
     kept: list[int] = []
-    for i in found[size[found] > _RIPPLE * size[found].max(initial=0)]:
+    for i in peaks[size[peaks] > _RIPPLE * size[peaks].max(initial=0)]:
         # Rounding puts ripples on a summit, and a closed envelope a hole in it.
         between = share[kept[-1] : i] if kept else share[:0]
         dip = np.abs(between[between != 0]).min(initial=np.inf)
@@ -36,7 +36,7 @@ def error_peaks(x: Array, share: Array) -> tuple[Peak, ...]:
 
 
 def equioscillates(design: Design, peaks: tuple[Peak, ...]) -> bool:
-    """Whether the highest peaks are level and alternate in sign: all of them, or one more than the parameters."""
+    """Return whether the highest peaks are level and alternate in sign: all, or one more than the parameters."""
     spec = design.spec
     mirrored = spec.symmetric and not any(stage.start for stage in design.stages)
     top = max((abs(peak.share) for peak in peaks), default=0)
@@ -51,35 +51,35 @@ def equioscillates(design: Design, peaks: tuple[Peak, ...]) -> bool:
 
 
 def free_parameters(design: Design) -> int:
-    """How many numbers decide the error: the ratios within each stage, and the start angles that are in use."""
+    """Return how many numbers decide the error: the ratios within each stage, and the start angles that are in use."""
     if design.spec.given.on(design.mechanisms):
         return sum(space.freedom for space in chain_spaces(design.spec, design.mechanisms))
     return sum(stage.mechanism.ratios + bool(stage.start or stage.mechanism.linkage) for stage in design.stages)
 
 
 def active_limits(design: Design, pressure: Array) -> tuple[Finding, ...]:
-    """The limits that the design presses against. `pressure` is each stage's largest γ."""
+    """Return the limits that the design presses against. `pressure` is each stage's largest pressure angle."""
     limits, given = design.spec.limits, design.spec.given.on(design.mechanisms)
     least, greatest = limits.arm
-    found: list[Finding] = []
+    findings: list[Finding] = []
     for number, (stage, angle) in enumerate(zip(design.stages, pressure, strict=True), 1):
         free = given.free_arms(number - 1, stage.mechanism)
         arms = {name: arm for name, arm in stage.arms.items() if name not in free}
         short = [name for name, arm in arms.items() if math.isclose(arm, least, rel_tol=_AT_ARM_LIMIT)]
         long = [name for name, arm in arms.items() if math.isclose(arm, greatest, rel_tol=_AT_ARM_LIMIT)]
         if not given.lets_scale(number - 1, stage.mechanism):
-            found += [_at_arm_limit(number, f"arm {name} is at the least, ", Figure(least, "mm")) for name in short]
-            found += [
+            findings += [_at_arm_limit(number, f"arm {name} is at the least, ", Figure(least, "mm")) for name in short]
+            findings += [
                 _at_arm_limit(number, f"arm {name} is at the greatest, ", Figure(greatest, "mm")) for name in long
             ]
         elif short and long:
             # Such a stage can be scaled, so one arm at a limit holds nothing back.
             both = Figure(least, "mm", upper=greatest)
-            found.append(_at_arm_limit(number, f"arms {short[0]} and {long[0]} span the limits, ", both))
+            findings.append(_at_arm_limit(number, f"arms {short[0]} and {long[0]} span the limits, ", both))
         if abs(angle - limits.pressure_angle) < _AT_ANGLE_LIMIT:
             text = f"stage {number}: pressure angle is at the limit, {math.degrees(limits.pressure_angle):g}°"
-            found.append(warning("at-limit", text, key="limits.pressure_angle"))
-    return (*found, *_active_bounds(design))
+            findings.append(warning("at-limit", text, key="limits.pressure_angle"))
+    return (*findings, *_active_bounds(design))
 
 
 def _at_arm_limit(number: int, *wording: Wording) -> Finding:

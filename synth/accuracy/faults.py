@@ -1,4 +1,4 @@
-"""What is wrong with a design besides its error, and where: arms, dead points, gaps in the assembly, reversals."""
+"""Finds what is wrong with a design besides its error, and where: arms, dead points, assembly gaps, reversals."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ def spec_x(spec: Spec, x: float) -> str:
 
 
 def arm_faults(design: Design) -> list[Finding]:
-    """Dimensions that break the arm limit, or what is given."""
+    """Return a failure for each dimension that breaks the arm limit, or what is given."""
     (least, greatest), given = design.spec.limits.arm, design.spec.given.on(design.mechanisms)
     faults = contradictions(design)
     for place, stage in enumerate(design.stages):
@@ -43,12 +43,12 @@ def arm_faults(design: Design) -> list[Finding]:
 def sense_faults(spec: Spec, sense: int) -> list[Finding]:
     if spec.search.sense in ("either", "rising" if sense > 0 else "falling"):
         return []
-    found, wanted = ("rising", "falling") if sense * (spec.scale.direction or 1) > 0 else ("falling", "rising")
-    return [failure("sense", f"the output is {found}, but search.sense asks for {wanted}", key="search.sense")]
+    actual, wanted = ("rising", "falling") if sense * (spec.scale.direction or 1) > 0 else ("falling", "rising")
+    return [failure("sense", f"the output is {actual}, but search.sense asks for {wanted}", key="search.sense")]
 
 
 def motion_faults(design: Design, x: Array, pressure: Array) -> list[Finding]:
-    """Where the chain first fails to assemble, and where each stage breaks the pressure-angle limit."""
+    """Return failures that say where the chain first cannot assemble, and where each stage's angle is too steep."""
     spec, faults = design.spec, []
     apart = np.isnan(pose(design, x).output)
     if apart.any():
@@ -66,7 +66,7 @@ def motion_faults(design: Design, x: Array, pressure: Array) -> list[Finding]:
 
 
 def steepest_place(design: Design, place: int, x: Array, angle: Array) -> float:
-    """A stage's first dead point from the zero point or, if it has none, where its pressure angle is largest."""
+    """Return the x of a stage's first dead point from the zero point or, with none, of its largest pressure angle."""
     spec, dead = design.spec, angle >= DEAD_POINT
     if not dead.any():
         return float(x[np.nanargmax(angle)])
@@ -78,7 +78,7 @@ def steepest_place(design: Design, place: int, x: Array, angle: Array) -> float:
 
 
 def reversals(design: Design, x: Array, deviation: Array) -> list[Finding]:
-    """Where the output turns back, nearest to the zero point: there the ratio of motion changes its sign."""
+    """Warn where the output first turns back from the zero point: there the ratio of motion changes its sign."""
     spec = design.spec
     pointer = deviation + spec.scale(x)
     if not (np.maximum.accumulate(pointer) - pointer > _STANDSTILL * spec.scale.total).any():
@@ -96,12 +96,15 @@ def _nearest(spec: Spec, x: Array, chosen: Array) -> int:
 
 
 def _onset(spec: Spec, x: Array, holds: Array, test: Callable[[Array], Array]) -> float:
-    """Where a state begins on the way out from the zero point. It `holds` at these samples; `test` tries others."""
+    """Return the x at which a condition begins, going out from the zero point.
+
+    `holds` gives it at these samples, and `test` at any others.
+    """
     first = _nearest(spec, x, holds)
     before = first - int(np.sign(x[first] - spec.zero))
     inner, outer = x[np.clip(before, 0, len(x) - 1)], x[first]
     for _ in range(_ZOOMS):
         between = np.append(inner + (outer - inner) * _ZOOM[:-1], outer)
-        found = int(np.argmax(np.append(test(between[:-1]), True)))
-        inner, outer = between[max(found - 1, 0)], between[found]
+        onset = int(np.argmax(np.append(test(between[:-1]), True)))
+        inner, outer = between[max(onset - 1, 0)], between[onset]
     return float(outer)

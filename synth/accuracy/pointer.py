@@ -1,4 +1,4 @@
-"""Where to mount a pointer whose zero is free: the minimax offset, by an exchange of two points."""
+"""Finds where to mount a pointer whose zero is free: at the minimax offset, by an exchange of two points."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _MOST_EXCHANGES, _BALANCED = 60, 1e-11
 
 
 def best_offset(spec: Spec, x: Array, deviation: Array) -> float:
-    """The offset that makes the largest share of the envelope least: the worst sample on each side uses the same."""
+    """Return the offset that minimises the largest share of the envelope, at which both sides use the same."""
     h = spec.envelope(x)
     # How far the pointer is from where its error would be in the envelope's middle.
     off_middle = deviation - spec.band(x, 0.0)[0] if spec.envelope.uneven else deviation

@@ -1,4 +1,4 @@
-"""How far a chain moves: the stroke of a straight-line linkage, and an output that does not move at all."""
+"""Finds how far a chain moves: the stroke of a straight-line linkage, and an output that does not move at all."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A design's error and pressure angles on a grid, which is refined by zooming in until it holds every peak."""
+"""Samples a design's error and pressure angles on a grid, which is refined until it holds every peak."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -20,7 +20,7 @@ _SETTLED = 1e-11
 
 @lru_cache(maxsize=16)
 def survey_grid(spec: Spec) -> Array:
-    """An even grid, with every knot, points between knots, and points that close in on the ends and the zero."""
+    """Return an even grid, with every knot, points between knots, and points that close in on the ends and the zero."""
     knots = np.union1d(spec.knots, [spec.low, spec.zero, spec.high])
     between = np.linspace(knots[:-1], knots[1:], int(np.clip(_BETWEEN_KNOTS // len(knots), 3, 9))).ravel()
     steps = spec.span * np.geomspace(1e-12, 1e-3, 10 if spec.scale.linear and spec.travel.linear else 46)
@@ -34,7 +34,7 @@ def survey_grid(spec: Spec) -> Array:
 
 
 def local_peaks(values: Array) -> Array:
-    """The indices of the samples that no neighbour exceeds. A plateau counts once."""
+    """Return the indices of the samples that no neighbour exceeds. A plateau counts once."""
     padded = np.concatenate([[-np.inf], np.where(np.isnan(values), -np.inf, values), [-np.inf]])
     return np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
 
@@ -45,12 +45,12 @@ def highest_peaks(values: Array, count: int) -> Array:
 
 
 def notches(envelope: Envelope, count: int) -> Array:
-    """The x of the envelope's narrowest dips."""
+    """Return the x of the envelope's narrowest dips."""
     return envelope.knots[highest_peaks(-envelope(envelope.knots), count)]
 
 
 class Survey:
-    """Rows of samples in order of x: the deviation Dy, then each stage's γ."""
+    """A survey holds rows of samples in order of x: the pointer's error, then each stage's pressure angle."""
 
     def __init__(self, design: Design) -> None:
         self.design, self.spec = design, design.spec
@@ -104,13 +104,13 @@ class Survey:
             x, values = x[own], np.array(heights(x, rows))[curves, own]
             # A gap in the assembly is the worst that can be found, so it counts as the summit.
             best = np.argmax(np.where(np.isnan(values), np.inf, values), axis=1)
-            each = np.arange(len(best))
-            summits.append(x[each, best])
+            peak = np.arange(len(best))
+            summits.append(x[peak, best])
             samples.append(rows[:, own, best])
             before, after = np.maximum(best - 1, 0), np.minimum(best + 1, len(_ZOOM) - 1)
-            left, right, top = x[each, before], x[each, after], values[each, best]
+            left, right, top = x[peak, before], x[peak, after], values[peak, best]
             inner = (best > 0) & (best < len(_ZOOM) - 1) & (right - left > 1e-14 * self.spec.span)
-            going = inner & _stands_out(top, values[each, before], values[each, after])
+            going = inner & _stands_out(top, values[peak, before], values[peak, after])
             if not going.any():
                 break
             left, right, curves = left[going], right[going], curves[going]
@@ -118,13 +118,13 @@ class Survey:
 
 
 def _stands_out(top: Array, before: Array, after: Array) -> Array:
-    """Whether a peak is more than a ripple of rounding above its neighbours, so that its summit may be higher still."""
+    """Return whether a peak is more than rounding above its neighbours, so that its summit may be higher still."""
     with np.errstate(invalid="ignore"):
         return top - np.minimum(before, after) > 1e-9 * np.abs(top) + _SETTLED
 
 
 def _worth_refining(heights: Array) -> tuple[Array, Array]:
-    """The curve and the index of each inner peak. The grid closes in on the ends, so a peak there is found already."""
+    """Return the curve and the index of each inner peak. The grid closes in on the ends, so those need no refining."""
     # Beside a gap in the assembly, the last sample counts as a peak.
     values = np.where(np.isnan(heights), -np.inf, heights)
     before, top, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
@@ -138,7 +138,10 @@ def _worth_refining(heights: Array) -> tuple[Array, Array]:
 
 
 def _deciding(peaks: Array) -> Array:
-    """A noisy table has thousands. The highest decide the utilisation, and those just under 1 the usable range."""
+    """Return which peaks matter, since a noisy table has thousands.
+
+    The highest decide the utilisation, and those just under 1 the usable range.
+    """
     order, chosen = np.argsort(-peaks, kind="stable"), np.full(len(peaks), len(peaks) <= 2 * _MOST_PEAKS)
     chosen[order[:_MOST_PEAKS]] = chosen[order[peaks[order] <= 1][:_MOST_PEAKS]] = True
     return chosen

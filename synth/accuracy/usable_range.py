@@ -1,4 +1,4 @@
-"""The usable range x₀: how far from the zero point a design keeps its envelope and limits, found by zooming in."""
+"""Finds the usable range x₀: how far from the zero point a design keeps its envelope and limits."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _ROUNDS = 3
 
 
 def usable_reach(survey: Survey) -> float:
-    """The largest distance d from the zero point within which nothing fails. It errs on the short side."""
+    """Return the largest distance from the zero point within which nothing fails. It errs on the short side."""
     spec = survey.spec
     if spec.floating:
         survey.refine(lambda x, rows: _clearances(survey, x, rows))
@@ -37,23 +37,23 @@ def usable_reach(survey: Survey) -> float:
 
 
 def _covered_reach(spec: Spec, passed: Array) -> float:
-    """The reach that these samples cover on both sides. One on the far side says nothing of the near side."""
+    """Return the reach that these samples cover on both sides. One on the far side says nothing of the near side."""
     first, last = passed.min(initial=spec.zero), passed.max(initial=spec.zero)
     sides = [abs(x - spec.zero) for x, end in ((first, spec.low), (last, spec.high)) if x != end]
     return float(min(sides, default=spec.reach))
 
 
 def _clearances(survey: Survey, x: Array, rows: Array) -> list[Array]:
-    """The least offset that each sample allows, and the greatest, negated."""
+    """Return the least pointer offset that each sample allows, and the greatest, negated."""
     least, greatest = survey.spec.offsets(x, rows[0])
     return [least, -greatest]
 
 
 def _faults(survey: Survey, x: Array, rows: Array) -> Array:
-    """For samples in order of their distance from the zero point, whether the range out to each one fails."""
+    """Return whether the range out to each sample fails. The samples are in order of distance from the zero point."""
     spec = survey.spec
     sound = np.isfinite(rows[0]) & (rows[1:] <= spec.limits.greatest_pressure_angle).all(axis=0)
     if not spec.floating:
         return ~(sound & (np.abs(survey.share(x, rows, 0.0)) <= 1))
-    floor, ceiling = (np.maximum.accumulate(bound) for bound in _clearances(survey, x, rows))
-    return ~(sound & (floor + ceiling <= 0))
+    least, negated_greatest = (np.maximum.accumulate(bound) for bound in _clearances(survey, x, rows))
+    return ~(sound & (least + negated_greatest <= 0))

@@ -1,4 +1,4 @@
-"""The working of a coefficient match, as a result carries it. series/working.py fills it in."""
+"""Holds the derivation of a coefficient match, as a result carries it. series/working.py fills it in."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Equation:
-    """Its sides are sympy expressions."""
+    """An equation has sympy expressions as its sides."""
 
     left: Any
     right: Any
     value: float | None = None
-    """At the solution."""
+    """This is the equation's value at the solution."""
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,13 @@ class Step:
 @dataclass(frozen=True, repr=False)
 class Working:
     steps: tuple[Step, ...]
-    """The five steps of Kaposvári (1973), for a reader. The other fields are text and numbers for a program."""
+    """These are the five steps of Kaposvári (1973), for a reader. The other fields are for a program."""
     definitions: tuple[tuple[str, str], ...]
-    """Each name with what it stands for, before its first use."""
+    """Each name is paired with what it stands for, before its first use."""
     conditions: tuple[str, ...]
-    """In those names."""
+    """The conditions are written in the names of `definitions`."""
     solution: tuple[tuple[str, float], ...]
-    """In mm and radians, before any rounding to a step."""
+    """The values are in mm and radians, before any rounding to a step."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"definitions": dict(self.definitions), "conditions": self.conditions, "solution": dict(self.solution)}
