@@ -1,1 +1,1 @@
-"""Frozen values that describe an instrument. Lengths are in mm and angles in radians."""
+"""This package holds the frozen values that describe an instrument. Lengths are in mm and angles in radians."""

@@ -1,4 +1,4 @@
-"""Chains from their names, and from patterns such as sine+*+4."""
+"""Builds chains from their names, and from patterns such as sine+*+4."""
 
 import math
 import re
@@ -53,7 +53,7 @@ def check_output(mechanism: Mechanism, last: bool, gives: Quantity | None) -> No
 def expand(
     patterns: Iterable[str], known: Mapping[str, Mechanism], takes: Quantity | None, gives: Quantity | None = None
 ) -> tuple[Chain, ...]:
-    """The chains that the patterns match, each once, in the order named."""
+    """Return the chains that the patterns match, each once, in the order named."""
     listed = dict.fromkeys(part.strip() for pattern in patterns for part in pattern.split(",") if part.strip())
     if not listed:
         raise InputError("names no chain")
@@ -75,7 +75,7 @@ def one_chain(
 
 
 def default_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool = True) -> list[str]:
-    """One or two basic mechanisms after the input, and the same with each of the user's own in one place.
+    """Return patterns for one or two basic mechanisms after the input, and with each of the user's own in one place.
 
     A scale that is not `monotone` needs a linkage, since no basic mechanism turns back.
     """
@@ -83,7 +83,7 @@ def default_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool =
     lead = "*+" if takes == "length" else ""
     if not monotone:
         patterns = [f"{lead}fourbar"]
-    for mechanism in (each for each in own if each.gives == "angle"):
+    for mechanism in (candidate for candidate in own if candidate.gives == "angle"):
         name = mechanism.name
         if mechanism.takes == "angle":
             patterns += [f"{lead}{name}", f"{lead}{name}+*", f"{lead}*+{name}"]
@@ -93,13 +93,17 @@ def default_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool =
 
 
 def length_patterns(takes: Quantity, known: Iterable[Mechanism], own: Iterable[Mechanism], monotone: bool) -> list[str]:
-    """Each stage that gives a length, after the input; a simple one also after one more mechanism."""
+    """Return patterns that end in a length: each such stage after the input, a simple one also a mechanism later."""
     lead, own = "*+" if takes == "length" else "", list(own)
-    ends = [each for each in known if each.gives == "length" and (each in own or _suits(each, monotone))]
-    before = [f"{lead}*"] + [lead + each.name for each in own if each.between_angles]
-    for each in own:
-        if each.takes == takes == "length" and each.gives == "angle":
-            before += [each.name, f"{each.name}+*"]
+    ends = [
+        mechanism
+        for mechanism in known
+        if mechanism.gives == "length" and (mechanism in own or _suits(mechanism, monotone))
+    ]
+    before = [f"{lead}*"] + [lead + mechanism.name for mechanism in own if mechanism.between_angles]
+    for mechanism in own:
+        if mechanism.takes == takes == "length" and mechanism.gives == "angle":
+            before += [mechanism.name, f"{mechanism.name}+*"]
     patterns = []
     for end in ends:
         if end.takes == "angle":
@@ -110,7 +114,10 @@ def length_patterns(takes: Quantity, known: Iterable[Mechanism], own: Iterable[M
 
 
 def _suits(end: Mechanism, monotone: bool) -> bool:
-    """No lever stands still or turns back. A traced point does, but it also wanders sideways, as no plunger can."""
+    """Return whether a last stage suits a scale that is `monotone`, or one that is not.
+
+    No lever stands still or turns back. A traced point does, but it also wanders sideways, as no plunger can.
+    """
     return not (end.geometry and end.geometry.tracer) if monotone else end.linkage
 
 
@@ -130,7 +137,13 @@ def _choices(
         last = place == len(names) - 1
         if name == "*":
             ends = "angle" if place else takes or "length", gives if last and gives else "angle"
-            places.append([each for each in known.values() if each.basic and (each.takes, each.gives) == ends])
+            places.append(
+                [
+                    mechanism
+                    for mechanism in known.values()
+                    if mechanism.basic and (mechanism.takes, mechanism.gives) == ends
+                ]
+            )
             if not places[-1]:
                 raise InputError(f"{quoted(pattern)} gives an angle, but the scale is a length; {_END_IN_LENGTH}")
         else:
@@ -142,7 +155,7 @@ def _choices(
 
 def listed_patterns(chains: str | Sequence[str]) -> tuple[str, ...]:
     listed = chains if isinstance(chains, Iterable) and not isinstance(chains, str) else [chains]
-    return tuple(part.strip() for each in listed for part in str(each).split(",") if part.strip())
+    return tuple(part.strip() for entry in listed for part in str(entry).split(",") if part.strip())
 
 
 def chains_of(spec: Spec, chains: str | Sequence[str] | None) -> tuple[Chain, ...]:

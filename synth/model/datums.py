@@ -1,4 +1,4 @@
-"""What a stage's dimensions are measured between, found by moving its mechanism's own points."""
+"""Finds what a stage's dimensions are measured between, by moving its mechanism's own points."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,24 +15,24 @@ from synth.model.kinematics.mechanism import DRIVE
 
 X_AXIS = np.array([1.0, 0.0, 0.0])
 _NUDGE = 1e-3
-"""Of a radian, or of the stage's size: enough to show what moves, and too little to take a stage apart."""
+"""This share of a radian, or of the stage's size, shows what moves and is too little to take a stage apart."""
 _SAME, _NO_DIRECTION = 1e-7, 1e-9
 
 
 def points_of(stage: Stage, drives: Array) -> dict[str, Array]:
-    """Each named point, by pose and x, y, z."""
+    """Return each named point's coordinates, by pose and x, y, z."""
     geometry = stage.mechanism.geometry
     assert geometry
-    found = _by_pose(geometry.positions, stage, drives)
-    return dict(zip(geometry.points, found.reshape(-1, 3, len(drives)).transpose(0, 2, 1), strict=True))
+    coordinates = _by_pose(geometry.positions, stage, drives)
+    return dict(zip(geometry.points, coordinates.reshape(-1, 3, len(drives)).transpose(0, 2, 1), strict=True))
 
 
 def direction_of(stage: Stage, vector: Vector | None, drives: Array) -> Array:
-    """Of unit length, by pose and x, y, z."""
+    """Return a vector's direction at unit length, by pose and x, y, z."""
     assert vector
-    found = _by_pose(Program(vector), stage, drives).T
-    length = np.linalg.norm(found, axis=-1, keepdims=True)
-    return np.where(length < _NO_DIRECTION, X_AXIS, found / np.maximum(length, _NO_DIRECTION))
+    vectors = _by_pose(Program(vector), stage, drives).T
+    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.where(length < _NO_DIRECTION, X_AXIS, vectors / np.maximum(length, _NO_DIRECTION))
 
 
 def _by_pose(program: Program, stage: Stage, drives: Array) -> Array:
@@ -41,7 +41,7 @@ def _by_pose(program: Program, stage: Stage, drives: Array) -> Array:
 
 @dataclass(frozen=True)
 class Corner:
-    """An angle in the stage's own coordinates, counter-clockwise about `axis` from the direction `first`."""
+    """A corner is an angle in the stage's coordinates, counter-clockwise about `axis` from the direction `first`."""
 
     kind: Literal["arm", "square", "shafts", "trace"]
     """It ends at a link's arm, the square to that arm, the driven shaft, or the direction in which a tracer is read."""
@@ -52,7 +52,7 @@ class Corner:
 
 
 class Datums:
-    """A stage that has points, at the zero point."""
+    """Datums say between what a stage's dimensions are measured, with the stage at the zero point."""
 
     def __init__(self, stage: Stage) -> None:
         assert stage.mechanism.geometry
@@ -62,9 +62,9 @@ class Datums:
 
     @classmethod
     def of(cls, stage: Stage) -> "Datums | None":
-        """None for a stage that has no points, or that cannot assemble."""
-        found = cls(stage) if stage.mechanism.geometry else None
-        return found if found and math.isfinite(found.size) else None
+        """Return a stage's datums, or None if it has no points or cannot assemble."""
+        datums = cls(stage) if stage.mechanism.geometry else None
+        return datums if datums and math.isfinite(datums.size) else None
 
     def _at(self, drive: float) -> dict[str, Array]:
         return {name: places[0] for name, places in points_of(self.stage, np.array([drive])).items()}
@@ -76,7 +76,7 @@ class Datums:
         return ahead if np.isfinite(list(ahead.values())).all() else self._at(-step)
 
     def _changed(self, name: str) -> "Datums":
-        """With one dimension, or the start angle, a little greater."""
+        """Return the datums with one dimension, or the start angle, a little greater."""
         if name == "start":
             return Datums(replace(self.stage, start=self.stage.start + _NUDGE))
         return Datums(replace(self.stage, dimensions={**self.stage.dimensions, name: self.stage.values[name] + _NUDGE}))
@@ -91,7 +91,7 @@ class Datums:
         return self.is_zero(self._nudged[point] - self.points[point])
 
     def is_on_axis(self, point: str, link: Link) -> bool:
-        """Whether it lies on the link's shaft, or on the line in which the link's joint slides."""
+        """Return whether a point lies on the link's shaft, or on the line in which the link's joint slides."""
         root = self.points[link.joint if link.slides else link.points[0]]
         return self.is_zero(np.cross(self.points[point] - root, self.direction(link.axis)))
 
@@ -100,12 +100,12 @@ class Datums:
         return [link for link in (self.geometry.driver, self.geometry.driven) if not link.slides]
 
     def spans(self, length: str) -> bool:
-        """Whether it has a mark, and one whose ends are truly that far apart."""
+        """Return whether a length has a mark whose ends are truly that far apart."""
         ends = self.geometry.marks.get(length)
         return bool(ends and self.is_zero(math.hypot(*self._between(*ends)) - abs(self.stage.values[length])))
 
     def carrier(self, length: str) -> Link | Literal["frame"] | None:
-        """The part on which a length is made. None if it has no mark, or if its ends are on no one part."""
+        """Return the part on which a length is made, or None if it has no mark or its ends are on no one part."""
         if not self.spans(length):
             return None
         ends, coupler = self.geometry.marks[length], self.geometry.coupler
@@ -128,15 +128,15 @@ class Datums:
         return self.is_zero(math.hypot(*moved) - math.hypot(*self._between(first, last)))
 
     def growth(self, length: str) -> Array:
-        """The direction in which a mark's second end moves from its first as the length rises, sign and all."""
+        """Return the direction in which a mark's second end moves from its first as the signed length rises."""
         ends, value = self.geometry.marks[length], self.stage.values[length]
         if not self.is_zero(value):
             return self._between(*ends) / value
-        found = self._changed(length)._between(*ends)
-        return found / np.linalg.norm(found) if np.linalg.norm(found) > 0 else X_AXIS
+        moved = self._changed(length)._between(*ends)
+        return moved / np.linalg.norm(moved) if np.linalg.norm(moved) > 0 else X_AXIS
 
     def corner(self, name: str) -> Corner | None:
-        """Where the start angle or an angular dimension can be measured, if it is any angle that is drawn."""
+        """Return where the start angle or an angular dimension can be measured, or None if it is no drawn angle."""
         changed = self._changed(name)
         for (corner, angle), (_, later) in zip(self._corners(), changed._corners(), strict=True):
             misses = (angle - self.stage.values[name], later - changed.stage.values[name])
@@ -145,17 +145,17 @@ class Datums:
         return None
 
     def _corners(self) -> list[tuple[Corner, float]]:
-        geometry, found = self.geometry, []
+        geometry, corners = self.geometry, []
         for turn in (0.0, math.pi / 2, -math.pi / 2):
             for link in self.levers:
                 kind: Literal["arm", "square"] = "square" if turn else "arm"
                 corner = Corner(kind, link, self.points[link.points[0]], self.direction(link.axis), X_AXIS)
                 sides = [(link.points[0], link.joint), *pairwise(link.points)]
-                found += [(corner, _angle(corner, self._between(*side)) + turn) for side in sides]
+                corners += [(corner, _angle(corner, self._between(*side)) + turn) for side in sides]
         if geometry.tracer and geometry.coupler:
             axis, place = self.direction(geometry.driver.axis), self.points[geometry.tracer.point]
             corner = Corner("trace", geometry.coupler, place, axis, X_AXIS)
-            found.append((corner, _angle(corner, self.direction(geometry.tracer.axis))))
+            corners.append((corner, _angle(corner, self.direction(geometry.tracer.axis))))
         if geometry.couple:
             first, last = (self.direction(link.axis) for link in self.levers)
             across = np.cross(first, last)
@@ -164,8 +164,8 @@ class Datums:
             corner = Corner(
                 "shafts", geometry.driven, self.points[geometry.driver.points[0]] + middle * first, axis, first
             )
-            found.append((corner, _angle(corner, last)))
-        return found
+            corners.append((corner, _angle(corner, last)))
+        return corners
 
 
 def _angle(corner: Corner, last: Array) -> float:

@@ -1,4 +1,4 @@
-"""Changes to a spec, as its author would write them."""
+"""Describes changes to a spec, as its author would write them."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -11,7 +11,7 @@ Kind: TypeAlias = Literal[
 
 @dataclass(frozen=True)
 class Line:
-    """One line of a spec, such as scale.gear = 3. Its value is as TOML has it, with the units spelled out."""
+    """A line of a spec is, say, scale.gear = 3. Its value is as TOML has it, with the units spelled out."""
 
     key: str
     value: Any
@@ -22,11 +22,11 @@ Edit: TypeAlias = tuple[Line, ...]
 
 @dataclass(frozen=True)
 class Ladder:
-    """Edits of one kind in round figures, the smallest change first."""
+    """A ladder is a series of edits of one kind, its `rungs`, in round figures and with the smallest change first."""
 
     kind: Kind
     rungs: tuple[Edit, ...]
     probes: int = 1
-    """On how many rungs to look for one that passes. The last will do, unless too great a change fails again."""
+    """So many edits are tried first. The last alone will do, unless too great a change fails again."""
     ordered: bool = True
-    """Whether each rung goes further than the last. If not, they are alternatives, the simplest first."""
+    """If ordered, each edit goes further than the last. If not, they are alternatives, the simplest first."""

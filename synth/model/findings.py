@@ -1,4 +1,4 @@
-"""Reasons and warnings as typed values, and the one rule that turns them into a verdict."""
+"""Defines reasons and warnings as typed values, and the one rule that turns them into a verdict."""
 
 import math
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _LEAST_CONVERTED_DIGITS = 6
 
 
 class UnitSystem(NamedTuple):
-    """The units in which a user reads lengths and forces. The default is the one that programs get."""
+    """A user reads lengths and forces in these units. The default is the one that programs get."""
 
     inches: bool = False
     pounds: bool = False
@@ -25,7 +25,7 @@ METRIC = UnitSystem()
 
 @dataclass(frozen=True)
 class Figure:
-    """A length in mm or a force in N within a sentence, or the range from `value` to `upper`."""
+    """A figure is a length in mm or a force in N within a sentence, or the range from `value` to `upper`."""
 
     value: float
     unit: Literal["mm", "N"]
@@ -52,7 +52,7 @@ Wording: TypeAlias = str | Figure
 
 @dataclass(frozen=True)
 class Finding:
-    """One reason for a verdict, or one warning beside it.
+    """A finding is one reason for a verdict, or one warning beside it.
 
     Attributes
     ----------
@@ -113,7 +113,7 @@ def has_code(findings: Iterable[Finding], code: str) -> bool:
 
 
 class Judged:
-    """A result whose verdict follows from its findings. Every command's result is one."""
+    """A judged result takes its verdict from its findings. Every command's result is one."""
 
     findings: tuple[Finding, ...]
 

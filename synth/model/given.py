@@ -1,4 +1,4 @@
-"""What the designer has already settled: dimensions that are held, bounded, or tied to others."""
+"""Describes what the designer has already settled: dimensions that are held, bounded, or tied to others."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ _TRIAL_GROWTH = 1.7
 
 
 class Slot(NamedTuple):
-    """A dimension, a start angle or a branch of the stage at one place in a chain. Places count from 0."""
+    """A slot names a dimension, start angle or branch of the stage at one place in a chain. Places count from 0."""
 
     place: int
     name: str
@@ -32,21 +32,21 @@ class Slot(NamedTuple):
 
 
 def kinds_of(mechanism: Mechanism) -> dict[str, str]:
-    """Everything of a mechanism that can be given, with its kind."""
-    kinds: dict[str, str] = {each.name: each.kind for each in mechanism.dimensions}
+    """Map the name of everything of a mechanism that can be given to its kind."""
+    kinds: dict[str, str] = {dimension.name: dimension.kind for dimension in mechanism.dimensions}
     kinds |= {"start": "angle"} if mechanism.has_start else {}
     return kinds | ({"branch": "branch"} if mechanism.branched else {})
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One key of [given], in mm and radians. It has bounds, which are equal if it is held, or else a tie."""
+    """A rule is one key of [given], in mm and radians. It has bounds, which are equal if it is held, or else a tie."""
 
     slot: Slot
     low: float = -math.inf
     high: float = math.inf
     tie: Node | None = None
-    """A formula in the labels of the operands."""
+    """A tie is a formula in the labels of the operands."""
     operands: tuple[Slot, ...] = ()
 
     @property
@@ -74,7 +74,7 @@ class Rule:
         return Program([self.tie])
 
     def allowed(self, values: Sequence[Mapping[str, Any]]) -> Any:
-        """The allowed value that is nearest to its own, among these values of each stage. They may be arrays."""
+        """Return the allowed value nearest to the slot's own, given each stage's values. They may be arrays."""
         if self.tie is None:
             return np.clip(values[self.slot.place][self.slot.name], self.low, self.high)
         return self._program({slot.label: values[slot.place][slot.name] for slot in self.operands})[0]
@@ -89,7 +89,7 @@ class Given:
         return bool(self.rules)
 
     def on(self, chain: Chain) -> "Given":
-        """The rules that bind this chain. The other methods are for such a selection."""
+        """Return the rules that bind this chain. The other methods are for such a selection."""
         return _on(self, chain) if self.rules else self
 
     def require_in(self, chains: Sequence[Chain]) -> None:
@@ -101,11 +101,11 @@ class Given:
                 raise InputError(f"no chain that is searched has {names}; see search.chains", rule.key)
 
     def at(self, place: int) -> dict[str, Rule]:
-        """One stage's rules, by the name without its number."""
+        """Return one stage's rules, by the name without its number."""
         return {rule.slot.name: rule for rule in self.rules if rule.slot.place == place}
 
     def behind(self, place: int, names: Iterable[str]) -> list[str]:
-        """The keys that decide these dimensions of a stage, directly or through ties."""
+        """Return the keys that decide these dimensions of a stage, directly or through ties."""
         wanted, keys = {numbered(name, place + 1) for name in names}, []
         for rule in reversed(self.rules):
             if rule.slot.label in wanted:
@@ -114,20 +114,20 @@ class Given:
         return keys[::-1]
 
     def free_arms(self, place: int, mechanism: Mechanism) -> set[str]:
-        """Those that limits.arm does not bind, because each of their dimensions is held or bounded."""
+        """Return the arms that limits.arm does not bind, because each of their dimensions is held or bounded."""
         stated = {name for name, rule in self.at(place).items() if rule.tie is None}
         return {name for name, arm in mechanism.arms.items() if stated and stated.issuperset(variables(arm))}
 
     def lets_scale(self, place: int, mechanism: Mechanism) -> bool:
-        """Whether the stage moves the same at any size, and keeps every rule at any size too."""
+        """Return whether the stage moves the same at any size, and keeps every rule at any size too."""
         return mechanism.scalable and (not self.rules or _keeps_rules_when_scaled(self, place))
 
     def imposed(self, values: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-        """Each stage's values, brought inside their bounds and with every tie worked out."""
-        found = [dict(each) for each in values]
+        """Return each stage's values, brought inside their bounds and with every tie worked out."""
+        stages = [dict(stage_values) for stage_values in values]
         for rule in self.rules:
-            found[rule.slot.place][rule.slot.name] = rule.allowed(found)
-        return found
+            stages[rule.slot.place][rule.slot.name] = rule.allowed(stages)
+        return stages
 
 
 @lru_cache(maxsize=4096)
@@ -156,5 +156,5 @@ def _keeps_rules_when_scaled(given: Given, place: int) -> bool:
 
 
 def in_words(keys: Sequence[str], last: str = "and") -> str:
-    """As in "a, b and c"."""
+    """Join keys as in "a, b and c"."""
     return f" {last} ".join(filter(None, [", ".join(keys[:-1]), *keys[-1:]]))

@@ -1,4 +1,4 @@
-"""One unit's test sheet, and how a reading on the dial and the pointer's place follow from each other."""
+"""Holds one unit's test sheet, and converts between a reading on the dial and the pointer's place."""
 
 from dataclasses import dataclass
 
@@ -13,21 +13,21 @@ DIRECTIONS = {RISING: "rising", FALLING: "falling"}
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """An entry for each single reading, in the range's unit."""
+    """Each array has an entry for each single reading, in the range's unit."""
 
     reference: Array
     indication: Array
     direction: Array
-    """RISING, FALLING or UNKNOWN: how the reference came to its value."""
+    """The reference came to each value RISING, FALLING or in an UNKNOWN way."""
     rows: Array
-    """Each reading's row in the file."""
+    """Each reading stands in this row of the file."""
     resolution: float
-    """The last place to which the readings are written."""
+    """The readings are written to this last place."""
     source: Source
     unit: str = ""
-    """The label of the unit that was tested, in a sheet of several."""
+    """This labels the unit that was tested, in a sheet of several."""
     uncertainty: Array | None = None
-    """Each reading's expanded uncertainty, if the sheet gives it."""
+    """This is each reading's expanded uncertainty, if the sheet gives it."""
 
     @property
     def error(self) -> Array:
@@ -35,7 +35,7 @@ class Readings:
 
 
 class Dial:
-    """A spec's scale, to be read. A place on it is in radians or mm from the zero point's mark."""
+    """A dial converts between readings and places on a spec's scale, in radians or mm from the zero point's mark."""
 
     def __init__(self, spec: Spec) -> None:
         self._sign = spec.scale.direction

@@ -1,4 +1,4 @@
-"""A tolerance study of any formula."""
+"""Describes a tolerance study of any formula."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Study:
 
     name: str
     output: Node
-    """In `unit`, as a function of the variables."""
+    """The output is a function of the variables, in `unit`."""
     unit: str
     limits: tuple[float, float]
     """An end that is not limited is infinite."""
@@ -46,7 +46,7 @@ class Study:
     production: Production
     objective: Node | None
     free_means: Mapping[str, tuple[float, float]]
-    """The bounds within which a synthesis may move these variables' nominal values."""
+    """A synthesis may move these variables' nominal values within these bounds."""
     source: Source
 
     def __repr__(self) -> str:

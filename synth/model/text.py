@@ -8,7 +8,7 @@ _LIVE_IN_DOUBLE_QUOTES = re.compile(r'[$`"!“”„]|\\\\|\\$')
 
 
 def printable(text: str) -> str:
-    """The text, with whatever could command a terminal spelled out."""
+    """Return the text, with whatever could command a terminal spelled out."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

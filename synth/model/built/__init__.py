@@ -1,1 +1,1 @@
-"""A built unit: its sources of error, and its adjustment. Begin with sources.py, then built_unit.py."""
+"""This package models a built unit's sources of error and its adjustment. Begin with sources.py, then built_unit.py."""

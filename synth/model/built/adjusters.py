@@ -1,4 +1,4 @@
-"""The dimensions that are set at assembly, and the readings at which they are set."""
+"""Describes the dimensions that are set at assembly, and the readings at which they are set."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,19 +16,19 @@ from synth.model.variation.tolerances import UNBOUNDED
 
 @dataclass(frozen=True)
 class Adjuster:
-    """Its changes are from the nominal, in mm and radians."""
+    """An adjuster is a dimension that is set at assembly. Its changes are from the nominal, in mm and radians."""
 
     stage: int
-    """The stage's number, from 1."""
+    """Stages are numbered from 1."""
     part: str
-    """A dimension, "start", or a driving arm that several lengths make up."""
+    """The part is a dimension, "start", or a driving arm that several lengths make up."""
     unit: str
     direction: Mapping[str, float]
-    """How the stage's dimensions change when the part grows by 1."""
+    """The stage's dimensions change by these amounts when the part grows by 1."""
     slot: tuple[float, float]
-    """The least and the greatest change that the designer allows."""
+    """The slot spans the least to the greatest change that the designer allows."""
     reach: float
-    """A greater change makes another mechanism of it, whatever the slot."""
+    """A change greater than the reach makes another mechanism of the stage, whatever the slot."""
 
     @property
     def name(self) -> str:
@@ -36,21 +36,21 @@ class Adjuster:
 
     @property
     def key(self) -> str:
-        """The variable for its change."""
+        """Return the name of the variable for the adjuster's change."""
         return f"_{self.name}"
 
     @property
     def alone(self) -> bool:
-        """Whether it moves one dimension only."""
+        """Return whether the adjuster moves one dimension only."""
         return len(self.direction) == 1
 
     @property
     def has_slot(self) -> bool:
-        """Whether the designer limits its change both ways."""
+        """Return whether the designer limits the adjuster's change both ways."""
         return all(map(math.isfinite, self.slot))
 
     def sign(self, stages: Sequence[Stage]) -> int:
-        """−1 for a length that is negative, whose size falls as it rises."""
+        """Return −1 for a length that is negative, whose size falls as it rises, and 1 otherwise."""
         return -1 if self.unit == "mm" and stages[self.stage - 1].values.get(self.part, 0) < 0 else 1
 
     @property
@@ -63,12 +63,14 @@ class Adjuster:
 
 
 def dimension_names(chain: Chain) -> dict[str, tuple[int, str]]:
-    """Everything in the chain that could be adjusted, by its name: its stage's number, and its part."""
-    return {numbered(part, number): (number, part) for number, each in enumerate(chain, 1) for part in each.units}
+    """Map the name of everything in the chain that could be adjusted to its stage's number and its part."""
+    return {
+        numbered(part, number): (number, part) for number, mechanism in enumerate(chain, 1) for part in mechanism.units
+    }
 
 
 def require_adjusters(spec: Spec, chains: Sequence[Chain]) -> None:
-    """A chain that lacks an adjuster goes without it, but one that every chain lacks is a slip."""
+    """Refuse an adjuster that every chain lacks. A chain that lacks one which others have goes without it."""
     known = {name: None for chain in chains for name in dimension_names(chain)}
     for name in spec.production.adjust:
         if name not in known:
@@ -78,7 +80,7 @@ def require_adjusters(spec: Spec, chains: Sequence[Chain]) -> None:
 
 
 def adjusters_of(spec: Spec, stages: Sequence[Stage]) -> tuple[Adjuster, ...]:
-    """The trimmed arm, and then those of `production.adjust` that the chain has."""
+    """Return the adjusters: the trimmed arm, and then those of `production.adjust` that the chain has."""
     production = spec.production
     parts = dimension_names(tuple(stage.mechanism for stage in stages))
     directions = {(1, part): direction for part, direction in _trimmed(spec, stages[0]).items()}
@@ -109,7 +111,7 @@ def _trimmed(spec: Spec, first: Stage) -> dict[str, dict[str, float]]:
 
 
 def _along_driving_arm(mechanism: Mechanism, values: Mapping[str, float]) -> dict[str, float]:
-    """How the lengths change when the driving arm grows by 1 mm and the other arms stay as they are."""
+    """Return how the lengths change when the driving arm grows by 1 mm and the other arms stay as they are."""
     names = mechanism.lengths
     slopes = np.array(mechanism.arm_slopes(values), dtype=float).reshape(-1, len(names))
     column = np.round(np.linalg.pinv(slopes)[:, 0], 12)
@@ -117,13 +119,16 @@ def _along_driving_arm(mechanism: Mechanism, values: Mapping[str, float]) -> dic
 
 
 def _reach(stage: Stage, part: str) -> float:
-    """A quarter turn, or a length's own size. An offset may be zero, so its measure is the stage's longest part."""
+    """Return the greatest change that a part can take: a quarter turn, or a length's own size.
+
+    An offset may be zero, so its measure is the stage's longest part.
+    """
     unit = stage.mechanism.units.get(part)
     if unit == "deg":
         return math.pi / 2
     if unit is None:
         return abs(stage.arms[part])
-    dimension = next(each for each in stage.mechanism.dimensions if each.name == part)
+    dimension = next(candidate for candidate in stage.mechanism.dimensions if candidate.name == part)
     if dimension.bounds and dimension.kind == "number":
         return dimension.bounds[1] - dimension.bounds[0]
     sizes = [abs(stage.values[name]) for name in (stage.mechanism.lengths if dimension.signed else [part])]
@@ -131,7 +136,7 @@ def _reach(stage: Stage, part: str) -> float:
 
 
 def readings_of(spec: Spec, count: int) -> Array:
-    """Where a unit with so many adjusters is set."""
+    """Return the readings at which a unit with so many adjusters is set."""
     named = np.array(spec.production.adjust_at)
     if not named.size:
         return np.linspace(spec.low, spec.high, count + 1)

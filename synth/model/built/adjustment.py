@@ -1,4 +1,4 @@
-"""Adjusting a built unit.
+"""Adjusts a built unit.
 
 Its n adjusters are set until its error differs from the nominal design's by a constant at n + 1 readings.
 """
@@ -26,21 +26,21 @@ class Adjustment:
     def __init__(
         self, adjusters: Sequence[Adjuster], output: Node, readings: Mapping[str, Array], nominal: Mapping[str, float]
     ) -> None:
-        """`readings` has the output's inputs at each of them."""
+        """Prepare the adjustment. `readings` gives the output's inputs at each reading."""
         self.adjusters, self.readings, self._output = tuple(adjusters), readings, output
-        self.keys = [each.key for each in adjusters]
+        self.keys = [adjuster.key for adjuster in adjusters]
         self._program = Program([output, *(derivative(output, key) for key in self.keys)])
-        self._reach = np.array([[each.reach] for each in adjusters])
-        self._least, self._greatest = np.array([each.bounds for each in adjusters]).T[..., None]
+        self._reach = np.array([[adjuster.reach] for adjuster in adjusters])
+        self._least, self._greatest = np.array([adjuster.bounds for adjuster in adjusters]).T[..., None]
         self._wanted, effects = self._rises(nominal, np.zeros((len(adjusters), 1)))
         self.effects = (effects * self._reach[..., None])[..., 0]
-        """On the nominal design's rises, of moving each adjuster by its reach: a row each."""
+        """Each row gives the effect on the nominal design's rises of moving one adjuster by its reach."""
         self.swing = float(max(np.abs(self._wanted).max(), np.abs(self.effects).max()))
 
     def changes(self, values: Mapping[str, Any]) -> Array:
-        """By adjuster and unit, whatever the slots. They are NaN for a unit that no setting brings to the readings."""
+        """Return the changes by adjuster and unit, whatever the slots, with NaN for a unit that no setting adjusts."""
         count = max(map(np.size, values.values()), default=1)
-        found, units = np.full((len(self.keys), count), np.nan), np.arange(count)
+        solutions, units = np.full((len(self.keys), count), np.nan), np.arange(count)
         changes = np.zeros((len(self.keys), 1))
         with np.errstate(all="ignore"):
             for _ in range(_NEWTON_STEPS):
@@ -56,20 +56,20 @@ class Adjustment:
                 settled, moving = within & (size < _LAST_STEP), within & (size >= _LAST_STEP)
                 if moving.all():
                     continue
-                found[:, units[settled]] = changes[:, settled]
+                solutions[:, units[settled]] = changes[:, settled]
                 if not moving.any():
                     break
                 units, changes, values = units[moving], changes[:, moving], of_units(values, moving)
-        return found
+        return solutions
 
     def solved(self, values: Mapping[str, Any]) -> dict[str, Array]:
-        """Each unit's changes by their keys, or NaN if it cannot be adjusted within the slots."""
+        """Return each unit's changes by their keys, or NaN if it cannot be adjusted within the slots."""
         changes = self.changes(values)
         fits = ((changes >= self._least) & (changes <= self._greatest)).all(axis=0)
         return dict(zip(self.keys, np.where(fits, changes, np.nan), strict=True))
 
     def about(self, values: Mapping[str, Any]) -> dict[str, Node]:
-        """The changes as expressions in what scatters, with exact first and second derivatives at this one unit.
+        """Return the changes as expressions in what scatters, with exact first and second derivatives at this unit.
 
         Each step of Newton's method with that unit's own slopes makes one more order exact.
         """
@@ -89,46 +89,46 @@ class Adjustment:
         return changes
 
     def _rises(self, values: Mapping[str, Any], changes: Array) -> tuple[Array, Array]:
-        """By reading and unit, and their slopes by adjuster, reading and unit."""
-        inputs = {name: each[:, None] for name, each in self.readings.items()}
-        found = self._program({**values, **inputs, **dict(zip(self.keys, changes, strict=True))})
+        """Return the output's rises by reading and unit, and their slopes by adjuster, reading and unit."""
+        inputs = {name: at_readings[:, None] for name, at_readings in self.readings.items()}
+        results = self._program({**values, **inputs, **dict(zip(self.keys, changes, strict=True))})
         count = max(map(np.size, values.values()), default=1)
-        rows = np.empty((len(found), len(self.keys) + 1, count))
-        for row, each in zip(rows, found, strict=True):
-            row[:] = each
+        rows = np.empty((len(results), len(self.keys) + 1, count))
+        for row, result in zip(rows, results, strict=True):
+            row[:] = result
         rises = rows[:, 1:] - rows[:, :1]
         return rises[0], rises[1:]
 
 
 def of_units(values: Mapping[str, Any], chosen: Array | slice) -> dict[str, Any]:
-    """The values of some of the units. A single value is that of all."""
+    """Return the values of the chosen units. A single value is that of all."""
     return {name: value[chosen] if np.size(value) > 1 else value for name, value in values.items()}
 
 
 def share_past_slot_end(required_yield: float, count: int) -> float:
-    """The share of units that may fail is split equally among the ends of all the slots."""
+    """Return the share of units allowed past one slot's end: those that may fail, split equally among all ends."""
     return (1 - required_yield) / (2 * count)
 
 
 def slot_sigmas(required_yield: float, count: int) -> float:
-    """How far out a slot's end lies, if the changes follow a normal law."""
+    """Return how many standard deviations out a slot's end lies, if the changes follow a normal law."""
     return -NormalDist().inv_cdf(share_past_slot_end(required_yield, count))
 
 
 def adjusted_slopes(slopes: Array, by_adjusters: Array) -> tuple[Array, Array]:
-    """The output's slopes once each unit is adjusted, and the slopes of the adjusters' changes.
+    """Return the output's slopes once each unit is adjusted, and the slopes of the adjusters' changes.
 
     The arguments run by variable or adjuster, position and candidate. Their last positions are the readings, which
     the first result leaves out. The second runs by adjuster, variable and candidate.
     """
     first = -len(by_adjusters) - 1
-    rises, effects = (each[:, first + 1 :] - each[:, first, None] for each in (slopes, by_adjusters))
+    rises, effects = (array[:, first + 1 :] - array[:, first, None] for array in (slopes, by_adjusters))
     changes = _solved(effects, -rises)
     return slopes[:, :first] + np.einsum("apc,avc->vpc", by_adjusters[:, :first], changes), changes
 
 
 def _solved(effects: Array, rises: Array) -> Array:
-    """The changes that give each set of rises, by adjuster, set and unit; NaN where the adjusters cannot give all.
+    """Return the changes that give each set of rises, by adjuster, set and unit, or NaN where none do.
 
     `effects` runs by adjuster, reading and unit, and `rises` by set, reading and unit.
     """
@@ -137,7 +137,7 @@ def _solved(effects: Array, rises: Array) -> Array:
             return (rises[:, 0] / np.where(effects[0] == 0, np.nan, effects[0]))[None]
         matrices = effects.transpose(2, 1, 0)
         sound = np.abs(np.linalg.det(matrices)) > _SINGULAR * np.linalg.norm(effects, axis=1).prod(axis=0)
-        found = np.linalg.solve(
+        changes = np.linalg.solve(
             np.where(sound[:, None, None], matrices, np.eye(len(effects))), rises.transpose(2, 1, 0)
         )
-    return np.where(sound, found.transpose(1, 2, 0), np.nan)
+    return np.where(sound, changes.transpose(1, 2, 0), np.nan)

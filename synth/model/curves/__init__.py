@@ -1,1 +1,1 @@
-"""The curves of a spec: its characteristics and its envelope."""
+"""This package holds the curves of a spec: its characteristics and its envelope."""

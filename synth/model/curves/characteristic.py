@@ -1,4 +1,4 @@
-"""How a motion follows the measured quantity: the sensing element's travel, or the pointer's angle on the scale."""
+"""Describes how a motion follows the measured quantity: the sensing element's travel, or the pointer's angle."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,7 +27,7 @@ def _sampled(curve: SmoothCurve, low: float, high: float) -> tuple[Array, Array]
 
 @dataclass(frozen=True, eq=False)
 class Characteristic:
-    """factor·(curve(x) − curve(zero)), over the range from `low` to `high`.
+    """A characteristic is factor·(curve(x) − curve(zero)), over the range from `low` to `high`.
 
     It rises, unless it is a scale given outright. Only one that rises has a `domain`, `continued` and `inverse`.
     """
@@ -38,13 +38,13 @@ class Characteristic:
     high: float
     zero: float
     direction: int = 1
-    """1 if it only rises, −1 if it only falls, and 0 if it turns back or is constant."""
+    """The direction is 1 if it only rises, −1 if it only falls, and 0 if it turns back or is constant."""
 
     @classmethod
     def through(
         cls, curve: SmoothCurve | None, total: float | None, low: float, high: float, zero: float
     ) -> "Characteristic":
-        """The curve's shape, stretched to change by `total` over the range. With no curve it is a straight line."""
+        """Return the curve, stretched to change by `total` over the range. With no curve it is a straight line."""
         curve = curve or _LINE
         x, y = _sampled(curve, low, high)
         rise = float(y[-1] - y[0])
@@ -64,7 +64,7 @@ class Characteristic:
 
     @classmethod
     def outright(cls, curve: SmoothCurve, size: float, low: float, high: float, zero: float) -> "Characteristic":
-        """The curve itself, in a unit of this `size`. It may fall, turn back or be constant."""
+        """Return the curve unstretched, in a unit of this `size`. It may fall, turn back or be constant."""
         y = _sampled(curve, low, high)[1]
         steps, noise = np.diff(y), 1e-14 * np.abs(y).max()
         rises, falls = bool((steps > noise).any()), bool((steps < -noise).any())
@@ -83,7 +83,7 @@ class Characteristic:
 
     @cached_property
     def swing(self) -> float:
-        """Its greatest value less its least: the size of `total`, unless it turns back. A constant's is zero."""
+        """Return the greatest value less the least: the size of `total`, unless the curve turns back."""
         return abs(self.total) if self.direction else float(np.ptp(self(_sampled(self.curve, self.low, self.high)[0])))
 
     @property
@@ -92,17 +92,17 @@ class Characteristic:
 
     @cached_property
     def total(self) -> float:
-        """The change from one end of the range to the other. An outright scale's may be zero or negative."""
+        """Return the change from one end of the range to the other. An outright scale's may be zero or negative."""
         return float(np.diff(self(np.array([self.low, self.high])))[0])
 
     @cached_property
     def origin(self) -> float:
-        """The curve's own value at the zero point."""
+        """Return the curve's own value at the zero point."""
         return float(self.curve(np.array([self.zero]))[0])
 
     @cached_property
     def _near(self) -> float:
-        """How far from the zero point the slope's integral stands in for a difference: as far as the two agree."""
+        """Return how far from the zero point the slope's integral replaces a difference: as far as the two agree."""
         for near in NEAR_ZERO * (self.high - self.low) * np.geomspace(1, 1e-4, 5):
             x = np.clip(self.zero + np.array([-near, near]), self.low, self.high)
             rise = self.curve(x) - self.origin
@@ -112,7 +112,7 @@ class Characteristic:
         return 0.0
 
     def _integral(self, step: Array) -> Array:
-        """Of the slope, from the zero point, by Gauss's rule."""
+        """Integrate the slope from the zero point over each step, by Gauss's rule."""
         with np.errstate(invalid="ignore"):
             mean = self.curve.slope(self.zero + np.outer(step, (1 + _NODES) / 2)) @ _WEIGHTS / 2
             return np.where(step == 0, 0.0, step * mean)
@@ -131,13 +131,13 @@ class Characteristic:
         return self.factor * self.curve.slope(x)
 
     def is_odd(self, reach: float) -> bool:
-        """Whether it mirrors itself about the zero point, as far as `reach`."""
+        """Return whether the characteristic is an odd function about the zero point, as far as `reach`."""
         step = np.linspace(0, reach, 257)
         return bool(np.abs(self(self.zero + step) + self(self.zero - step)).max() < 1e-13 * self.swing)
 
     @cached_property
     def domain(self) -> tuple[float, float]:
-        """How far past the range the curve itself goes on rising, up to one span."""
+        """Return the interval over which the curve itself goes on rising, up to one span past the range."""
         if isinstance(self.curve, TableCurve):
             return float(self.curve.knots[0]), float(self.curve.knots[-1])
         steps = (self.high - self.low) * np.concatenate([[0], np.geomspace(1e-6, 1, 400)])
@@ -150,7 +150,7 @@ class Characteristic:
         return ends[0], ends[1]
 
     def continued(self, x: Array) -> tuple[Array, Array]:
-        """The value and slope anywhere. A pointer can overshoot its scale, so past the domain it is mirrored."""
+        """Return the value and slope at any x. A pointer can overshoot, so past the domain the curve is mirrored."""
         first, last = self.domain
         edge = np.clip(x, first, last)
         outside = x != edge
@@ -164,7 +164,7 @@ class Characteristic:
 
     @cached_property
     def _graduation(self) -> tuple[Array, Array]:
-        """Marks close enough to bracket any reading, and closer still where the slope may be zero or infinite."""
+        """Tabulate x and values closely enough to bracket any reading, more so where the slope may be 0 or infinite."""
         first, last = self.domain
         span = last - first
         near = np.concatenate([-_CLOSING_IN, [0], _CLOSING_IN]) * span
@@ -178,7 +178,7 @@ class Characteristic:
         return x, np.maximum.accumulate(self.continued(x)[0])
 
     def inverse(self, value: Array, rounds: int = 60) -> Array:
-        """The x at which a rising characteristic has each value, by Newton's method inside a bracket."""
+        """Return the x at which a rising characteristic has each value, by Newton's method inside a bracket."""
         if self.linear:
             return self.zero + value / self.factor
         marks, values = self._graduation

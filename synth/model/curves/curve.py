@@ -1,4 +1,4 @@
-"""Functions of x, given as a formula or as a table."""
+"""Defines functions of x, given as a formula or as a table."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +14,7 @@ from synth.formula.expression import Array, Node, Program
 class FormulaCurve:
     formula: Node
     knots: Array = field(default_factory=lambda: np.empty(0))
-    """Where a check must sample, because the formula changes faster than its grid."""
+    """A check must sample at these x, because the formula changes faster than its grid."""
 
     @cached_property
     def _programs(self) -> tuple[Program, Program]:

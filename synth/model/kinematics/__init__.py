@@ -1,1 +1,1 @@
-"""One mechanism: its formulas, and where its parts are."""
+"""This package describes one mechanism: its formulas, and where its parts are."""

@@ -1,4 +1,4 @@
-"""Where a mechanism's parts are: what its drawing shows and its statics balance. And the loads on those parts."""
+"""Describes where a mechanism's parts are, for its drawing and its statics, and the loads on those parts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,23 +14,23 @@ Vector: TypeAlias = tuple[Node, Node, Node]
 class Link:
     name: str
     points: tuple[str, ...]
-    """Its outline. A lever's begins at its pivot, and a coupler's at its joint with the driver."""
+    """These points outline the link. A lever's begin at its pivot, and a coupler's at its joint with the driver."""
     axis: Vector | None
-    """The direction about which a rising angle turns it, or in which a rising length slides it."""
+    """A rising angle turns the link about this direction, or a rising length slides it along it."""
     joint: str
-    """Where it meets the next link towards the other end of the mechanism."""
+    """At this point the link meets the next one towards the other end of the mechanism."""
     ball: bool = False
-    """Whether it touches with a ball or a pin, and not with a flat or a rod."""
+    """This is true if the link touches with a ball or a pin, and not with a flat or a rod."""
     slides: bool = False
     wheel: bool = False
-    """Whether it is round, with its joint on its rim."""
+    """This is true if the link is round, with its joint on its rim."""
     light: bool = False
-    """Whether it is a beam of light, which bears no force."""
+    """This is true if the link is a beam of light, which bears no force."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tracer:
-    """A point on the coupler, whose travel along `axis` is the output."""
+    """A tracer is a point on the coupler, whose travel along `axis` is the output."""
 
     point: str
     axis: Vector
@@ -38,19 +38,19 @@ class Tracer:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A driver that moves a driven link, through a contact or through a coupler."""
+    """In a mechanism's geometry, a driver moves a driven link through a contact or through a coupler."""
 
     points: Mapping[str, Vector]
     driver: Link
     coupler: Link | None
     driven: Link
     normal: Vector | None
-    """Of the contact."""
+    """This is the normal to the surfaces at their contact."""
     marks: Mapping[str, tuple[str, str]]
-    """For a drawing, the two points between which each length is measured."""
+    """A drawing measures each length between these two points."""
     tracer: Tracer | None = None
     couple: Vector | None = None
-    """The axis of the pure couple that the coupler passes, where it passes no force."""
+    """The coupler passes a pure couple about this axis, where it passes no force."""
 
     @property
     def links(self) -> tuple[Link, ...]:
@@ -62,33 +62,33 @@ class Geometry:
 
     @cached_property
     def positions(self) -> Program:
-        """Gives x, y and z of each point in turn."""
+        """Return a program that gives x, y and z of each point in turn."""
         return Program([coordinate for point in self.points.values() for coordinate in point])
 
 
 @dataclass(frozen=True)
 class PointForce:
     key: str
-    """Where the file states it."""
+    """The file states the force under this key."""
     stage: int | None
-    """From 1; the last if it is not given."""
+    """Stages are numbered from 1, and None means the last."""
     link: str
     at: tuple[float, float] | None
-    """Along the link from its first point, and to the left of that; by default at its far end."""
+    """The force acts so far along the link from its first point, and so far to the left. None means its far end."""
     size: float
     direction: float
     follows: bool
-    """Whether the direction counts from the link, and turns with it, or from the stage's x axis."""
+    """If true, the direction counts from the link and turns with it. If not, it counts from the stage's x axis."""
 
 
 @dataclass(frozen=True)
 class Load:
     torque: float = 0.0
-    """On the chain's output, in N·mm, positive in the sense of its rising angle."""
+    """The torque acts on the chain's output, in N·mm, positive in the sense of its rising angle."""
     forces: tuple[PointForce, ...] = ()
     allowed: float | None = None
-    """The force that no joint should exceed."""
+    """No joint should carry more than this force."""
     thrust: float = 0.0
-    """On an output that is a length, in N, positive in the sense in which that length rises."""
+    """The thrust acts on an output that is a length, in N, positive in the sense in which that length rises."""
     pounds: bool = False
-    """Whether it is written in pounds or ounces, and forces are therefore shown in pounds."""
+    """This is true if the load is written in pounds or ounces, and forces are therefore shown in pounds."""

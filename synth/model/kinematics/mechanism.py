@@ -1,4 +1,4 @@
-"""One mechanism, as its catalog file defines it, and chains of them."""
+"""Describes one mechanism, as its catalog file defines it, and chains of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from synth.model.kinematics.geometry import Geometry
 Quantity: TypeAlias = Literal["length", "angle"]
 
 UNIT_NAMES = {"length": "mm", "angle": "deg", "number": ""}
-"""The unit in which each kind of dimension is shown and written."""
+"""Each kind of dimension is shown and written in this unit."""
 
 DRIVE = "_drive"
-"""The variable for the motion that enters a stage, counted from the zero point. No user's name begins with _."""
+"""This variable is the motion that enters a stage, counted from the zero point. No user's name begins with _."""
 
 
 @dataclass(frozen=True)
@@ -25,72 +25,72 @@ class Dimension:
     signed: bool = False
     """A signed length may be zero or negative."""
     bounds: tuple[float, float] | None = None
-    """Where the search looks, for an angle or a number."""
+    """The search looks for an angle or a number within these bounds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """Its expressions are in the dimensions, `start`, `branch` and the DRIVE."""
+    """A mechanism is one kind of stage. Its expressions are in the dimensions, `start`, `branch` and the DRIVE."""
 
     name: str
     title: str
     takes: Quantity
     dimensions: tuple[Dimension, ...]
     angle: Node
-    """The output: the driven lever's angle β or, if the mechanism gives a length, that length in mm."""
+    """The output is the driven lever's angle β or, if the mechanism gives a length, that length in mm."""
     arms: Mapping[str, Node]
-    """The working arms by their formulas, the driving arm first."""
+    """Each working arm's name maps to its formula, the driving arm first."""
     pressure_angles: tuple[Node, ...]
-    """γ is the largest of their sizes."""
+    """The stage's pressure angle γ is the largest of these in size."""
     start_range: tuple[float, float]
     linkage: bool = False
     """A linkage has no symmetric position, so its start angle is always free."""
     branched: bool = False
     basic: bool = False
-    """Whether * stands for it in a pattern."""
+    """A * in a pattern stands for any basic mechanism."""
     reconstructed: bool = False
     geometry: Geometry | None = None
-    """Without it there are no forces and no drawing."""
+    """A mechanism without a geometry has no forces and no drawing."""
     gives: Quantity = "angle"
     """A mechanism that gives a length ends its chain."""
     called: str = ""
-    """What a stage of it is called, in a few words."""
+    """These few words name a stage of this mechanism."""
     replaceable: bool = False
-    """Whether a user's own mechanism may take its name, as one written before it joined the catalog may have."""
+    """If true, a user's own mechanism may take this name, as one written before this joined the catalog may have."""
 
     @property
     def lengths(self) -> list[str]:
-        """The names of the dimensions that are lengths."""
-        return [each.name for each in self.dimensions if each.kind == "length"]
+        """Return the names of the dimensions that are lengths."""
+        return [dimension.name for dimension in self.dimensions if dimension.kind == "length"]
 
     @property
     def between_angles(self) -> bool:
-        """Whether it takes and gives an angle. If either is a length, its size decides its motion."""
+        """Return whether the mechanism takes and gives an angle. If either is a length, its size decides its motion."""
         return self.takes == self.gives == "angle"
 
     @cached_property
     def has_start(self) -> bool:
-        """Whether the start angle matters. A round wheel's does not."""
+        """Return whether the start angle matters. A round wheel's does not."""
         return any("start" in variables(node) for node in (self.angle, *self.pressure_angles))
 
     @property
     def scalable(self) -> bool:
-        """Whether it moves the same at any size, as a stage between two angles does, and has arms to show its size."""
+        """Return whether the mechanism moves the same at any size, and has arms to show its size."""
         return self.between_angles and bool(self.arms)
 
     @property
     def ratios(self) -> int:
-        """How many of its dimensions decide the motion: all, less one for a size that does not."""
+        """Return how many dimensions decide the motion: all, less one for a size that does not."""
         return len(self.dimensions) - (self.between_angles and bool(self.lengths))
 
     @property
     def units(self) -> dict[str, str]:
-        """The unit of each dimension, and of the start angle."""
-        return {each.name: UNIT_NAMES[each.kind] for each in self.dimensions} | {"start": "deg"}
+        """Return the unit of each dimension, and of the start angle."""
+        return {dimension.name: UNIT_NAMES[dimension.kind] for dimension in self.dimensions} | {"start": "deg"}
 
     @cached_property
     def motion(self) -> Node:
-        """The output's turn or travel from the zero point."""
+        """Return the expression for the output's turn or travel from the zero point."""
         done: dict[Node, Node] = {}
         for node in walk([self.angle]):
             done[node] = call(node.op, *(done[arg] for arg in node.args)) if node.args else node
@@ -101,12 +101,12 @@ class Mechanism:
 
     @cached_property
     def kinematics(self) -> Program:
-        """Gives the motion, then the pressure angles."""
+        """Return a program that gives the motion, then the pressure angles."""
         return Program([self.motion, *self.pressure_angles])
 
     @cached_property
     def ratio(self) -> Program:
-        """Gives the output's speed over the input's."""
+        """Return a program that gives the output's speed over the input's."""
         return Program([derivative(self.angle, DRIVE)])
 
     @cached_property
@@ -115,7 +115,7 @@ class Mechanism:
 
     @cached_property
     def arm_slopes(self) -> Program:
-        """Gives, arm by arm, its derivative by each of the lengths."""
+        """Return a program that gives, arm by arm, its derivative by each of the lengths."""
         return Program([derivative(arm, name) for arm in self.arms.values() for name in self.lengths])
 
 
@@ -127,10 +127,10 @@ def chain_name(chain: Chain) -> str:
 
 
 def numbered(name: str, number: int) -> str:
-    """A dimension's name with its stage's number, as in r2."""
+    """Return a dimension's name with its stage's number, as in r2."""
     return f"{name}_{number}" if name[-1].isdigit() else f"{name}{number}"
 
 
 def driver(takes: Quantity) -> tuple[str, Node]:
-    """The name that a mechanism's formulas give its input, and what that name stands for."""
+    """Return the name that a mechanism's formulas give its input, and what that name stands for."""
     return ("z", variable(DRIVE)) if takes == "length" else ("alpha", variable("start") + variable(DRIVE))

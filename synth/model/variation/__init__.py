@@ -1,1 +1,1 @@
-"""How a size varies from piece to piece: tolerances and their laws."""
+"""This package describes how a size varies from piece to piece: tolerances and their laws."""

@@ -1,7 +1,7 @@
-"""The laws with a long tail, in standard form. Each has the mean 0, and all but Student's t the variance 1.
+"""Defines the laws with a long tail, in standard form. Each has the mean 0, and all but Student's t the variance 1.
 
-The one parameter is the degrees of freedom of a t, and the variation of a law with a floor: σ over the mean's height
-above that floor.
+The one parameter is the degrees of freedom of a t, and the variation of a law with a lower bound: σ over the
+mean's height above that bound.
 """
 
 import math
@@ -57,7 +57,7 @@ def scipy_law(kind: str, *shape: float) -> Any:
 
 
 def standard_value(kind: str, shape: tuple[float, ...], u: Array) -> Array:
-    """The quantile that is as far out as u is in the normal law. Unlike `ppf`, it keeps its digits in both tails."""
+    """Return the quantile that is as far out as u is in the normal law. Unlike `ppf`, it is precise in both tails."""
     import scipy
 
     u, special = np.clip(u, -_UNDERFLOW, _UNDERFLOW), scipy.special
@@ -76,7 +76,7 @@ def standard_value(kind: str, shape: tuple[float, ...], u: Array) -> Array:
 
 
 def variation_for(kind: str, half_band: float, most: float) -> float:
-    """The variation, up to `most`, at which half of the band is this share of the mean's height above the floor."""
+    """Return the variation, up to `most`, at which half the band is this share of the mean's height above the bound."""
     import scipy
 
     def excess(logarithm: float) -> float:
