@@ -1,1 +1,1 @@
-"""Joint forces without friction or inertia, and their scatter."""
+"""This package finds joint forces without friction or inertia, and their scatter."""

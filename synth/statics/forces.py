@@ -1,4 +1,4 @@
-"""Joint forces along the range, and their scatter by Taylor expansion or Monte Carlo (Harl, Gubeljak and Kegl)."""
+"""Finds joint forces along the range, and their scatter by Taylor expansion or Monte Carlo (Harl, Gubeljak, Kegl)."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -28,19 +28,19 @@ _COUPLE = "passes a couple, whose forces on its pins and bearings depend on size
 
 @dataclass(frozen=True)
 class JointForce:
-    """In newtons, by position. The driving torque of an angular input is in N·m."""
+    """A joint's force is given in newtons, by position. The driving torque of an angular input is in N·m."""
 
     name: str
     unit: str
     force: Array
     components: Array | None
-    """x, y and z, in the stage's own axes."""
+    """The components are x, y and z, in the stage's own axes."""
     taylor: Spread | None
     monte_carlo: Spread | None
     worst_position: float
-    """Where the mean plus three standard deviations is greatest."""
+    """Here the mean plus three standard deviations is greatest."""
     main_contributor: str | None
-    """The dimension with the largest share of the variance there."""
+    """This dimension has the largest share of the variance at the worst position."""
 
     @property
     def spread(self) -> Spread:
@@ -73,10 +73,10 @@ class Forces(Judged, Viewable):
     positions: Array = field(repr=False)
     joints: tuple[JointForce, ...] = field(repr=False)
     drive: JointForce = field(repr=False)
-    """What the input must supply, with its sign: a torque, or an instrument's measuring force."""
+    """The input must supply this, with its sign: a torque, or an instrument's measuring force."""
     allowed: float | None
     exceedance: float | None
-    """The probability that some joint exceeds the allowed force somewhere in the range."""
+    """This is the probability that some joint exceeds the allowed force somewhere in the range."""
     exceedance_is_bound: bool
     samples: int | None
     unassembled: int | None
@@ -98,7 +98,9 @@ def joint_forces(
         example = 'thrust = "2 N"' if spec.gives == "length" else 'torque = "2 N*m"'
         raise InputError(f"is missing; add a [load] table with, say, {example}", "load")
     loaded = LoadedDesign(design)
-    couples = [i for i, each in enumerate(design.mechanisms, 1) if each.geometry and each.geometry.couple]
+    couples = [
+        i for i, mechanism in enumerate(design.mechanisms, 1) if mechanism.geometry and mechanism.geometry.couple
+    ]
     if couples and allowed is not None:
         raise InputError(f"cannot be judged: stage {couples[0]} {_COUPLE}", "load.allowed")
     sweep, shown = Sweep(loaded), np.linspace(spec.low, spec.high, positions)
@@ -146,7 +148,7 @@ def _overloaded(risk: Risk, allowed: float, required_yield: float, scatters: boo
 def _sampled(
     loaded: LoadedDesign, x: Array, overload: Overload | None, method: Method, samples: int, seed: int
 ) -> tuple[Simulation | None, Risk | None, int | None]:
-    """What sampled units show, where any are needed: the forces, the risk of overload, and how many cannot close."""
+    """Sample units where any are needed, and return the forces, the risk of overload, and how many cannot close."""
     rare = importance(overload, samples, seed) if overload and overload.joint.size and method == "taylor" else None
     # Importance sampling draws most units near failure, so those that cannot close are counted among plain ones.
     counts = method != "taylor" or (rare and rare.unassembled)
@@ -156,7 +158,7 @@ def _sampled(
 
 
 def _risk(overload: Overload, rare: Estimate | None, simulation: Simulation | None) -> Risk | None:
-    """Always from built units themselves: a normal law knows nothing of a force's long tail."""
+    """Return the risk of overload, always from sampled units: a normal law knows nothing of a force's long tail."""
     if not overload.joint.size:
         certain = float(overload.judged(np.empty((0, 1)))[1][0] > 1)
         return Risk(certain, certain)
@@ -168,8 +170,8 @@ def _risk(overload: Overload, rare: Estimate | None, simulation: Simulation | No
 def _described(
     loaded: LoadedDesign, x: Array, method: Method, expansion: Expansion, simulation: Simulation | None
 ) -> list[JointForce]:
-    """Each joint, and then the drive."""
-    found = []
+    """Return the force of each joint, and then of the drive."""
+    forces = []
     nominal, components = loaded.nominal(x), [*loaded.components(x), None]
     for i, (name, unit) in enumerate(loaded.labels):
         taylor = expansion.spreads[i].first(len(x)) if method != "monte-carlo" else None
@@ -178,5 +180,5 @@ def _described(
         assert spread is not None
         worst = int(np.argmax(np.nan_to_num(np.abs(spread.mean) + 3 * spread.std, nan=np.inf)))
         main = expansion.main_contributor(i, worst)
-        found.append(JointForce(name, unit, nominal[i], components[i], taylor, sampled, float(x[worst]), main))
-    return found
+        forces.append(JointForce(name, unit, nominal[i], components[i], taylor, sampled, float(x[worst]), main))
+    return forces

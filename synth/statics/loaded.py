@@ -1,4 +1,4 @@
-"""A design under its loads: its forces as functions of the position and of whatever scatters."""
+"""Gives a loaded design's forces as functions of the position and of whatever scatters."""
 
 from typing import Any
 
@@ -20,33 +20,35 @@ class LoadedDesign:
         self.built = built = as_built(design)
         self.design, self.spec = design, design.spec
         self.variables, self.law = built.variables, JointLaw(built.variables, {})
-        self._nominal = built.adjusted({each.name: each.nominal for each in built.variables})
+        self._nominal = built.adjusted({variable.name: variable.nominal for variable in built.variables})
         self.joints, effort = balance(design, built.stages)
         effort = effort / _MM_PER_M if self.spec.takes == "angle" else effort
         self._roots = [*(norm(joint.force) for joint in self.joints), effort]
         self._sizes = Program(self._roots)
 
     def sizes(self, values: dict[str, Any], x: Array) -> list[Array]:
-        """The size of each joint's force in these units, and last the driving effort with its sign."""
+        """Return the size of each joint's force in these built units, and last the driving effort with its sign."""
         return self._sizes(self.built.adjusted(values) | self.built.at(x))
 
     def jets(self, x: Array) -> list[Jet]:
-        """The sizes with their derivatives, at the means."""
+        """Return the forces' sizes with their derivatives, at the means."""
         return self.built.jets(self._roots, self.law.named(self.law.mean), self.law.names, x)
 
     @property
     def labels(self) -> list[tuple[str, str]]:
-        """The name and the unit of each of the sizes."""
+        """Return the name and the unit of each of the forces' sizes."""
         prefix = "{}." if len(self.design.stages) > 1 else ""
-        joints = [(f"{prefix.format(each.stage)}{each.point} {each.source}-{each.target}", "N") for each in self.joints]
+        joints = [
+            (f"{prefix.format(joint.stage)}{joint.point} {joint.source}-{joint.target}", "N") for joint in self.joints
+        ]
         return [*joints, ("driving torque", "N*m") if self.spec.takes == "angle" else ("driving force", "N")]
 
     def nominal(self, x: Array) -> Array:
-        """The sizes, by position."""
+        """Return the sizes of the nominal design's forces, by position."""
         return self._evaluate(self._sizes, x)
 
     def components(self, x: Array) -> Array:
-        """By joint, axis and position."""
+        """Return the nominal forces' components, by joint, axis and position."""
         program = Program([part for joint in self.joints for part in joint.force])
         return self._evaluate(program, x).reshape(-1, 3, len(x))
 

@@ -1,4 +1,4 @@
-"""How the joint forces of built units scatter, by Taylor expansion and by Monte Carlo."""
+"""Finds how the joint forces of built units scatter, by Taylor expansion and by Monte Carlo."""
 
 from dataclasses import dataclass
 
@@ -13,18 +13,18 @@ from synth.statics.loaded import LoadedDesign
 from synth.statics.overload import Overload
 
 _NEGLIGIBLE = 1e-3
-"""A standard deviation, as a share of the force, below which it does not matter that the expansion is rough."""
+"""Where the standard deviation is under this share of the force, it does not matter that the expansion is rough."""
 _IN_CACHE, _LEAST_CHUNK = 16_384, 16
 
 
 @dataclass(frozen=True)
 class Spread:
-    """By position."""
+    """A spread holds the statistics of one force, by position."""
 
     mean: Array
     std: Array
     exceedance: Array | None
-    """The probability of exceeding the allowed force."""
+    """This is the probability of exceeding the allowed force."""
 
     def first(self, count: int) -> "Spread":
         return Spread(self.mean[:count], self.std[:count], None if self.exceedance is None else self.exceedance[:count])
@@ -32,7 +32,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Risk:
-    """That some joint of a unit exceeds the allowed force at some position."""
+    """A risk is the probability that some joint of a unit exceeds the allowed force at some position."""
 
     probability: float
     at_most: float
@@ -40,13 +40,13 @@ class Risk:
 
 
 class Expansion:
-    """The mean to second order and the standard deviation to first, for each of the loaded design's sizes."""
+    """This expansion gives each force's mean to second order, and its standard deviation to first."""
 
     def __init__(self, loaded: LoadedDesign, x: Array, allowed: float | None) -> None:
         self._law = law = loaded.law
         self._jets = [_finite_at_no_force(jet) for jet in loaded.jets(x)]
         self.fails = np.zeros(len(x), bool)
-        """By position, whether curvature matters."""
+        """This is true at each position where curvature matters."""
         self.spreads: list[Spread] = []
         with np.errstate(all="ignore"):
             self._terms = [Taylor.of(jet, law) for jet in self._jets]
@@ -57,7 +57,7 @@ class Expansion:
                 self.fails |= terms.misleads & ~(terms.std(2) <= _NEGLIGIBLE * np.median(np.abs(jet.value)))
 
     def main_contributor(self, index: int, position: int) -> str | None:
-        """The dimension with the largest share of the variance."""
+        """Return the dimension with the largest share of the variance."""
         shares = self._law.by_dimension(self._terms[index].first[:, position])
         # A force that statics fixes whatever the lengths still has slopes of the size of rounding errors.
         noise = (1e-12 * self._jets[index].value[position]) ** 2
@@ -65,14 +65,14 @@ class Expansion:
 
 
 def _finite_at_no_force(jet: Jet) -> Jet:
-    """The size of a force that vanishes has no derivative. A guide that never carries a load does not scatter."""
+    """Set the undefined derivatives of a vanishing force to zero: a guide that carries no load does not scatter."""
     idle = np.abs(jet.value) < 1e-300
     gradient, hessian = (np.where(idle & ~np.isfinite(part), 0, part) for part in (jet.gradient, jet.hessian))
     return Jet(jet.value, gradient, hessian)
 
 
 def _margin(mean: Array, std: Array, allowed: float) -> Array:
-    """In standard deviations. A force that is not a number has none."""
+    """Return the margin to the allowed force, in standard deviations. A force that is not a number has none."""
     margin = np.where(std == 0, np.where(mean <= allowed, np.inf, -np.inf), (allowed - mean) / std)
     return np.where(np.isnan(margin), -np.inf, margin)
 
@@ -80,13 +80,13 @@ def _margin(mean: Array, std: Array, allowed: float) -> Array:
 @dataclass(frozen=True)
 class Simulation:
     spreads: list[Spread]
-    """Of the units that close over the whole range."""
+    """The spreads count only the units that close over the whole range."""
     risk: Risk | None
     unassembled: int
 
 
 def simulate(loaded: LoadedDesign, x: Array, samples: int, seed: int, overload: Overload | None) -> Simulation:
-    """Only sums are kept, so the memory does not grow with the samples."""
+    """Simulate the forces of built units. Only sums are kept, so the memory does not grow with the samples."""
     law, random = loaded.law, np.random.default_rng([seed, 3])
     allowed = overload.allowed if overload else None
     # Sums about the nominal force keep their digits where the scatter is slight.
@@ -120,6 +120,6 @@ def simulate(loaded: LoadedDesign, x: Array, samples: int, seed: int, overload: 
 
 
 def _counted(exceeding: int, samples: int) -> Risk:
-    """The upper limit stands for the probability if no unit exceeded."""
+    """Return the risk from a count of units. The upper confidence limit stands for it if no unit exceeded."""
     at_most = upper_limit(exceeding, samples, PF_CONFIDENCE)
     return Risk(exceeding / samples or at_most, at_most, is_bound=not exceeding)

@@ -1,4 +1,4 @@
-"""The peaks of force and pressure angle that lie between the positions shown, found by zooming in on a grid."""
+"""Finds the peaks of force and pressure angle that lie between the positions shown, by refining a grid."""
 
 import itertools
 import math
@@ -20,7 +20,7 @@ _MISSED = 1.01  # a force this many times the greatest one shown gets a warning
 
 
 class Sweep:
-    """Refuses a linkage that cannot close."""
+    """A sweep samples the forces and pressure angles over the range. It refuses a linkage that cannot close."""
 
     def __init__(self, loaded: LoadedDesign) -> None:
         self.loaded, self.design, self.spec = loaded, loaded.design, loaded.spec
@@ -37,22 +37,22 @@ class Sweep:
         self.near_dead_point = bool(at.pressure.max() > _NEAR_DEAD_POINT)
 
     def peaks(self) -> Array:
-        """Where a force or the pressure angle peaks, among even steps that show where the scatter does."""
+        """Return the x where a force or the pressure angle peaks, among even steps that show where the scatter does."""
         peaks = np.concatenate([_highest(row) for row in (*self.forces, *self.pressure)])
         return np.union1d(self.x[peaks], np.linspace(self.spec.low, self.spec.high, _EVEN_POSITIONS))
 
     def findings(self, shown: Array, allowed: float | None) -> list[Finding]:
         """Return what to know about the forces, given the positions that are `shown` and the `allowed` force."""
-        found = self._dead_points()
+        findings = self._dead_points()
         greatest = np.nan_to_num(self.forces, nan=np.inf).max(axis=0)
         if not self.near_dead_point and greatest.max() > _MISSED * self.loaded.nominal(shown)[:-1].max():
             where = spec_x(self.spec, self.x[greatest.argmax()])
             wording = Figure(greatest.max(), "N", 5), f" at {where}, lies between the positions shown"
-            found.append(warning("peak-not-shown", "the greatest force, ", *wording))
-        return found + ([] if allowed is None else self.shared_shafts(allowed))
+            findings.append(warning("peak-not-shown", "the greatest force, ", *wording))
+        return findings + ([] if allowed is None else self.shared_shafts(allowed))
 
     def _dead_points(self) -> list[Finding]:
-        found = []
+        findings = []
         for number, angle in enumerate(self.pressure, 1):
             steep = self.x[angle > _NEAR_DEAD_POINT]
             if steep.size:
@@ -63,19 +63,22 @@ class Sweep:
                     f"{spec_x(self.spec, place)}: the pressure angle is over "
                     f"{math.degrees(_NEAR_DEAD_POINT):.0f}° {x_span(self.spec, steep)}"
                 )
-                found.append(warning("dead-point", text))
-        return found
+                findings.append(warning("dead-point", text))
+        return findings
 
     def shared_shafts(self, allowed: float) -> list[Finding]:
-        """A design does not say at what angle two levers sit on their shaft, so their forces may add up in full."""
-        found = []
+        """Return a doubt for each shared shaft whose bearing may carry more than is allowed.
+
+        A design does not say at what angle two levers sit on their shaft, so their forces may add up in full.
+        """
+        findings = []
         for i, (before, after) in enumerate(itertools.pairwise(self.loaded.joints)):
             both = (self.forces[i] + self.forces[i + 1]).max()
             if before.stage != after.stage and both > allowed:
                 shaft = f"stages {before.stage} and {after.stage} share a shaft, whose bearing carries up to "
                 doubt = ", more than is allowed, depending on how the two levers are set on it"
-                found.append(not_shown("shared-shaft", shaft, Figure(both, "N", 5), doubt, key="load.allowed"))
-        return found
+                findings.append(not_shown("shared-shaft", shaft, Figure(both, "N", 5), doubt, key="load.allowed"))
+        return findings
 
 
 def _highest(values: Array) -> Array:
