@@ -42,9 +42,9 @@ class Problem:
         self.case, self.names, self.free_starts = case, chain.split("+"), case.low != -case.high
         low, high = max(case.low, case.zero - reach), min(case.high, case.zero + reach)
         x = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2
+        x = np.union1d(x, np.clip(corners_of(case), low, high))[:, None]
         # A proportional envelope closes at the zero point, so the error is read just beside it.
         self.x = np.where(np.abs(x - case.zero) < 1e-5 * (high - low), case.zero + 1e-5 * (high - low), x)
-        self.x = np.union1d(self.x, steps_of(case, low, high))[:, None]
         bounds = []
         for name in self.names:
             bounds += [np.log(case.arm)] * len(dimensions_of(name))
@@ -118,17 +118,11 @@ def dimensions_of(name):
     return {"sine": ["k"], "tangent": ["k"], "fourbar": ["crank", "coupler", "rocker", "frame"]}.get(name, ["r", "l"])
 
 
-def steps_of(case, low, high):
-    """Return points on both sides of each step in the envelope."""
-    x = np.linspace(low, high, reference.POINTS)
-    change = np.abs(np.diff(case.half_width(x) + 0 * x))
-    steps = np.flatnonzero(change > 10 * np.median(change[change > 0])) if change.any() else np.array([], int)
-    before, after = x[steps], x[steps + 1]
-    for _ in range(30):
-        middle = (before + after) / 2
-        past = np.abs(case.half_width(middle) - case.half_width(before)) > change[steps] / 2
-        before, after = np.where(past, before, middle), np.where(past, middle, after)
-    return np.concatenate([before, after])
+def corners_of(case):
+    """Return the points at which the envelope has a corner or a step."""
+    x = np.linspace(case.low, case.high, reference.POINTS)
+    half_width = case.half_width(x) + 0 * x
+    return x[1:-1][np.abs(np.diff(half_width, 2)) > 1e-9 * half_width.max()]
 
 
 def local_minima(problem, starts):
