@@ -104,6 +104,16 @@ def _wrap(a: Series) -> Series:
     return wrapped if abs(wrapped[0]) < arb.pi() else series(between(-arb.pi(), arb.pi()), 1)
 
 
+def _atan(a: Series) -> Series:
+    """Integrate a′/(1 + a²) where flint's own series has no value: its ball of 1 + a² reaches zero if a is wide."""
+    angle = a.atan()
+    if angle[0].is_finite() or not a[0].is_finite():
+        return angle
+    if a.prec == 1:
+        return series(a[0].atan(), 1)
+    return _with_value(_divide(a.derivative(), 1 + _times(a, a)).integral(), a[0].atan())
+
+
 def _tanh(a: Series) -> Series:
     side = -1 if a[0].mid() > 0 else 1
     small = (2 * side * a).exp()
@@ -141,20 +151,23 @@ class Balls:
         self.calls += 1
         if x[0] < 0 and not (y[0] >= 0 or y[0] < 0):
             self.crossing.add(self.calls)
-        if x[0] > 0:
-            return _divide(y, x).atan()
-        if x[0] < 0:
+        # The larger argument is the divisor, since a divisor near zero makes the quotient's ball very wide.
+        steep = y[0].abs_lower() > x[0].abs_lower() and self.calls not in self.crossing
+        if x[0] > 0 and not steep:
+            return _atan(_divide(y, x))
+        if x[0] < 0 and not steep:
             side = self.side if self.calls in self.crossing else 1 if y[0] >= 0 else -1
-            return _divide(y, x).atan() + side * arb.pi()
+            return _atan(_divide(y, x)) + side * arb.pi()
         if y[0] > 0 or y[0] < 0:
-            return (1 if y[0] > 0 else -1) * arb.pi() / 2 - _divide(x, y).atan()
+            return (1 if y[0] > 0 else -1) * arb.pi() / 2 - _atan(_divide(x, y))
         return unknown()
 
     def _operations(self, lenient: bool) -> Operations:
         far = float("inf")
 
         table: dict[str, Callable[..., Series]] = {
-            **{name: getattr(arb_series, name) for name in ("exp", "sin", "cos", "atan")},
+            **{name: getattr(arb_series, name) for name in ("exp", "sin", "cos")},
+            "atan": _atan,
             "add": lambda a, b: a + b,
             "sub": lambda a, b: a - b,
             "neg": lambda a: -a,

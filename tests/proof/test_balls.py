@@ -6,7 +6,7 @@ from threading import Event
 import numpy as np
 import pytest
 from flint import arb, arb_series, ctx
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from synth.formula.expression import Program, variable
@@ -23,6 +23,7 @@ FORMULAS = [
 
 @pytest.mark.parametrize("text", FORMULAS)
 @settings(max_examples=25)
+@example(middle=0.0625, radius=0.03125, side=1)
 @given(middle=st.floats(-1, 1), radius=st.floats(1e-4, 0.3), side=st.sampled_from([1, -1]))
 def test_the_bound_covers_the_cell(text, middle, radius, side):
     program, operations = Program([side * parse(text, {"x": variable("x")})]), Balls().strict
@@ -32,6 +33,16 @@ def test_the_bound_covers_the_cell(text, middle, radius, side):
     bound = float(upper_bound(at, over, arb(radius)))
     # A wide cell may be unknown, and is then halved.
     assert largest - 1e-14 <= bound <= largest + 20 * radius + 1 or (radius > 0.05 and np.isnan(bound))
+
+
+def test_the_arctangent_of_a_wide_ball_encloses_its_values_and_slopes():
+    cell = arb_series([between(-0.25, 0.25), 1], prec=TERMS)
+    angle = Program([parse("atan(8*x + 1)", {"x": variable("x")})])({"x": cell}, Balls().strict)[0]
+    assert angle[0].is_finite()
+    assert angle[1].is_finite()
+    for u in np.linspace(-1, 3, 41).tolist():
+        assert angle[0].contains(arb(u).atan())
+        assert angle[1].contains(8 / (1 + u * u))
 
 
 @pytest.mark.parametrize("text", ["sqrt(x)", "log(x)", "1/x", "asin(1 + x)", "x^0.3"])
