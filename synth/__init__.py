@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from synth.model.spec import Spec as Spec
     from synth.model.study import Study as Study
     from synth.report.front import Front as Front
-    from synth.report.ranking import Ranking as Ranking
+    from synth.api.ranking import Ranking as Ranking
 
 __version__ = "0.1.0"
 
@@ -53,7 +53,7 @@ _HOMES = {
     "api.scatter": ("allocate", "forces", "optimise", "tolerance"),
     "api.synthesis": ("design", "problem", "rank", "tradeoff"),
     "report.front": ("Front",),
-    "report.ranking": ("Ranking",),
+    "api.ranking": ("Ranking",),
     "model.study": ("Study",),
     "model.design": ("Design", "Stage"),
     "errors": ("InputError",),

@@ -36,7 +36,7 @@ def rank(
     from synth.cli.views import show_ranking
     from synth.model.chains import chains_of
     from synth.model.kinematics.mechanism import chain_name
-    from synth.report.ranking import advice_of, remedies_of
+    from synth.api.ranking import advice_of, remedies_of
     from synth.report.saving.folders import check_ranking_folder
 
     spec = as_spec(options.opened(file, example))
@@ -84,7 +84,7 @@ def design(
     from synth.api.arguments import as_spec, option, seeded
     from synth.cli.views import show_latex, show_result
     from synth.report.drafting.dxf import require_ezdxf
-    from synth.report.ranking import Ranking, remedies_of
+    from synth.api.ranking import Ranking, remedies_of
     from synth.report.saving.folders import save_result
     from synth.search.effort import EFFORTS
     from synth.workshop.synthesis import METHODS

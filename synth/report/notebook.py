@@ -15,7 +15,7 @@ from synth.report.pages.sections import leaders
 from synth.report.pictures import plots
 from synth.report.pictures.calibration import plot_calibration
 from synth.report.pictures.canvas import import_matplotlib
-from synth.report.ranking import Ranking, remedies_of
+from synth.api.ranking import Ranking, remedies_of
 from synth.report.words.bench import calibration_words
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import finding_facts

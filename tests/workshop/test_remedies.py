@@ -149,7 +149,7 @@ def test_a_failing_design_has_remedies_and_is_told_to_drop_its_chain(spec_file, 
 
 
 def test_nothing_is_sought_where_a_chain_passes_or_by_an_analytical_method(spec_file, monkeypatch, caplog):
-    monkeypatch.setattr("synth.report.ranking.ladders_of", lambda *_: 1 / 0)
+    monkeypatch.setattr("synth.api.ranking.ladders_of", lambda *_: 1 / 0)
     assert remedies(spec_file(stages=""), chains="sine+3") == {}
     assert remedies(spec_file(stages=""), chains="sine", method="interpolation") == {}
     assert caplog.text == ""
