@@ -8,14 +8,13 @@ from synth.accuracy.result import Result, with_remarks
 from synth.model.design import Design
 from synth.model.findings import Finding, has_code
 from synth.workshop.loads import overload_findings
+from synth.workshop.setting import setting_findings
 
 
 def full_verdict(design: Design, prove: bool) -> Result:
     """Return all that `check` says of a design. With `prove`, it passes only if ball arithmetic confirms that."""
     result = with_best_class(as_built(check(design)))
     if not result.passes:
-        from synth.workshop.setting import setting_findings
-
         result = with_remarks(result, *setting_findings(design))
     if prove:
         from synth.proof.verdict import with_proof

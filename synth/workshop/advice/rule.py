@@ -8,7 +8,6 @@ from itertools import groupby
 from synth.accuracy.result import Result
 from synth.model.design import Design
 from synth.model.spec import Spec
-from synth.workshop.advice.estimate import utilisation_at
 from synth.workshop.advice.general_tolerance import forbids_trim, is_adjusted
 
 WORKSHOP_TOLERANCE = 0.02
@@ -56,6 +55,8 @@ def by_preference(spec: Spec, rows: Sequence[Result]) -> Iterator[Result]:
 
 def _by_utilisation_as_built(spec: Spec, rows: Sequence[Result]) -> Iterator[Result]:
     """Order rows at the spec's tolerances or else at the workshop's: untrimmed if any can be made so, or trimmed."""
+    from synth.workshop.advice.estimate import utilisation_at  # it loads scipy
+
     if spec.production.states_tolerances or len(rows) == 1:
         return _by_least(rows, _as_built)
     trimmed = any(is_adjusted(Design(spec, row.stages)) for row in rows) or all(
