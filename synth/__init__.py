@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from synth.api.files import init as init
     from synth.api.files import load as load
     from synth.api.files import save as save
+    from synth.api.ranking import Ranking as Ranking
     from synth.api.reference import expand as expand
     from synth.api.reference import mechanisms as mechanisms
     from synth.api.scatter import allocate as allocate
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
     from synth.model.spec import Spec as Spec
     from synth.model.study import Study as Study
     from synth.report.front import Front as Front
-    from synth.api.ranking import Ranking as Ranking
 
 __version__ = "0.1.0"
 

@@ -1,33 +1,30 @@
 """A ranking as the Python API gives it: its rows, their table, and their files."""
 
-import logging
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from synth.accuracy.result import Result
+from synth.api.saving import saving_on_fault
 from synth.errors import InputError
-from synth.files.edits.ladders import ladders_of
-from synth.files.edits.reread import edited
-from synth.model.chains import chain_of, chains_of, listed_patterns
+from synth.model.chains import chain_of, chains_of
 from synth.model.kinematics.mechanism import chain_name
 from synth.model.spec import Spec
-from synth.model.text import printable
 from synth.report.exports.columns import frame, result_columns
 from synth.report.saving import folders
 from synth.report.words.formats import command_line
 from synth.search.effort import Effort
 from synth.viewable import Viewable
-from synth.workshop.remedies.procedure import remedies
-from synth.workshop.remedies.result import NOT_SOUGHT, Remedies, Remedy
+from synth.workshop.conclusions import Conclusions
+from synth.workshop.remedies.result import NOT_SOUGHT, Remedy
+from synth.workshop.supplement import Supplement, supplement_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from synth.workshop.advice.procedure import Advice
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,13 +67,11 @@ class Ranking(Viewable):
 
         It is worked out when it is first asked for.
         """
-        return self._conclusion.build
+        return self._conclusions.advice.build
 
     @cached_property
-    def _conclusion(self) -> "Advice":
-        from synth.workshop.advice.procedure import advise
-
-        return advise(self.spec, self.rows, self.effort, self.chains)
+    def _conclusions(self) -> Conclusions:
+        return Conclusions(self.spec, self.rows, self.effort, self.chains, self.method)
 
     @property
     def remedies(self) -> tuple[Remedy, ...]:
@@ -84,22 +79,7 @@ class Ranking(Viewable):
 
         They are worked out when they are first asked for, which may take as long as the ranking did.
         """
-        return self._remedies.found
-
-    @cached_property
-    def _remedies(self) -> Remedies:
-        # What an analytical method cannot do, the search may: that is the remedy to try first.
-        if self.method != "search" or self.best.passes or self.advice:
-            return NOT_SOUGHT
-        patterns = listed_patterns(self.chains or self.spec.search.chains)
-        try:
-            ladders = ladders_of(self.spec, patterns, self.best.chain)
-            found = remedies(self.spec, chains_of(self.spec, patterns), self.rows, self.effort, ladders, edited)
-        except Exception as error:  # noqa: BLE001 (no fault in a remedy may cost the figures of a long search)
-            cause = printable(f"{type(error).__name__}: {error}")
-            logging.getLogger("synth").warning("warning: the search for remedies failed: %s", cause)
-            return NOT_SOUGHT
-        return replace(found, chains_overridden=self.chains is not None)
+        return self._conclusions.remedies.found
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -114,7 +94,7 @@ class Ranking(Viewable):
             "method": self.method,
             "notes": list(self.spec.source.notes),
         }
-        conclusions = self._conclusion.to_dict() | self._remedies.to_dict()
+        conclusions = self._conclusions.advice.to_dict() | self._conclusions.remedies.to_dict()
         return head | conclusions | {"rows": [row.to_dict() for row in self.rows]}
 
     def save(
@@ -129,17 +109,23 @@ class Ranking(Viewable):
         command = command_line(
             "rank", chains=self.chains, method=method, effort=self.effort, seed=self.spec.search.seed
         )
-        shown = self._remedies if report else NOT_SOUGHT
-        return folders.save_ranking(
-            Path(folder), self.spec, self.rows, self._conclusion, shown, names, dxf, command if report else None
-        )
+        write = partial(folders.save_ranking, Path(folder), self.spec, self.rows)
+        remedies, supplement = NOT_SOUGHT, Supplement()
+        with saving_on_fault(lambda: write(None, NOT_SOUGHT, Supplement(), names, False, None)):
+            advice = self._conclusions.advice
+        if report:
+            with saving_on_fault(lambda: write(advice, NOT_SOUGHT, Supplement(), names, dxf, None)):
+                remedies, shown = self._conclusions.remedies, advice.build or self.best
+                supplement = supplement_of(shown, next((row for row in self if row.chain == shown.chain), None))
+        return write(advice, remedies, supplement, names, dxf, command if report else None)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return Viewable._views().plot_ranking(self.rows, ax)
+
+    def _repr_html_(self) -> str:
+        return Viewable._views().ranking_html(self.spec, self.rows, self.advice, self._conclusions.remedies)
 
 
-def advice_of(ranking: Ranking) -> "Advice":
-    """With all that goes with it, which is for the reports and no part of the public API."""
-    return ranking._conclusion
-
-
-def remedies_of(ranking: Ranking) -> Remedies:
-    """With what was tried in vain, which is for the reports too."""
-    return ranking._remedies
+def conclusions_of(ranking: Ranking) -> Conclusions:
+    """Return the advice and the remedies with the details that the terminal shows, which are not public."""
+    return ranking._conclusions

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
 from synth.api.arguments import Subject, as_asked, option, seeded
+from synth.api.ranking import Ranking
 from synth.model.built.adjusters import require_adjusters
 from synth.model.chains import chain_of, chains_of
 from synth.report.front import Front
-from synth.api.ranking import Ranking
 from synth.search.effort import EFFORTS
 from synth.workshop.analytical import rows_by_method
 from synth.workshop.synthesis import METHODS, designed, ranked_rows

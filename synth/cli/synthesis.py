@@ -33,10 +33,10 @@ def rank(
 ) -> None:
     """Optimise every chain for a spec, and say which to build."""
     from synth.api.arguments import as_spec
+    from synth.api.ranking import conclusions_of
     from synth.cli.views import show_ranking
     from synth.model.chains import chains_of
     from synth.model.kinematics.mechanism import chain_name
-    from synth.api.ranking import advice_of, remedies_of
     from synth.report.saving.folders import check_ranking_folder
 
     spec = as_spec(options.opened(file, example))
@@ -52,8 +52,10 @@ def rank(
         ranking = synth.rank(
             spec, chains, method=method, effort=effort, seed=seed, jobs=jobs, scheduler=scheduler, progress=advance
         )
-        advice, remedies = advice_of(ranking), remedies_of(ranking)
-    written = ranking.save(folder, names, report=not no_report, dxf=dxf)
+        # The files come first, so that a fault in the advice or the remedies costs no row.
+        written = ranking.save(folder, names, report=not no_report, dxf=dxf)
+        conclusions = conclusions_of(ranking)
+        advice, remedies = conclusions.advice, conclusions.remedies
     terminal.finish(
         advice.build is not None and advice.build.passes,
         ranking.to_dict() if as_json else None,
@@ -82,10 +84,10 @@ def design(
 ) -> None:
     """Find one chain's dimensions, and write its design file."""
     from synth.api.arguments import as_spec, option, seeded
+    from synth.api.ranking import Ranking, conclusions_of
+    from synth.api.saving import save_bare_result, save_result, saving_on_fault
     from synth.cli.views import show_latex, show_result
     from synth.report.drafting.dxf import require_ezdxf
-    from synth.api.ranking import Ranking, remedies_of
-    from synth.report.saving.folders import save_result
     from synth.search.effort import EFFORTS
     from synth.workshop.synthesis import METHODS
 
@@ -107,16 +109,21 @@ def design(
     result = synth.design(spec, chain, method, points=places, effort=effort, seed=seed)
     level, chosen = option("effort", effort, EFFORTS), option("method", method, METHODS)
     alone = Ranking(seeded(spec, seed), (result,), level, result.chain, chosen)
-    remedies, written = remedies_of(alone), []
-    if one_file:
-        written = [synth.save(result.design, target)] if result.design else []
-    else:
-        name = result.chain + ("" if result.method == "search" else f"-{result.method}") + ".toml"
+    name = result.chain + ("" if result.method == "search" else f"-{result.method}") + ".toml"
+
+    def save_design() -> list[Path]:
+        if result.design is None:
+            return []
+        return [synth.save(result.design, target)] if one_file else save_bare_result(target, spec, result, name)
+
+    with saving_on_fault(save_design):
+        remedies = conclusions_of(alone).remedies
+    written = save_design() if one_file else []
+    # With no design nothing is written, but an earlier run's page and tables must not pass for this one's.
+    if not one_file and (result.design or target.is_dir()):
         asked = {"chain": result.chain, "method": result.method, "points": points, "effort": effort}
         command = options.reported(no_report, "design", **asked, seed=spec.search.seed if seed is None else seed)
-        if result.design or target.is_dir():
-            # With no design nothing is written, but an earlier run's page and tables must not pass for this one's.
-            written = save_result(target, spec, result, name, dxf, command if result.design else None, remedies)
+        written = save_result(target, spec, result, name, dxf, command if result.design else None, remedies)
     if latex:
         terminal.finish(result.passes, None, lambda: show_latex(spec, result, written))
     entries = result.to_dict() | remedies.to_dict() if as_json else None
@@ -142,7 +149,7 @@ def check(
     command = options.reported(no_report, "check", prove=prove)
     written = []
     if out or dxf:
-        from synth.report.saving.folders import save_result  # it loads all the pages and drawings
+        from synth.api.saving import save_result  # it loads all the pages and drawings
 
         written = save_result(folder, subject.spec, result, None, dxf, command)
     terminal.finish(

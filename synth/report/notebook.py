@@ -1,6 +1,6 @@
 """Which plot, and which notebook cell, each kind of result has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,13 +9,13 @@ from synth.allocation.allocate import Allocation
 from synth.allocation.best_means import Optimum
 from synth.calibration.result import Calibration
 from synth.errors import InputError
+from synth.model.spec import Spec
 from synth.report.front import Front
 from synth.report.pages.blocks import Table, picture, render
 from synth.report.pages.sections import leaders
 from synth.report.pictures import plots
 from synth.report.pictures.calibration import plot_calibration
 from synth.report.pictures.canvas import import_matplotlib
-from synth.api.ranking import Ranking, remedies_of
 from synth.report.words.bench import calibration_words
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import finding_facts
@@ -23,6 +23,7 @@ from synth.report.words.results import advice_words, front_words, ranking_words,
 from synth.report.words.results.remedy_words import remedy_facts
 from synth.scatter.analysis import Scatter
 from synth.statics.forces import Forces
+from synth.workshop.remedies.result import Remedies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,14 +46,6 @@ def _view(result: object) -> _View:
             return _View(
                 result_words.verdict(result), draw, result_words.stage_facts(result) + result_words.findings(result)
             )
-        case Ranking(spec=spec, rows=rows):
-            best = leaders(rows)
-            curves = (lambda axes: plots.plot_curves(axes, best)) if best else None
-            verdict = advice_words.recommendation(spec, rows, result.advice, remedies_of(result))
-            facts = (
-                result_words.stage_facts(result.advice) if result.advice else remedy_facts(spec, remedies_of(result))
-            )
-            return _View(verdict, curves, facts, Table(*ranking_words.ranking_rows(spec, rows[:_ROWS])))
         case Front(spec=spec, against=criterion, points=points):
             front = (lambda axes: plots.plot_front(axes, spec, criterion, points)) if points else None
             table = Table(*front_words.front_rows(spec, criterion, points))
@@ -85,7 +78,33 @@ def _view(result: object) -> _View:
 
 
 def plot(result: object, axes: "Axes | None") -> "Axes":
-    draw = _view(result).draw
+    """Draw a result on these axes, or on a new figure."""
+    return _draw_on(axes, _view(result).draw)
+
+
+def plot_ranking(rows: Sequence[Result], axes: "Axes | None") -> "Axes":
+    """Draw the error curves of a ranking's leading chains on these axes, or on a new figure."""
+    return _draw_on(axes, _leading_curves(rows))
+
+
+def notebook_html(result: object) -> str:
+    """Return the notebook cell that shows a result."""
+    return _cell(_view(result))
+
+
+def ranking_html(spec: Spec, rows: Sequence[Result], advised: Result | None, remedies: Remedies) -> str:
+    """Return the notebook cell that shows a ranking, with its advised design or else its remedies."""
+    verdict = advice_words.recommendation(spec, rows, advised, remedies)
+    facts = result_words.stage_facts(advised) if advised else remedy_facts(spec, remedies)
+    return _cell(_View(verdict, _leading_curves(rows), facts, Table(*ranking_words.ranking_rows(spec, rows[:_ROWS]))))
+
+
+def _leading_curves(rows: Sequence[Result]) -> Callable[["Axes"], None] | None:
+    best = leaders(rows)
+    return (lambda axes: plots.plot_curves(axes, best)) if best else None
+
+
+def _draw_on(axes: "Axes | None", draw: Callable[["Axes"], None] | None) -> "Axes":
     if draw is None:
         raise InputError("this result has no design, and so nothing to plot")
     if axes is None:
@@ -97,7 +116,6 @@ def plot(result: object, axes: "Axes | None") -> "Axes":
     return axes
 
 
-def notebook_html(result: object) -> str:
-    view = _view(result)
+def _cell(view: _View) -> str:
     legend = in_a_sentence(legend_of(view.table.headings)) if view.table else ""
     return render("cell.html", **vars(view), legend=legend, picture=view.draw and picture(view.draw, view.verdict))

@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 
+import pytest
 import tomli_w
 
 import synth
@@ -148,13 +149,12 @@ def test_a_failing_design_has_remedies_and_is_told_to_drop_its_chain(spec_file, 
     assert "and run 'synth rank' without --chains" in cli("design", path, "--chain", "sine", "--no-report").out
 
 
-def test_nothing_is_sought_where_a_chain_passes_or_by_an_analytical_method(spec_file, monkeypatch, caplog):
-    monkeypatch.setattr("synth.api.ranking.ladders_of", lambda *_: 1 / 0)
+def test_nothing_is_sought_where_a_chain_passes_or_by_an_analytical_method(spec_file, monkeypatch):
+    monkeypatch.setattr("synth.workshop.conclusions.ladders_of", lambda *_: 1 / 0)
     assert remedies(spec_file(stages=""), chains="sine+3") == {}
     assert remedies(spec_file(stages=""), chains="sine", method="interpolation") == {}
-    assert caplog.text == ""
-    assert remedies(spec_file(stages=""), chains="sine") == {}
-    assert "the search for remedies failed: ZeroDivisionError" in caplog.text
+    with pytest.raises(ZeroDivisionError):
+        remedies(spec_file(stages=""), chains="sine")
 
 
 def test_on_a_step_a_remedy_that_a_ranking_does_not_bear_out_is_dropped(spec_file, monkeypatch):

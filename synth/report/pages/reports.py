@@ -29,6 +29,7 @@ from synth.report.words.results import (
 from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import Remedies
+from synth.workshop.supplement import Supplement
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -39,7 +40,6 @@ if TYPE_CHECKING:
     from synth.workshop.advice.procedure import Advice
 
 _LONGEST_LISTING = 100_000
-_PAGE_SAMPLES = 65_536
 
 
 def whole_page(
@@ -82,8 +82,8 @@ def whole_page(
     )
 
 
-def _result_sections(spec: Spec, result: Result, theory: Result | None) -> list[Section]:
-    """`theory` is the design as it was found, before it was rounded or given tolerances."""
+def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
+    theory = supplement.theory
     if result.design is None:
         return []
     found = [
@@ -94,14 +94,11 @@ def _result_sections(spec: Spec, result: Result, theory: Result | None) -> list[
         from synth.report.pages.working import working_section
 
         found.append(working_section(theory.working))
-    if spec.production.scatters and result.built_utilisation is not None and result.pf not in (0, 1):
-        from synth.scatter.analysis import analyse
-
-        scatter = analyse(result.design, "importance", _PAGE_SAMPLES, spec.search.seed)
+    if scatter := supplement.scatter:
         # The verdict's own pf stands above. A second one, from other samples, could contradict it.
         found.append(sections.scatter_section(scatter, with_yield=False))
     if theory and theory.method == "search" and not result_words.is_exact(theory):
-        found.append(sections.methods_section(theory))
+        found.append(sections.methods_section(theory, supplement.analytical))
     return found
 
 
@@ -110,9 +107,11 @@ def _remedy_sections(spec: Spec, remedies: Remedies) -> list[Section]:
     return [Section(remedy_words.TITLE, remedy_words.remedy_lead(remedies), facts=facts)] if facts else []
 
 
-def ranking_page(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies: Remedies, command: str) -> str:
+def ranking_page(
+    spec: Spec, rows: Sequence[Result], advice: "Advice", remedies: Remedies, supplement: Supplement, command: str
+) -> str:
     shown = advice.build or rows[0]
-    body = _result_sections(spec, shown, next((row for row in rows if row.chain == shown.chain), None))
+    body = _result_sections(shown, supplement)
     if advice.build and len(advice.by_stages) > 1:
         headings, cells = advice_words.stage_rows(spec, advice)
         terms = in_a_sentence(legend_of({"trimmed"}.intersection(headings)))
@@ -138,10 +137,12 @@ def ranking_page(spec: Spec, rows: Sequence[Result], advice: "Advice", remedies:
     )
 
 
-def result_page(spec: Spec, result: Result, drawn: Result, remedies: Remedies, command: str) -> str:
+def result_page(
+    spec: Spec, result: Result, drawn: Result, remedies: Remedies, supplement: Supplement, command: str
+) -> str:
     """`drawn` is the result with its verdict as built, and perhaps with tolerances that the design does not state."""
     remarks = [PROPOSED, advice_words.needs(spec, drawn)] if is_proposed(drawn, result) else []
-    body = _remedy_sections(spec, remedies) + _result_sections(spec, drawn, result)
+    body = _remedy_sections(spec, remedies) + _result_sections(drawn, supplement)
     return whole_page(
         result.design or spec, *nominal_headline(drawn, spec), body, command, built_headline(drawn), remarks
     )

@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
-from synth.errors import InputError
 from synth.model.findings import reasons_among
 from synth.model.spec import Spec
 from synth.report.pages.blocks import Section, Table, picture
@@ -14,7 +13,6 @@ from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import error_unit, finding_facts, worded
 from synth.report.words.results import front_words, ranking_words, result_words, scatter_words
-from synth.series.matching import analytical_design
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -35,16 +33,14 @@ def error_section(result: Result) -> Section:
     return Section("Error", facts=result_words.findings(result), pictures=pictures)
 
 
-def methods_section(result: Result) -> Section:
+def methods_section(result: Result, analytical: Sequence[Result]) -> Section:
     """The search beside the analytical designs of the same chain."""
     assert result.design
     design = result.design
     title = "The search beside the analytical methods"
-    try:
-        results = [result, *(analytical_design(design.spec, design.mechanisms, m) for m in ("chebyshev", "legendre"))]
-    except InputError:
+    if not analytical:
         return Section(title, "The analytical methods do not apply to this spec; 'synth design --method' says why.")
-    names = ["search", "Chebyshev", "Legendre"]
+    names, results = ["search", "Chebyshev", "Legendre"], [result, *analytical]
     rows = [
         [
             name,

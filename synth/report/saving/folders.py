@@ -6,7 +6,7 @@
 import logging
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,7 @@ from synth.report.saving.record import Origin
 from synth.report.saving.reruns import DIAL, DRAWING, GRADUATION, PAGE, save_run
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
+from synth.workshop.supplement import Supplement
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -44,11 +45,11 @@ def write_run(
     texts: dict[str, str],
     origin: Origin,
     inputs: Sequence[str],
-    page: Callable[[str], str],
+    page: Callable[[str], str] | None,
     command: str | None,
     usual: Sequence[str] = (),
 ) -> list[Path]:
-    if command:
+    if page and command:
         with left_out_on_failure(PAGE):
             texts[PAGE] = page(command)
     return save_run(folder, texts, origin, inputs, usual)
@@ -82,26 +83,28 @@ def save_ranking(
     folder: Path,
     spec: Spec,
     rows: Sequence[Result],
-    advice: "Advice",
+    advice: "Advice | None",
     remedies: Remedies,
+    supplement: Supplement,
     chains: Collection[str],
     dxf: bool,
     command: str | None,
 ) -> list[Path]:
+    build = advice.build if advice else None
     texts = {RANKING: csv_text(result_columns(rows))}
     if rows[0].design:
         texts[WINNER] = design_text(rows[0].design)
-    if advice.build and advice.build.design:
-        texts[ADVISED] = design_text(advice.build.design, spec.inches)
-        texts |= _drawings(advice.build) if dxf else {}
+    if build and build.design:
+        texts[ADVISED] = design_text(build.design, spec.inches)
+        texts |= _drawings(build) if dxf else {}
     elif dxf:
         logging.getLogger("synth").warning("warning: no design passes, so --dxf has none to draw")
     texts |= {
         f"designs/{row.chain}.toml": design_text(row.design) for row in rows if row.design and row.chain in chains
     }
-    page = partial(reports.ranking_page, spec, rows, advice, remedies)
+    page = partial(reports.ranking_page, spec, rows, advice, remedies, supplement) if advice else None
     usual = [WINNER, ADVISED, *(f"designs/{row.chain}.toml" for row in rows)]
-    origin = origin_of("rank", (advice.build or rows[0]).design or spec)
+    origin = origin_of("rank", (build or rows[0]).design or spec)
     return write_run(folder, texts, origin, spec.source.inputs, page, command, usual)
 
 
@@ -109,25 +112,27 @@ def save_result(
     folder: Path,
     spec: Spec,
     result: Result,
+    drawn: Result,
+    supplement: Supplement,
     design_name: str | None,
     dxf: bool,
     command: str | None,
     remedies: Remedies = NOT_SOUGHT,
 ) -> list[Path]:
     """The error curve and the dial's graduation, with the design file if it has a name."""
-    texts, drawn = {}, cache(partial(_as_drawn, result))
+    texts = {}
     if result.design:
         texts = {design_name: design_text(result.design)} if design_name else {}
         texts |= {"error.csv": csv_text(curve_columns(result)), GRADUATION: csv_text(graduation_columns(result))}
         if dxf:
-            texts |= _drawings(drawn(), is_proposed(drawn(), result), after_a_search=bool(design_name))
+            texts |= _drawings(drawn, is_proposed(drawn, result), after_a_search=bool(design_name))
     origin = origin_of("design" if design_name else "check", result.design or spec)
     return write_run(
         folder,
         texts,
         origin,
         spec.source.inputs,
-        lambda line: reports.result_page(spec, result, drawn(), remedies, line),
+        lambda line: reports.result_page(spec, result, drawn, remedies, supplement, line),
         command,
     )
 
@@ -141,12 +146,6 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
             if text := draw():
                 texts[name] = text
     return texts
-
-
-def _as_drawn(result: Result) -> Result:
-    from synth.workshop.advice.as_drawn import as_drawn  # it loads scipy
-
-    return as_drawn(result)
 
 
 def save_scatter(folder: Path, scatter: "Scatter", command: str | None) -> list[Path]:
