@@ -18,7 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import synth
-from synth.search.effort import waves_for
+from synth.search.effort import extra_restarts_for
 
 CASES = sorted(Path(__file__).with_name("hard").glob("*.toml"))
 AGREES = 1.02
@@ -26,15 +26,17 @@ MORE_STARTS = 1.5
 """Takes about as long as the generations do. The table shows both times."""
 
 
-def plain_waves(*args):
-    waves = waves_for(*args)
-    starts, samples, runners = (round(MORE_STARTS * n) for n in (waves.plan.starts, waves.plan.samples, waves.runners))
-    return replace(waves, generations=0, runners=runners, plan=replace(waves.plan, starts=starts, samples=samples))
+def plain_restarts(*args):
+    extra = extra_restarts_for(*args)
+    starts, samples, survivors = (
+        round(MORE_STARTS * n) for n in (extra.plan.starts, extra.plan.samples, extra.survivors)
+    )
+    return replace(extra, generations=0, survivors=survivors, plan=replace(extra.plan, starts=starts, samples=samples))
 
 
-def search(spec, seed, waves):
+def search(spec, seed, extra):
     began = time.process_time()
-    with patch("synth.search.procedure.waves_for", waves):
+    with patch("synth.search.procedure.extra_restarts_for", extra):
         row = synth.rank(spec, seed=seed).best
     return row.best_utilisation, row.restarts_agreed / row.restarts, time.process_time() - began
 
@@ -45,17 +47,17 @@ def main():
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--plain", action="store_true")
     options = parser.parse_args()
-    ways = {"pymoo": waves_for} | ({"plain": plain_waves} if options.plain else {})
+    ways = {"pymoo": extra_restarts_for} | ({"plain": plain_restarts} if options.plain else {})
     print("| Spec | Search | Best seen | Seeds within 2 % | Worst over best | Restarts that agree | Mean time, s |")
     print("|---|---|---|---|---|---|---|")
     for path in options.specs:
         spec = synth.load(path)
-        runs = np.array([[search(spec, seed, waves) for waves in ways.values()] for seed in range(options.seeds)])
+        runs = np.array([[search(spec, seed, extra) for extra in ways.values()] for seed in range(options.seeds)])
         best = runs[..., 0].min()
-        for name, (found, agreeing, seconds) in zip(ways, runs.transpose(1, 2, 0), strict=True):
+        for name, (utilisations, agreeing, seconds) in zip(ways, runs.transpose(1, 2, 0), strict=True):
             print(
-                f"| {path.stem} | {name} | {best:.4g} | {(found <= AGREES * best).sum()} of {len(found)} "
-                f"| {found.max() / best:.2f} | {100 * agreeing.mean():.0f} % | {seconds.mean():.1f} |",
+                f"| {path.stem} | {name} | {best:.4g} | {(utilisations <= AGREES * best).sum()} of {len(utilisations)} "
+                f"| {utilisations.max() / best:.2f} | {100 * agreeing.mean():.0f} % | {seconds.mean():.1f} |",
                 flush=True,
             )
 

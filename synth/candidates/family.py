@@ -18,7 +18,7 @@ from synth.model.design import Design
 from synth.model.kinematics.mechanism import DRIVE, Chain
 from synth.model.spec import Limits, Spec
 
-_TURNS_ON = 20
+_OVERRUN = 20
 """In radians: about three turns past either bound."""
 _STROKE_POINTS, _STROKE_MARGIN, _STROKE_STEP = 17, 2e-3, 1e-6
 """A stroke is measured at so many positions, kept this share over its limit, and differenced over this step."""
@@ -49,7 +49,7 @@ class Family:
                     self.low[i, owner], self.high[i, owner] = coordinate.low, coordinate.high
                     self.role[i, owner] = coordinate.role
         self.used = self.role != ""
-        beyond = _TURNS_ON * (self.role == "turn")
+        beyond = _OVERRUN * (self.role == "turn")
         self._box = self.low - beyond, self.high + beyond
         self.movable = self.used & (self.role != "branch")
         self.rugged = any(space.rugged for kinds in self.kinds for space in kinds)
@@ -171,14 +171,16 @@ class Batch:
                 column = family.column(place, space)
                 values = {name: points[i, rows] for i, name in enumerate(space.names, column)}
                 results = space.bounded_slopes(values | {DRIVE: motion.drives[place][at, rows]})
-                found = np.empty((len(results), *at.shape))
+                partials = np.empty((len(results), *at.shape))
                 for i, result in enumerate(results):
-                    found[i] = result
-                found = found.reshape(len(at), -1, *at.shape)
+                    partials[i] = result
+                partials = partials.reshape(len(at), -1, *at.shape)
                 for i in range(len(at)):
                     if place:
-                        slopes[:first, top + i][..., rows] = found[i, 0, i] * motion.slopes[place - 1][:, at[i], rows]
-                    slopes[column : column + len(space.names), top + i][..., rows] += found[i, 1:, i]
+                        slopes[:first, top + i][..., rows] = (
+                            partials[i, 0, i] * motion.slopes[place - 1][:, at[i], rows]
+                        )
+                    slopes[column : column + len(space.names), top + i][..., rows] += partials[i, 1:, i]
         if family.least_stroke is not None and wanted[-1].any():
             nudged = points[:, None] + _STROKE_STEP * np.eye(len(points), family.size)[..., None]
             guards = Batch(family, np.tile(self.owner, family.size))._stroke_guard(nudged.reshape(len(points), -1))

@@ -17,7 +17,7 @@ def locate(family: Family, owner: int, design: Design) -> Array:
     readers: list[list[tuple[StageSpace, Stage]]] = [[] for _ in design.stages]
     for place, (space, stage) in enumerate(zip(family.spaces[owner], design.stages, strict=True)):
         readers[place - space.lag].append((space, stage))
-    stages = [_coordinates(each) if each else np.empty(0) for each in readers]
+    stages = [_coordinates(sharing) if sharing else np.empty(0) for sharing in readers]
     return np.clip(family.join(stages), family.low[:, owner], family.high[:, owner])
 
 
@@ -25,7 +25,7 @@ def _coordinates(readers: Sequence[tuple[StageSpace, Stage]]) -> Array:
     """Those that these stages share, by Gauss and Newton's method. An arm's is a logarithm, so no step is over 1."""
     first = readers[0][0]
     wanted = np.array([stage.values[name] for space, stage in readers for name in space.values])
-    point = np.array([(each.low + each.high) / 2 for each in first.coordinates])
+    point = np.array([(coordinate.low + coordinate.high) / 2 for coordinate in first.coordinates])
     for space, stage in readers:
         for name in variables(space.values["branch"]):
             point[first.names.index(name)] = stage.branch
@@ -33,10 +33,10 @@ def _coordinates(readers: Sequence[tuple[StageSpace, Stage]]) -> Array:
     for _ in range(_MOST_STEPS):
         at = dict(zip(first.names, point[:, None] + probes, strict=True))
         settings = [value for space, _ in readers for value in space.settings(at)]
-        found = np.array(np.broadcast_arrays(probes[0], *settings)[1:])
+        actual = np.array(np.broadcast_arrays(probes[0], *settings)[1:])
         # A tie may have no value on the way, and the other dimensions then lead on.
-        found = np.where(np.isfinite(found).all(axis=1, keepdims=True), found, wanted[:, None])
-        step = np.linalg.lstsq((found[:, 1:] - found[:, :1]) / _NUDGE, wanted - found[:, 0], rcond=None)[0]
+        actual = np.where(np.isfinite(actual).all(axis=1, keepdims=True), actual, wanted[:, None])
+        step = np.linalg.lstsq((actual[:, 1:] - actual[:, :1]) / _NUDGE, wanted - actual[:, 0], rcond=None)[0]
         point = point + np.clip(step, -1, 1)
         if np.abs(step).max() < _SETTLED:
             break

@@ -8,7 +8,7 @@ from synth.candidates.family import Batch, Family
 from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import Chain, chain_name
 
-_TELLING_RISE = 0.25
+_LEAST_RISE = 0.25
 """From end to end, as a share of the swing."""
 
 
@@ -45,7 +45,7 @@ def fit_swing(batch: Batch, points: Array, ends: Array, part: float = 1.0) -> Ar
     rise = np.abs(np.diff(spec.scale(ends), axis=0)[0])
     if not spec.scale.direction:
         # Where a scale stands still or comes back to near its start, its ends say nothing of the arms.
-        arms = arms & (rise > _TELLING_RISE * spec.scale.swing)
+        arms = arms & (rise > _LEAST_RISE * spec.scale.swing)
     wanted = part * rise / spec.gear
     # A small motion comes first, since a random design seldom assembles over the whole travel.
     for share in (1e-3, 1e-3, 1.0):

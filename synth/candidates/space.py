@@ -55,15 +55,15 @@ class StageSpace:
     @property
     def rugged(self) -> bool:
         """Start angles, and any coordinate but an arm, bring many valleys."""
-        return any(each.role != "arm" for each in self.inputs)
+        return any(coordinate.role != "arm" for coordinate in self.inputs)
 
     @cached_property
     def odd(self) -> bool:
         """Whether turning the drive round only turns the motion round, whatever the coordinates."""
         shares = np.random.default_rng(0).random((len(self.names), 200))
         values = {
-            name: each.low + share * (each.high - each.low)
-            for name, each, share in zip(self.names, self.inputs, shares, strict=True)
+            name: coordinate.low + share * (coordinate.high - coordinate.low)
+            for name, coordinate, share in zip(self.names, self.inputs, shares, strict=True)
         }
         drive = 0.05 * (self.limits.arm[0] if self.mechanism.takes == "length" else 1)
         (forth, *ahead), (back, *behind) = (self.pose(values | {DRIVE: side * drive}) for side in (1, -1))
@@ -109,8 +109,8 @@ class StageSpace:
     def stage(self, point: Array) -> Stage:
         """The stage at a point. One between two angles is made as large as allowed, where tolerances hurt least."""
         mechanism = self.mechanism
-        found = self.settings(dict(zip(self.names, point, strict=False)))
-        values = dict(zip(self.values, map(float, found), strict=True))
+        settings = self.settings(dict(zip(self.names, point, strict=False)))
+        values = dict(zip(self.values, map(float, settings), strict=True))
         growth = self._room(values) if self._grows else 1.0
         # Rounding to 15 digits lets a length at its limit read 60, not 59.99999999999999.
         dimensions = {
@@ -187,7 +187,7 @@ def _spaces(
 
 
 def _put_in_ties(layouts: Sequence[Layout], given: Given) -> None:
-    known = {numbered(name, each.place + 1): value for each in layouts for name, value in each.values.items()}
+    known = {numbered(name, layout.place + 1): value for layout in layouts for name, value in layout.values.items()}
     for rule in given.rules:
         if rule.tie is not None:
             known[rule.slot.label] = substitute(rule.tie, known)
@@ -206,7 +206,7 @@ def _freedom(layouts: Sequence[Layout]) -> int:
             values |= {name: values[name] / size for name in mechanism.lengths}
         deciding += values.values()
     coordinates, random = layouts[0].coordinates, np.random.default_rng(0)
-    points = {f"_{i}": random.uniform(each.low, each.high, 50) for i, each in enumerate(coordinates)}
+    points = {f"_{i}": random.uniform(coordinate.low, coordinate.high, 50) for i, coordinate in enumerate(coordinates)}
     slopes = Program([derivative(value, name) for value in deciding for name in points])(points)
     matrices = np.reshape(np.broadcast_arrays(points["_0"], *slopes)[1:], (len(deciding), len(points), -1)).T
     sizes = np.linalg.svd(np.nan_to_num(matrices, posinf=0, neginf=0), compute_uv=False)

@@ -16,9 +16,9 @@ from synth.search.polish.pool import Pool
 _SAMPLES = 4000
 
 
-def with_motion_fault(row: Result, family: Family, valleys: Pool) -> Result | None:
+def with_motion_fault(row: Result, family: Family, minima: Pool) -> Result | None:
     """Return a row that has no design with its true reason, if the chain's best valley moves too little to count."""
-    best = valleys.best(1)
+    best = minima.best(1)
     if row.design or not np.isfinite(best.merit).any():
         return None
     faults = stroke_findings(family.design(int(best.owner[0]), best.points[:, 0]))

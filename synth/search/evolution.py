@@ -34,10 +34,10 @@ _MUTATION = 0.08
 
 def evolve(objective: Objective, founders: Pool, generations: int) -> Pool:
     """The founders, which are polished, and all their descendants. Those of one chain and vote are one population."""
-    founders, place = founders.ranked(apart=True)
+    founders, place = founders.ranked(by_restart=True)
     groups = np.split(np.arange(len(place)), np.flatnonzero(place == 0)[1:])
     populations = [_Population(objective, founders[group]) for group in groups if len(group) >= _LEAST_SIZE]
-    found, lenient = founders, Objective(objective.family, objective.nodes)
+    everyone, lenient = founders, Objective(objective.family, objective.nodes)
     for _ in range(generations if populations else 0):
         broods = [population.ask() for population in populations]
         children = fit(lenient, refitted(lenient, sum(broods[1:], broods[0])), _FIT_STEPS)
@@ -45,19 +45,19 @@ def evolve(objective: Objective, founders: Pool, generations: int) -> Pool:
         ends = np.cumsum([len(brood) for brood in broods])
         for population, brood, end in zip(populations, broods, ends, strict=True):
             population.tell(children[end - len(brood) : end])
-        found += children
-    return found
+        everyone += children
+    return everyone
 
 
 class _Population:
     def __init__(self, objective: Objective, founders: Pool) -> None:
         family, spec = objective.family, objective.spec
-        self.owner, self.vote, self.size = int(founders.owner[0]), int(founders.votes[0]), family.size
+        self.owner, self.restart_bit, self.size = int(founders.owner[0]), int(founders.restart_bits[0]), family.size
         self.used = np.flatnonzero(family.used[:, self.owner])
         self.turns = family.role[self.used, self.owner] == "turn"
         chain = family.chains[self.owner]
         self.problem = ChainProblem(spec, chain, 4 * objective.nodes, _SLACK)
-        seed = chain_random(chain, spec.search.seed, f"evolution {self.vote}").integers(2**31)
+        seed = chain_random(chain, spec.search.seed, f"evolution {self.restart_bit}").integers(2**31)
         self.algorithm = GA(
             len(founders),
             sampling=self._variables(founders),
@@ -79,7 +79,7 @@ class _Population:
         points = np.zeros((self.size, len(self.asked)))
         points[self.used] = self.asked.get("X").T
         brood = Pool.of(np.full(len(self.asked), self.owner), points)
-        return replace(brood, votes=brood.votes + self.vote)
+        return replace(brood, restart_bits=brood.restart_bits + self.restart_bit)
 
     def tell(self, children: Pool) -> None:
         """pymoo evaluates the children where their descent has taken them, and selects."""

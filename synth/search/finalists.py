@@ -25,7 +25,7 @@ _HOPEFUL, _PROMISING, _TIED = 1.2, 0.7, 0.03
 _FAR_BEHIND = 3.0
 """The same for a leader's valleys."""
 _FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH = 6, 15, 75
-_ROUGHLY = 2e-4
+_COARSE_TOLERANCE = 2e-4
 """A tolerance that is fine enough, since the exchange polishes again."""
 
 
@@ -35,7 +35,7 @@ class Finalist:
     point: Array
 
 
-def floors(objective: Objective, pool: Pool, leaders: Array) -> Pool:
+def polished_minima(objective: Objective, pool: Pool, leaders: Array) -> Pool:
     """Each chain's best valleys, polished to their floors. Candidates that meet on the way go on as one.
 
     The leaders' valleys are long and deep, and a laggard may yet come out best, so all of theirs are followed.
@@ -44,7 +44,7 @@ def floors(objective: Objective, pool: Pool, leaders: Array) -> Pool:
     for steps, within in ((_FIRST_POLISH, _HOPEFUL), (_SECOND_POLISH, _PROMISING), (_LONG_POLISH, _PROMISING)):
         leading = np.isin(pool.owner, leaders)
         pool = pool[leading].best(len(pool), _FAR_BEHIND) + pool[~leading].best(_KEPT + 1, within)
-        pool = polish(objective, pool, steps, _ROUGHLY, racing=True)
+        pool = polish(objective, pool, steps, _COARSE_TOLERANCE, stop_hopeless=True)
     return pool.best(len(pool))
 
 
@@ -60,18 +60,18 @@ def least_error_near(
     if not widest:
         return {}
     known = {owner: best[owner] for owner in widest if owner in best}
-    points = [each.point[:-1] for each in widest.values()] + [each.point for each in known.values()]
+    points = [finalist.point[:-1] for finalist in widest.values()] + [finalist.point for finalist in known.values()]
     both = polish(objective, Pool.of(np.array([*widest, *known]), np.array(points).T), _FIRST_POLISH)
     # The grid flatters a design, so the known ones are polished on it too, as the mark to beat.
-    mark = np.full(len(objective.family.chains), np.inf)
-    mark[list(known)] = both.merit[len(widest) :]
-    pool = polish(objective, both[both.merit < mark[both.owner] - _AGREEMENT], FULL_POLISH)
-    scores = {owner: _checked_merit(each.assessment, False) for owner, each in known.items()}
-    found = confirmed(objective, pool, pool)
+    to_beat = np.full(len(objective.family.chains), np.inf)
+    to_beat[list(known)] = both.merit[len(widest) :]
+    pool = polish(objective, both[both.merit < to_beat[both.owner] - _AGREEMENT], FULL_POLISH)
+    scores = {owner: _checked_merit(finalist.assessment, False) for owner, finalist in known.items()}
+    checked = confirmed(objective, pool, pool)
     return {
-        owner: each
-        for owner, each in found.items()
-        if _checked_merit(each.assessment, False) < scores.get(owner, np.inf)
+        owner: finalist
+        for owner, finalist in checked.items()
+        if _checked_merit(finalist.assessment, False) < scores.get(owner, np.inf)
     }
 
 
@@ -105,20 +105,22 @@ def _check_each(
     doubtful, missed = [], []
     for i in order[np.isfinite(pool.merit[order])]:
         owner, point = int(pool.owner[i]), pool.points[:, i]
-        found = assess(objective.family.design(owner, point))
-        merit = _checked_merit(found, objective.widening)
+        assessment = assess(objective.family.design(owner, point))
+        merit = _checked_merit(assessment, objective.widening)
         if merit < (_checked_merit(best[owner].assessment, objective.widening) if owner in best else np.inf):
-            best[owner] = Finalist(found, point)
+            best[owner] = Finalist(assessment, point)
         if merit > pool.merit[i] + _AGREEMENT:
             doubtful.append(i)
-            missed.append(found.worst_points(objective.reach(point[:, None])[0]))
+            missed.append(assessment.worst_points(objective.reach(point[:, None])[0]))
     return doubtful, missed
 
 
-def _checked_merit(found: Assessment, widening: bool) -> float:
+def _checked_merit(assessment: Assessment, widening: bool) -> float:
     """On the scale of the search's merit."""
     if widening:
-        return float(np.log(found.spec.reach / found.reach)) if found.reach else np.inf
+        return float(np.log(assessment.spec.reach / assessment.reach)) if assessment.reach else np.inf
     return (
-        float(np.log(max(found.utilisation, 1e-12))) if found.keeps_limits and found.utilisation is not None else np.inf
+        float(np.log(max(assessment.utilisation, 1e-12)))
+        if assessment.keeps_limits and assessment.utilisation is not None
+        else np.inf
     )

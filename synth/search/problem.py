@@ -14,11 +14,11 @@ from synth.model.design import Design
 from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
 from synth.search.polish.exchange import features
-from synth.search.polish.objective import Marks, Objective
+from synth.search.polish.objective import Objective, Targets
 
 NO_ASSEMBLY = 1e9
 _NODES = 513
-_HAIR = 1e-9
+_LEAST_WIDTH = 1e-9
 """pymoo's operators divide by the distance between a variable's bounds, even where the limits leave none."""
 _OFFSET_STEPS = 12
 
@@ -47,22 +47,22 @@ class ChainProblem(Problem):  # type: ignore[misc]
         self.chain, self._family, self._slack = chain_name(chain), Family(spec, [chain]), slack
         self._objective = Objective(self._family, nodes)
         x = self._objective.grid(np.array([spec.reach]), more=features(spec) if nodes == _NODES else None)
-        self._marks = Marks.at(spec, x)
+        self._targets = Targets.at(spec, x)
         low, high, limits = self._family.low[:, 0], self._family.high[:, 0], int(self._family.first_angle[-1])
-        hair = _HAIR * (low == high)
-        super().__init__(n_var=len(low), n_obj=1, n_ieq_constr=limits, xl=low - hair, xu=high + hair)
+        padding = _LEAST_WIDTH * (low == high)
+        super().__init__(n_var=len(low), n_obj=1, n_ieq_constr=limits, xl=low - padding, xu=high + padding)
 
     def design(self, x: Array) -> Design:
         """The design at a point. `synth.check` gives its verdict."""
         if x is None or np.shape(x) != (self.n_var,):
-            found = "None, as when no feasible point was found" if x is None else f"the shape {np.shape(x)}"
-            raise InputError(f"must be one point of {self.n_var} variables, but has {found}", "x")
+            actual = "None, as when no feasible point was found" if x is None else f"the shape {np.shape(x)}"
+            raise InputError(f"must be one point of {self.n_var} variables, but has {actual}", "x")
         return self._family.design(0, np.asarray(x, float))
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         spec, points = self._family.spec, np.asarray(x, float).T
         with np.errstate(all="ignore"):
-            motion = Batch(self._family, np.zeros(len(x), int)).move(points, self._marks.travel)
+            motion = Batch(self._family, np.zeros(len(x), int)).move(points, self._targets.travel)
             utilisation = np.abs(self._shares(motion, points)).max(axis=0)
         excess = np.abs(motion.angles).max(axis=1).T - spec.limits.greatest_pressure_angle - self._slack
         assembles = np.isfinite(utilisation) & np.isfinite(excess).all(axis=1)
@@ -72,15 +72,15 @@ class ChainProblem(Problem):  # type: ignore[misc]
 
     def _shares(self, motion: Motion, points: Array) -> Array:
         """Dy/h, with a free pointer set so that the worst samples on its two sides use the same share."""
-        objective, each = self._objective, np.arange(points.shape[1])
-        points = np.vstack([points, np.zeros(len(each))])
-        shares, weight, _ = objective.shares(motion, self._marks, points)
+        objective, columns = self._objective, np.arange(points.shape[1])
+        points = np.vstack([points, np.zeros(len(columns))])
+        shares, weight, _ = objective.shares(motion, self._targets, points)
         for _ in range(_OFFSET_STEPS * objective.floating):
             weight = np.broadcast_to(weight, shares.shape)
-            above, below = (shares.argmax(axis=0), each), (shares.argmin(axis=0), each)
+            above, below = (shares.argmax(axis=0), columns), (shares.argmin(axis=0), columns)
             step = np.nan_to_num((shares[above] + shares[below]) / (weight[above] + weight[below]))
             if not (np.abs(step * weight[above]) > 1e-6 * np.abs(shares[above])).any():
                 break
             points[-1] += step
-            shares, weight, _ = objective.shares(motion, self._marks, points)
+            shares, weight, _ = objective.shares(motion, self._targets, points)
         return shares

@@ -16,13 +16,13 @@ from synth.model.findings import failure
 from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
 from synth.search.conflicts import with_conflict, with_motion_fault
-from synth.search.effort import ANALYTICAL_RESTART, RESTARTS, Effort, Plan, plan_for, waves_for
-from synth.search.finalists import Finalist, floors, least_error, least_error_near
-from synth.search.polish.objective import Marks, Objective
+from synth.search.effort import ANALYTICAL_RESTART, RESTARTS, Effort, Plan, extra_restarts_for, plan_for
+from synth.search.finalists import Finalist, least_error, least_error_near, polished_minima
+from synth.search.polish.objective import Objective, Targets
 from synth.search.polish.pool import Pool
 from synth.search.progress import part_of, reached
 from synth.search.restarts import until_agreed
-from synth.search.starts import SAME_FLOOR, appraised, race, refitted, restarted
+from synth.search.starts import SAME_MINIMUM, appraised, refitted, restarted, successive_halving
 from synth.search.widest_range import widest_range
 from synth.series.matching import solutions
 
@@ -30,19 +30,19 @@ _BEFORE_RESTARTS, _BEFORE_WIDENING = 0.2, 0.8
 """Shares of the second pass's time."""
 _SOLUTIONS = 4
 """Analytical ones, for each contender."""
-_VALLEYS = 12
+_KEPT_MINIMA = 12
 """Kept for each chain between the passes."""
 _CURVE_POINTS = np.sin(np.linspace(-1.5, 1.55, 16))
 """Where error curves are compared: lopsided, so that no two points mirror each other."""
 
 
 @dataclass(frozen=True)
-class Valley:
+class LocalMinimum:
     stages: list[Array]
     """The coordinates, stage by stage."""
     merit: float = np.inf
     """Of the least squares."""
-    votes: int = 0
+    restart_bits: int = 0
     offset: float = 0.0
 
 
@@ -53,8 +53,8 @@ class Job:
     chain: Chain
     listed: bool
     """A chain that is not listed is searched only to seed and unmask the longer ones."""
-    valleys: Sequence[Valley] = ()
-    warm_starts: Sequence[Valley] = ()
+    minima: Sequence[LocalMinimum] = ()
+    warm_starts: Sequence[LocalMinimum] = ()
     """The optima of related chains."""
     contender: bool = False
     """It may be among the best, so it starts from its analytical solutions too."""
@@ -78,11 +78,13 @@ def explore(run: Run, jobs: Sequence[Job]) -> list[Job]:
     family = Family(run.spec, [job.chain for job in jobs])
     plan = plan_for(family, run.effort, run.chains)
     objective = Objective(family, plan.nodes)
-    pool = restarted(objective, np.arange(len(jobs)), plan, range(RESTARTS)).best(_VALLEYS, same=SAME_FLOOR)
-    valleys: list[list[Valley]] = [[] for _ in jobs]
-    for owner, point, merit, votes in zip(pool.owner, pool.points.T, pool.merit, pool.votes, strict=True):
-        valleys[owner].append(Valley(family.split(owner, point), merit, int(votes), point[-1] * objective.floating))
-    return [replace(job, valleys=found) for job, found in zip(jobs, valleys, strict=True)]
+    pool = restarted(objective, np.arange(len(jobs)), plan, range(RESTARTS)).best(_KEPT_MINIMA, same=SAME_MINIMUM)
+    minima: list[list[LocalMinimum]] = [[] for _ in jobs]
+    for owner, point, merit, restart_bits in zip(pool.owner, pool.points.T, pool.merit, pool.restart_bits, strict=True):
+        minima[owner].append(
+            LocalMinimum(family.split(owner, point), merit, int(restart_bits), point[-1] * objective.floating)
+        )
+    return [replace(job, minima=own_minima) for job, own_minima in zip(jobs, minima, strict=True)]
 
 
 def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
@@ -92,23 +94,23 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
     contenders = np.flatnonzero([job.contender for job in jobs])
     leaders = np.flatnonzero([job.leader for job in jobs])
 
-    valleys = _pool(objective, [job.valleys for job in jobs])
-    valleys += _from_warm_starts(objective, jobs, contenders, plan)
-    valleys = valleys.best(_VALLEYS, same=SAME_FLOOR)
-    pool = floors(objective, valleys.reopened(), leaders)
+    minima = _pool(objective, [job.minima for job in jobs])
+    minima += _from_warm_starts(objective, jobs, contenders, plan)
+    minima = minima.best(_KEPT_MINIMA, same=SAME_MINIMUM)
+    pool = polished_minima(objective, minima.reopened(), leaders)
     reached(_BEFORE_RESTARTS)
     pool, restarts = until_agreed(
         objective,
         pool,
         leaders,
-        waves_for(family, run.effort, run.chains),
+        extra_restarts_for(family, run.effort, run.chains),
         part_of(reached, _BEFORE_RESTARTS, _BEFORE_WIDENING),
     )
     best = least_error(objective, pool)
     reached(_BEFORE_WIDENING)
 
     failing = [i for i, job in enumerate(jobs) if job.listed and not (i in best and best[i].assessment.passes)]
-    widest = widest_range(objective, valleys, np.array(failing), contenders, plan) if failing and run.widen else {}
+    widest = widest_range(objective, minima, np.array(failing), contenders, plan) if failing and run.widen else {}
     best |= least_error_near(objective, widest, best)
     done, agreed = [], pool.agreement(len(jobs))
     for i, (job, curve) in enumerate(zip(jobs, _error_curves(objective, best), strict=True)):
@@ -117,43 +119,48 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
             row = with_motion_fault(row, family, pool.of_chains(np.array([i]))) or with_conflict(row, family, i)
         if row and i in best:
             row = placed(row, restarts=int(restarts[i]) + job.contender, restarts_agreed=int(agreed[i]))
-        done.append(replace(job, valleys=(), warm_starts=(), result=row, error_curve=curve))
+        done.append(replace(job, minima=(), warm_starts=(), result=row, error_curve=curve))
     return done
 
 
 def _from_warm_starts(objective: Objective, jobs: Sequence[Job], contenders: Array, plan: Plan) -> Pool:
     family = objective.family
-    starts = refitted(replace(objective, nodes=plan.race_nodes), _pool(objective, [job.warm_starts for job in jobs]))
+    starts = refitted(replace(objective, nodes=plan.coarse_nodes), _pool(objective, [job.warm_starts for job in jobs]))
     # The deepest valleys are too narrow for a sample to hit, but an analytical solution lies in each.
     owner, points = solutions(family, contenders, "interpolation", plan.starts + _SOLUTIONS, plan.newton_steps)
     solved = appraised(objective, Batch(family, owner), points).best(_SOLUTIONS)
-    starts += replace(solved, votes=solved.votes + (1 << ANALYTICAL_RESTART))
-    return race(objective, starts, replace(plan, starts=min(plan.starts, _VALLEYS)))
+    starts += replace(solved, restart_bits=solved.restart_bits + (1 << ANALYTICAL_RESTART))
+    return successive_halving(objective, starts, replace(plan, starts=min(plan.starts, _KEPT_MINIMA)))
 
 
-def _pool(objective: Objective, valleys: list[Sequence[Valley]]) -> Pool:
+def _pool(objective: Objective, minima: list[Sequence[LocalMinimum]]) -> Pool:
     family = objective.family
-    found = [valley for each in valleys for valley in each]
-    points = np.array([[*family.join(valley.stages), *[valley.offset] * objective.floating] for valley in found])
+    flat = [minimum for own_minima in minima for minimum in own_minima]
+    points = np.array([[*family.join(minimum.stages), *[minimum.offset] * objective.floating] for minimum in flat])
     return Pool(
-        np.repeat(np.arange(len(valleys)), [len(each) for each in valleys]),
-        points.reshape(len(found), family.size + objective.floating).T,
-        np.array([valley.merit for valley in found]),
-        np.zeros(len(found)),
-        np.array([valley.votes for valley in found], np.int64),
+        np.repeat(np.arange(len(minima)), [len(own_minima) for own_minima in minima]),
+        points.reshape(len(flat), family.size + objective.floating).T,
+        np.array([minimum.merit for minimum in flat]),
+        np.zeros(len(flat)),
+        np.array([minimum.restart_bits for minimum in flat], np.int64),
     )
 
 
 def _row(spec: Spec, job: Job, best: Finalist | None, widest: Finalist | None) -> Result | None:
     if not job.listed:
         return None
-    found = [finalist.assessment for finalist in (widest, best) if finalist]
+    assessments = [finalist.assessment for finalist in (widest, best) if finalist]
     least = min(
-        (each.utilisation for each in found if each.keeps_limits and each.utilisation is not None), default=None
+        (
+            assessment.utilisation
+            for assessment in assessments
+            if assessment.keeps_limits and assessment.utilisation is not None
+        ),
+        default=None,
     )
-    if len(found) == 2 and found[1].fails_within(found[0].reach):
-        found.pop()
-    shown = max(reversed(found), key=lambda each: (each.passes, each.reach), default=None)
+    if len(assessments) == 2 and assessments[1].fails_within(assessments[0].reach):
+        assessments.pop()
+    shown = max(reversed(assessments), key=lambda assessment: (assessment.passes, assessment.reach), default=None)
     if shown is None or not shown.reach:
         reason = "no dimensions within the limits follow the scale, even next to the zero point"
         return placed(no_design(spec, job.chain, failure("no-design", reason)), best_utilisation=least, method="search")
@@ -162,11 +169,11 @@ def _row(spec: Spec, job: Job, best: Finalist | None, widest: Finalist | None) -
 
 def _error_curves(objective: Objective, best: dict[int, Finalist]) -> list[Array | None]:
     family, spec = objective.family, objective.spec
-    found = {}
+    curves = {}
     if best:
-        marks = Marks.at(spec, (spec.low + spec.high + spec.span * _CURVE_POINTS[:, None]) / 2)
+        targets = Targets.at(spec, (spec.low + spec.high + spec.span * _CURVE_POINTS[:, None]) / 2)
         points = np.array([finalist.point for finalist in best.values()]).T
-        motion = Batch(family, np.array(list(best))).move(points, marks.travel, angles=False)
+        motion = Batch(family, np.array(list(best))).move(points, targets.travel, angles=False)
         with np.errstate(all="ignore"):
-            found = dict(zip(best, np.nan_to_num(objective.shares(motion, marks, points)[0].T), strict=True))
-    return [found.get(owner) for owner in range(len(family.chains))]
+            curves = dict(zip(best, np.nan_to_num(objective.shares(motion, targets, points)[0].T), strict=True))
+    return [curves.get(owner) for owner in range(len(family.chains))]

@@ -60,7 +60,7 @@ def search_chains(
 
 
 def _merit(job: Job) -> float:
-    return job.valleys[0].merit if job.valleys else float("inf")
+    return job.minima[0].merit if job.minima else float("inf")
 
 
 def _is_rugged(spec: Spec, chain: Chain) -> bool:
@@ -106,7 +106,7 @@ def _batches(spec: Spec, jobs: Sequence[Job]) -> list[list[int]]:
 
 
 def _announce_leader(jobs: Sequence[Job]) -> None:
-    rows, explored = [job.result for job in jobs if job.result], [job for job in jobs if job.listed and job.valleys]
+    rows, explored = [job.result for job in jobs if job.result], [job for job in jobs if job.listed and job.minima]
     if rows:
         leads(min(rows, key=lambda row: (not row.passes, -reach_of(row), row.utilisation or 0)).chain)
     elif explored:

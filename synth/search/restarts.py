@@ -5,47 +5,51 @@ from dataclasses import replace
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.search.effort import RESTARTS, Waves
-from synth.search.finalists import STRICT_PENALTY, floors
+from synth.search.effort import RESTARTS, ExtraRestarts
+from synth.search.finalists import STRICT_PENALTY, polished_minima
 from synth.search.polish.minimax import polish
 from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
 from synth.search.progress import Progress
-from synth.search.starts import SAME_FLOOR, restarted
+from synth.search.starts import SAME_MINIMUM, restarted
 
-_RUNNER_STEPS, _FOUNDER_STEPS = 12, 15
+_SURVIVOR_STEPS, _FOUNDER_STEPS = 12, 15
 """Of minimax polish. The least squares are a poor guide to the best of many valleys, so many runners get some."""
 _KEPT = 3
 """Of each restart's candidates, those that are followed to their floors."""
 
 
 def until_agreed(
-    objective: Objective, pool: Pool, owners: Array, waves: Waves, progress: Progress
+    objective: Objective, pool: Pool, owners: Array, extra: ExtraRestarts, progress: Progress
 ) -> tuple[Pool, Array]:
     """The pool with what further restarts of these chains found, and how many restarts each chain has had."""
     chains = len(objective.family.chains)
     restarts = np.full(chains, RESTARTS)
-    for wave in range(waves.count):
-        owners = owners[pool.agreement(chains)[owners] < np.maximum(waves.agreement, waves.majority * restarts[owners])]
+    for number in range(extra.count):
+        owners = owners[pool.agreement(chains)[owners] < np.maximum(extra.agreement, extra.majority * restarts[owners])]
         if not owners.size:
             break
-        first = RESTARTS + wave * waves.restarts
-        found = _wave(objective, owners, waves, range(first, first + waves.restarts))
-        pool += floors(objective, found.best(_KEPT, apart=True, same=SAME_FLOOR).reopened(), owners)
-        restarts[owners] += waves.restarts
-        progress((wave + 1) / waves.count)
+        first = RESTARTS + number * extra.restarts
+        candidates = _restart_set(objective, owners, extra, range(first, first + extra.restarts))
+        pool += polished_minima(
+            objective, candidates.best(_KEPT, by_restart=True, same=SAME_MINIMUM).reopened(), owners
+        )
+        restarts[owners] += extra.restarts
+        progress((number + 1) / extra.count)
     return pool, restarts
 
 
-def _wave(objective: Objective, owners: Array, waves: Waves, restarts: range) -> Pool:
-    pool = restarted(objective, owners, waves.plan, restarts).best(waves.runners, apart=True, same=SAME_FLOOR)
-    coarse = replace(objective, nodes=waves.plan.race_nodes)
-    if waves.runners > waves.population:
-        pool = polish(coarse, pool.reopened(), _RUNNER_STEPS).best(waves.population, apart=True, same=SAME_FLOOR)
-    if not waves.generations:
+def _restart_set(objective: Objective, owners: Array, extra: ExtraRestarts, restarts: range) -> Pool:
+    pool = restarted(objective, owners, extra.plan, restarts).best(extra.survivors, by_restart=True, same=SAME_MINIMUM)
+    coarse = replace(objective, nodes=extra.plan.coarse_nodes)
+    if extra.survivors > extra.population:
+        pool = polish(coarse, pool.reopened(), _SURVIVOR_STEPS).best(
+            extra.population, by_restart=True, same=SAME_MINIMUM
+        )
+    if not extra.generations:
         return pool
 
     from synth.search.evolution import evolve
 
     strict = replace(coarse, penalty=STRICT_PENALTY)
-    return evolve(strict, polish(strict, pool.reopened(), _FOUNDER_STEPS), waves.generations)
+    return evolve(strict, polish(strict, pool.reopened(), _FOUNDER_STEPS), extra.generations)

@@ -16,7 +16,7 @@ from synth.search.polish.pool import Pool
 
 _AT_ONCE = 4000
 _LESSER_SWINGS = (0.6, 0.2)
-SAME_FLOOR = 2e-3
+SAME_MINIMUM = 2e-3
 """In merit: two descents by least squares that end this near are in one valley."""
 
 
@@ -46,28 +46,28 @@ def sample(objective: Objective, owners: Array, plan: Plan, purpose: str) -> Poo
     return _sampled(objective, owners, plan, {purpose: 0})
 
 
-def _sampled(objective: Objective, owners: Array, plan: Plan, votes: Mapping[str, int]) -> Pool:
+def _sampled(objective: Objective, owners: Array, plan: Plan, restart_bits: Mapping[str, int]) -> Pool:
     """Each purpose draws points of its own, which carry its vote."""
     seed, points = objective.spec.search.seed, []
-    for purpose, vote in votes.items():
+    for purpose, restart_bit in restart_bits.items():
         drawn = Pool.of(*scatter(objective.family, owners, plan.samples, seed, purpose))
-        points.append(replace(drawn, votes=drawn.votes + vote))
+        points.append(replace(drawn, restart_bits=drawn.restart_bits + restart_bit))
     drawn = sum(points[1:], points[0])
-    pool = refitted(objective, drawn).best(plan.starts, apart=True)
+    pool = refitted(objective, drawn).best(plan.starts, by_restart=True)
     # A chain that cannot make the whole swing does not assemble when fitted to it, so it starts from less.
     for swing in _LESSER_SWINGS:
-        found = np.bincount(pool.owner, minlength=len(objective.family.chains))
-        short = found[drawn.owner] < len(votes) * plan.starts / 2
+        counts = np.bincount(pool.owner, minlength=len(objective.family.chains))
+        short = counts[drawn.owner] < len(restart_bits) * plan.starts / 2
         if short.any():
-            pool = (pool + refitted(objective, drawn[short], swing)).best(plan.starts, apart=True)
+            pool = (pool + refitted(objective, drawn[short], swing)).best(plan.starts, by_restart=True)
     return pool
 
 
 def refitted(objective: Objective, pool: Pool, swing: float = 1.0) -> Pool:
     """The pool's designs as fresh starts of this objective."""
     reach = None if objective.reaches is None else objective.reaches[pool.owner]
-    found = fitted(objective, pool.owner, pool.points[: objective.family.size], reach, swing)
-    return replace(found, votes=pool.votes)
+    starts = fitted(objective, pool.owner, pool.points[: objective.family.size], reach, swing)
+    return replace(starts, restart_bits=pool.restart_bits)
 
 
 def descend(objective: Objective, pool: Pool, plan: Plan) -> Pool:
@@ -79,16 +79,18 @@ def descend(objective: Objective, pool: Pool, plan: Plan) -> Pool:
 
 def restarted(objective: Objective, owners: Array, plan: Plan, restarts: range) -> Pool:
     """Independent restarts: each has starts of its own, which race only each other. Gives the last round's runners."""
-    each = replace(plan, starts=max(plan.starts // len(restarts), 1), samples=max(plan.samples // len(restarts), 1))
-    objective = replace(objective, nodes=plan.race_nodes)
-    pool = _sampled(objective, owners, each, {f"restart {number}": 1 << number for number in restarts})
-    return race(objective, pool, each)
+    one_restart = replace(
+        plan, starts=max(plan.starts // len(restarts), 1), samples=max(plan.samples // len(restarts), 1)
+    )
+    objective = replace(objective, nodes=plan.coarse_nodes)
+    pool = _sampled(objective, owners, one_restart, {f"restart {number}": 1 << number for number in restarts})
+    return successive_halving(objective, pool, one_restart)
 
 
-def race(objective: Objective, pool: Pool, plan: Plan) -> Pool:
+def successive_halving(objective: Objective, pool: Pool, plan: Plan) -> Pool:
     """By least squares, restart by restart. The merits are of the root mean square."""
-    objective = replace(objective, nodes=plan.race_nodes)
+    objective = replace(objective, nodes=plan.coarse_nodes)
     for steps, share in plan.rounds:
-        runners = max(2, round(share * plan.starts))
-        pool = fit(objective, pool if share == 1 else pool.best(runners, apart=True, same=SAME_FLOOR), steps)
+        survivors = max(2, round(share * plan.starts))
+        pool = fit(objective, pool if share == 1 else pool.best(survivors, by_restart=True, same=SAME_MINIMUM), steps)
     return pool

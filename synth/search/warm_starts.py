@@ -9,7 +9,7 @@ from synth.candidates.space import StageSpace, chain_spaces
 from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
-from synth.search.procedure import Job, Valley
+from synth.search.procedure import Job, LocalMinimum
 
 _MOST_SIBLINGS = 16
 
@@ -42,30 +42,32 @@ def with_warm_starts(spec: Spec, jobs: Sequence[Job], siblings: bool) -> list[Jo
         """What is given goes by a stage's place, so a stage that moves up may have other coordinates."""
         return short in best and layouts[short] == layouts[chain][:place] + layouts[chain][place + 1 :]
 
-    best = {job.chain: job.valleys[0] for job in jobs if job.valleys}
+    best = {job.chain: job.minima[0] for job in jobs if job.minima}
     alike: dict[tuple[object, ...], list[Chain]] = {}
     for chain in best if siblings else ():
         for place in range(len(chain)):
             alike.setdefault(pattern(chain, place), []).append(chain)
 
-    def warm_starts(chain: Chain) -> list[Valley]:
-        found = [
+    def warm_starts(chain: Chain) -> list[LocalMinimum]:
+        starts = [
             [*best[short].stages[:place], _neutral(chain_spaces(spec, chain)[place]), *best[short].stages[place:]]
             for place, short in shorter(chain)
             if fits(short, chain, place)
         ]
         others = [other for i in range(len(chain)) for other in alike.get(pattern(chain, i), []) if other != chain]
-        found += [best[other].stages for other in sorted(others, key=lambda c: best[c].merit)[:_MOST_SIBLINGS]]
-        return [Valley(stages) for stages in found]
+        starts += [best[other].stages for other in sorted(others, key=lambda c: best[c].merit)[:_MOST_SIBLINGS]]
+        return [LocalMinimum(stages) for stages in starts]
 
     return [replace(job, warm_starts=warm_starts(job.chain)) for job in jobs]
 
 
 def _layout(space: StageSpace) -> tuple[object, ...]:
     """Equal for two stages if the coordinates of one can stand for those of the other."""
-    return tuple(each.role if space.plain else each for each in space.coordinates)
+    return tuple(coordinate.role if space.plain else coordinate for coordinate in space.coordinates)
 
 
 def _neutral(space: StageSpace) -> Array:
     """A lever with all of its coordinates at zero has a gain of 1, and so changes the motion least."""
-    return np.array([0.0 if space.plain else (each.low + each.high) / 2 for each in space.coordinates])
+    return np.array(
+        [0.0 if space.plain else (coordinate.low + coordinate.high) / 2 for coordinate in space.coordinates]
+    )

@@ -11,7 +11,7 @@ from synth.search.polish.least_squares import fit
 from synth.search.polish.minimax import polish
 from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
-from synth.search.starts import SAME_FLOOR, fitted, refitted, sample
+from synth.search.starts import SAME_MINIMUM, fitted, refitted, sample
 
 _ATTEMPTS = 4
 _KEPT, _KNOWN = 3, 6
@@ -20,7 +20,7 @@ _FRESH = 0.6
 """Fresh starts, as a share of those for the least error."""
 _HOPEFUL, _PROMISING, _TIED = 1.2, 0.3, 0.02
 """How far behind a chain's best a valley still gets a first polish, a full one, and the check. These are logarithms."""
-_FIRST_POLISH, _ROUGHLY = 6, 2e-4
+_FIRST_POLISH, _COARSE_TOLERANCE = 6, 2e-4
 _ORDER = 4
 """An error grows about as this power of the range."""
 _PEAK = 0.35
@@ -39,11 +39,11 @@ def widest_range(
     pool = _starts(widening, known, owners, np.intersect1d(owners, contenders), plan)
     best: dict[int, Finalist] = {}
     for _ in range(_ATTEMPTS):
-        pool = polish(widening, pool.best(_KEPT, within=_PROMISING), FULL_POLISH, _ROUGHLY, racing=True)
+        pool = polish(widening, pool.best(_KEPT, within=_PROMISING), FULL_POLISH, _COARSE_TOLERANCE, stop_hopeless=True)
         pool += polish(widening, _past_steps(widening, pool), FULL_POLISH)
-        for owner, found in confirmed(widening, pool.best(2, within=_TIED), pool.best(_KEPT)).items():
-            if owner not in best or found.assessment.reach > best[owner].assessment.reach:
-                best[owner] = found
+        for owner, finalist in confirmed(widening, pool.best(2, within=_TIED), pool.best(_KEPT)).items():
+            if owner not in best or finalist.assessment.reach > best[owner].assessment.reach:
+                best[owner] = finalist
         pool = _stalled(widening, pool, best)
         if not len(pool):
             break
@@ -58,19 +58,19 @@ def _starts(widening: Objective, known: Pool, owners: Array, contenders: Array, 
     whole, known = widening.spec.reach, known.of_chains(owners).best(_KNOWN)
     reaches, leaders = np.full(len(widening.family.chains), _CAUTIOUS * whole), known.best(1)
     reaches[leaders.owner] = whole * np.clip(np.exp(-(leaders.merit + _PEAK) / _ORDER), 0.1, 0.95)
-    shorter = replace(widening, widening=False, nodes=plan.race_nodes, reaches=reaches)
+    shorter = replace(widening, widening=False, nodes=plan.coarse_nodes, reaches=reaches)
     fresh = replace(plan, starts=round(_FRESH * plan.starts), samples=round(_FRESH * plan.samples))
     pool = refitted(shorter, known) + sample(shorter, owners, fresh, "range")
     if contenders.size and not widening.family.rugged:
         pool += sample(shorter, contenders, replace(plan, starts=plan.samples), "contender")
     pool = fit(shorter, pool, plan.rounds[0].steps)
     for steps, share in plan.rounds[1:]:
-        pool = pool.best(max(_KEPT, round(share * plan.starts / 2)), same=SAME_FLOOR)
+        pool = pool.best(max(_KEPT, round(share * plan.starts / 2)), same=SAME_MINIMUM)
         leaders = pool.best(1)
         reaches[leaders.owner] = _likely_reach(leaders, reaches, whole)
         pool = fit(shorter, pool.reopened(), steps)
     pool = replace(pool, points=np.vstack([pool.points, np.log(_likely_reach(pool, reaches, whole) / whole)]))
-    return polish(widening, pool.best(_KEPT + 1, within=_HOPEFUL, same=SAME_FLOOR).reopened(), _FIRST_POLISH)
+    return polish(widening, pool.best(_KEPT + 1, within=_HOPEFUL, same=SAME_MINIMUM).reopened(), _FIRST_POLISH)
 
 
 def _likely_reach(pool: Pool, reaches: Array, whole: float) -> Array:

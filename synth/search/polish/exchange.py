@@ -10,7 +10,7 @@ from synth.candidates.family import Batch
 from synth.formula.expression import Array
 from synth.model.spec import Spec
 from synth.search.polish.minimax import polish
-from synth.search.polish.objective import Marks, Objective
+from synth.search.polish.objective import Objective, Targets
 from synth.search.polish.pool import Pool
 
 _ROUNDS = ((0.01, 6), (0.002, 5), (0.002, 12), (0.002, 12))
@@ -24,7 +24,7 @@ def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective
     """The pool, polished on its own peaks, and the objective that holds those points."""
     objective = replace(objective, penalty=_FIRM_PENALTY)
     for radius, steps in _ROUNDS[:rounds]:
-        objective = objective.with_points(_summits(objective, pool))
+        objective = objective.with_points(_peaks(objective, pool))
         pool = polish(objective, pool.reopened(radius), steps, tolerance=1e-5)
     return objective, pool
 
@@ -43,24 +43,24 @@ def features(spec: Spec) -> Array:
     return x[:, None]
 
 
-def _summits(objective: Objective, pool: Pool) -> Array:
+def _peaks(objective: Objective, pool: Pool) -> Array:
     """Where each candidate's error peaks, and where each of its pressure angles does."""
     spec, family = objective.spec, objective.family
     fine = replace(objective, nodes=_FINE * (objective.nodes - 1) + 1, extra=None)
-    marks = features(spec)
-    x = fine.grid(objective.reach(pool.points), more=marks[marks[:, 0] > spec.zero] if fine.folded else marks)
+    knots = features(spec)
+    x = fine.grid(objective.reach(pool.points), more=knots[knots[:, 0] > spec.zero] if fine.folded else knots)
     x = np.broadcast_to(np.sort(x, axis=0), (len(x), len(pool)))
     with np.errstate(all="ignore"):
-        asked = Marks.at(spec, x)
-        motion = Batch(family, pool.owner).move(pool.points, asked.travel)
-        shares = fine.shares(motion, asked, pool.points)[0]
-        found = [_vertices(x, np.abs(shares), family.size + 3, keep_samples=len(marks) > 3)]
+        targets = Targets.at(spec, x)
+        motion = Batch(family, pool.owner).move(pool.points, targets.travel)
+        shares = fine.shares(motion, targets, pool.points)[0]
+        peaks = [_vertices(x, np.abs(shares), family.size + 3, keep_samples=len(knots) > 3)]
         for angle in np.abs(motion.angles):
             inner = angle[1:-1].max(axis=0) > np.maximum(
                 np.maximum(angle[0], angle[-1]), 0.9 * spec.limits.pressure_angle
             )
-            found += [_vertices(x, angle, 2, keep_samples=False)] * bool(inner.any())
-    return np.concatenate(found)
+            peaks += [_vertices(x, angle, 2, keep_samples=False)] * bool(inner.any())
+    return np.concatenate(peaks)
 
 
 def _vertices(x: Array, height: Array, count: int, keep_samples: bool) -> Array:

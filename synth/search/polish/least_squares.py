@@ -33,9 +33,9 @@ def fit(objective: Objective, pool: Pool, steps: int) -> Pool:
         live = np.flatnonzero(radius > 0)
         for part in np.array_split(live, 1 + len(live) // _AT_ONCE) if live.size else ():
             with np.errstate(all="ignore"):
-                found = _step(objective, pool.owner[part], points.take(part, axis=1), scale / radius[part])
-            points[:, part], merit[part], radius[part] = found[0], found[1], scale / found[2]
-    return Pool(pool.owner, points, merit, radius, pool.votes)
+                stepped = _step(objective, pool.owner[part], points.take(part, axis=1), scale / radius[part])
+            points[:, part], merit[part], radius[part] = stepped[0], stepped[1], scale / stepped[2]
+    return Pool(pool.owner, points, merit, radius, pool.restart_bits)
 
 
 def _step(objective: Objective, owner: Array, start: Array, damping: Array) -> tuple[Array, Array, Array]:
@@ -44,7 +44,7 @@ def _step(objective: Objective, owner: Array, start: Array, damping: Array) -> t
     here = objective(batch, start, slopes=True)
     model = _Model(objective, owner, start, here, damping)
     residuals = _residuals(here, model.size)
-    before = _height(residuals, here.goals) + np.log(model.size)
+    before = _log_norm(residuals, here.goals) + np.log(model.size)
 
     best, merit, move, promise = start.copy(), before.copy(), np.zeros_like(start), np.zeros(len(owner))
     trying = np.flatnonzero(np.isfinite(before))
@@ -54,11 +54,11 @@ def _step(objective: Objective, owner: Array, start: Array, damping: Array) -> t
             break
         move[:, trying], expected = model.solve(trying, residuals, move[:, trying])
         if not attempt:
-            promise[trying] = _height(residuals, here.goals) - _height(expected, here.goals, least=1e-2)
+            promise[trying] = _log_norm(residuals, here.goals) - _log_norm(expected, here.goals, least=1e-2)
         trial = (start + move)[:, trying]
         there = objective(batch if len(trying) == len(owner) else Batch(objective.family, owner[trying]), trial)
         residuals = _residuals(there, model.size[trying])
-        reached = _height(residuals, here.goals) + np.log(model.size[trying])
+        reached = _log_norm(residuals, here.goals) + np.log(model.size[trying])
         better = reached < merit[trying]
         best[:, trying[better]], merit[trying[better]] = trial[:, better], reached[better]
         again = (before - merit < promise / 2)[trying] & np.isfinite(reached)
@@ -78,7 +78,7 @@ def _residuals(rows: Rows, size: Array) -> Array:
     return np.concatenate([rows.values[: rows.goals] / size, limited - np.clip(limited, -bounds, bounds)])
 
 
-def _height(residuals: Array, goals: int, least: float = 1e-12) -> Array:
+def _log_norm(residuals: Array, goals: int, least: float = 1e-12) -> Array:
     squares = residuals**2
     return np.log(squares[:goals].sum(axis=0) + least**2) / 2 + np.log1p(squares[goals:].sum(axis=0) / 2)
 

@@ -20,18 +20,18 @@ _WIDEST = 0.6
 _NARROWEST = 1e-9
 _SUCCESS, _GROWTH = np.array([0, 0.25, 0.6]), np.array([0.25, 0.5, 1, 2])
 """Shares of the promised gain, and between them, the factors on the trust radius."""
-_SPURT = 2.0
+_MOST_SPEEDUP = 2.0
 """How much faster than in its last lap a candidate may yet run."""
 _FAR_OFF = 1e300
-_LAP = 3
+_CYCLE = 3
 """Steps, after which progress is weighed."""
 _STALLED = 4
 """A lap that gains less than so many tolerances ends the polish."""
-_SCOUTS_FROM, _SCOUT_LEAD = 6, 1.5
+_PATTERN_MOVES_FROM, _PATTERN_MOVE = 6, 1.5
 """After so many steps, a copy starts each lap so many of the last lap's strides ahead."""
 
 
-def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4, racing: bool = False) -> Pool:
+def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4, stop_hopeless: bool = False) -> Pool:
     """Improve each candidate until a step promises less than `tolerance` of its goal, or a lap gains next to nothing.
 
     With `racing`, one also stops when its pace will not take it near its chain's best.
@@ -39,30 +39,30 @@ def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4
     points, merit, radius = pool.points.copy(), pool.merit.copy(), pool.radius.copy()
     stride, live = np.zeros_like(points), np.flatnonzero(radius > 0)
     active = np.zeros((len(points) + 2, len(pool)), int)
-    for done in range(0, steps, _LAP):
+    for done in range(0, steps, _CYCLE):
         if not live.size:
             break
-        scouted = live if done >= _SCOUTS_FROM and steps - done >= _LAP else live[:0]
-        which = np.concatenate([live, scouted])
-        ahead = np.clip((points + _SCOUT_LEAD * stride)[:, scouted], *objective.box(pool.owner[scouted]))
-        lap = _Lap(
+        leaping = live if done >= _PATTERN_MOVES_FROM and steps - done >= _CYCLE else live[:0]
+        which = np.concatenate([live, leaping])
+        ahead = np.clip((points + _PATTERN_MOVE * stride)[:, leaping], *objective.box(pool.owner[leaping]))
+        cycle = _Cycle(
             which, pool.owner[which], np.hstack([points[:, live], ahead]), merit[which], radius[which], active[:, which]
         )
-        lap.run(objective, min(_LAP, steps - done), tolerance)
+        cycle.run(objective, min(_CYCLE, steps - done), tolerance)
         won = np.arange(len(live))
-        if scouted.size:
-            won += len(live) * (lap.merit[len(live) :] < lap.merit[: len(live)])
+        if leaping.size:
+            won += len(live) * (cycle.merit[len(live) :] < cycle.merit[: len(live)])
         # A lap that went on narrowing its trust region has not had its chance yet.
-        telling = (done > 0) & (lap.radius[won] > radius[live] / 8)
-        gain = merit[live] - np.minimum(lap.merit[won], _FAR_OFF)
-        stride[:, live] = lap.points[:, won] - points[:, live]
-        points[:, live], merit[live], active[:, live] = lap.points[:, won], lap.merit[won], lap.active[:, won]
+        conclusive = (done > 0) & (cycle.radius[won] > radius[live] / 8)
+        gain = merit[live] - np.minimum(cycle.merit[won], _FAR_OFF)
+        stride[:, live] = cycle.points[:, won] - points[:, live]
+        points[:, live], merit[live], active[:, live] = cycle.points[:, won], cycle.merit[won], cycle.active[:, won]
         stops = gain < _STALLED * tolerance
-        if racing:
-            stops |= _behind(pool.owner, merit)[live] > _SPURT * gain * (steps - done) / _LAP + AGREES
-        radius[live] = np.where(telling & stops, 0, lap.radius[won])
+        if stop_hopeless:
+            stops |= _behind(pool.owner, merit)[live] > _MOST_SPEEDUP * gain * (steps - done) / _CYCLE + AGREES
+        radius[live] = np.where(conclusive & stops, 0, cycle.radius[won])
         live = live[radius[live] > 0]
-    return Pool(pool.owner, points, merit, radius, pool.votes)
+    return Pool(pool.owner, points, merit, radius, pool.restart_bits)
 
 
 def _behind(owner: Array, merit: Array) -> Array:
@@ -72,7 +72,7 @@ def _behind(owner: Array, merit: Array) -> Array:
 
 
 @dataclass
-class _Lap:
+class _Cycle:
     """The candidates that run it, by their last axis."""
 
     number: Array
@@ -90,12 +90,14 @@ class _Lap:
             if not live.size:
                 break
             with np.errstate(all="ignore"):
-                found = _step(objective, _Lap(*(part.take(live, axis=-1) for part in vars(self).values())), tolerance)
-            self.points[:, live], self.merit[live], self.radius[live], self.active[:, live] = found
+                stepped = _step(
+                    objective, _Cycle(*(part.take(live, axis=-1) for part in vars(self).values())), tolerance
+                )
+            self.points[:, live], self.merit[live], self.radius[live], self.active[:, live] = stepped
 
 
-def _step(objective: Objective, lap: _Lap, tolerance: float) -> tuple[Array, Array, Array, Array]:
-    live, owner, points, radius = lap.number, lap.owner, lap.points, lap.radius
+def _step(objective: Objective, cycle: _Cycle, tolerance: float) -> tuple[Array, Array, Array, Array]:
+    live, owner, points, radius = cycle.number, cycle.owner, cycle.points, cycle.radius
     family = objective.family
     batch = Batch(family, owner)
     here = objective(batch, points, live, slopes=True)
@@ -114,7 +116,7 @@ def _step(objective: Objective, lap: _Lap, tolerance: float) -> tuple[Array, Arr
     values = np.where(sound, here.values * scale + np.einsum("irb,ib->rb", slopes, middle), 0)
     slopes *= half[:, None]
     programs = MinimaxPrograms(slopes, here.bounds, here.goals, here.values)
-    y, predicted = programs.solve(values, lap.active)
+    y, predicted = programs.solve(values, cycle.active)
     active = programs.basis.copy()
     now = 1 + here.violation
     promise = now - predicted

@@ -40,7 +40,7 @@ class Rows:
         return np.where(np.isfinite(merit), merit, np.inf)
 
 
-class Marks(NamedTuple):
+class Targets(NamedTuple):
     """What the spec asks for at each x of a grid."""
 
     x: Array
@@ -52,7 +52,7 @@ class Marks(NamedTuple):
     """Of an uneven envelope."""
 
     @classmethod
-    def at(cls, spec: Spec, x: Array) -> "Marks":
+    def at(cls, spec: Spec, x: Array) -> "Targets":
         with np.errstate(divide="ignore"):
             return cls(
                 x,
@@ -117,7 +117,7 @@ class Objective:
         return np.clip(step / np.maximum(sides, 1e-300), -1, 1)[:, None]
 
     @cached_property
-    def _landmarks(self) -> Array:
+    def _steps_and_notches(self) -> Array:
         """Where the envelope has a step or a notch."""
         spec = self.spec
         x = np.union1d(spec.envelope.breaks, notches(spec.envelope, _NOTCHES))
@@ -142,26 +142,26 @@ class Objective:
         """x by position and candidate, out to each candidate's reach."""
         spec, fractions = self.spec, self._fractions
         below, above = np.minimum(reach, spec.zero - spec.low), np.minimum(reach, spec.high - spec.zero)
-        fixed = [self._landmarks, *([] if self.extra is None else [self.extra[:, chosen]])]
+        fixed = [self._steps_and_notches, *([] if self.extra is None else [self.extra[:, chosen]])]
         fixed += [] if more is None else [more]
         parts = [spec.zero + fractions * np.where(fractions < 0, below, above)]
         parts += [np.clip(x, spec.zero - below, spec.zero + above) for x in fixed if len(x)]
         width = max(part.shape[1] for part in parts)
         x = np.concatenate([np.broadcast_to(part, (len(part), width)) for part in parts])
-        for pinch in spec.envelope.pinches:
+        for closure in spec.envelope.pinches:
             # The limit where both Dy and h vanish is read just beside the point.
             near = np.maximum(NEAR_ZERO * np.maximum(reach, 1e-2 * spec.reach), self._first_motion)
-            side = np.where((x < pinch) | (pinch == spec.high), -1, 1)
-            x = np.where(np.abs(x - pinch) < near, pinch + side * near, x)
+            side = np.where((x < closure) | (closure == spec.high), -1, 1)
+            x = np.where(np.abs(x - closure) < near, closure + side * near, x)
         return np.clip(x, spec.low, spec.high)
 
     @cached_property
-    def _whole_range(self) -> Marks:
-        return Marks.at(self.spec, self.grid(np.array([self.spec.reach])))
+    def _whole_range(self) -> Targets:
+        return Targets.at(self.spec, self.grid(np.array([self.spec.reach])))
 
-    def shares(self, motion: Motion, marks: Marks, points: Array) -> tuple[Array, Array, Array]:
+    def shares(self, motion: Motion, targets: Targets, points: Array) -> tuple[Array, Array, Array]:
         """Dy/h, its slope by the pointer's angle, and the gear with the sense in which each candidate turns."""
-        spec, (x, _, mark, weight, middle) = self.spec, marks
+        spec, (x, _, mark, weight, middle) = self.spec, targets
         gear = spec.gear * (np.ones(1) if spec.search.sense != "falling" else -np.ones(1))
         if spec.search.sense == "either":
             gear = np.where((motion.output * mark).sum(axis=0) < 0, -gear, gear)
@@ -182,11 +182,11 @@ class Objective:
         spec, size = self.spec, self.family.size
         if self.widening or self.extra is not None or self.reaches is not None:
             x = self.grid(self.reach(points) if self.reaches is None else self.reaches[batch.owner], chosen)
-            marks = Marks.at(spec, x)
+            targets = Targets.at(spec, x)
         else:
-            marks = self._whole_range
-        motion = batch.move(points, marks.travel, slopes)
-        shares, weight, gear = self.shares(motion, marks, points)
+            targets = self._whole_range
+        motion = batch.move(points, targets.travel, slopes)
+        shares, weight, gear = self.shares(motion, targets, points)
         where = self._steepest(motion.angles)
         angles = motion.angles[np.arange(len(where))[:, None, None], where, np.arange(where.shape[2])]
         limit = min(spec.limits.pressure_angle, DEAD_POINT - 0.01)
@@ -200,18 +200,20 @@ class Objective:
         if not slopes:
             return Rows(values, bounds, goals, None)
 
-        found = np.zeros((len(points), *values.shape))
-        np.multiply(motion.slopes[-1], tightness * gear * weight, out=found[:size, first:last])
+        jacobian = np.zeros((len(points), *values.shape))
+        np.multiply(motion.slopes[-1], tightness * gear * weight, out=jacobian[:size, first:last])
         steep = batch.angle_slopes(points, motion, where, np.abs(angles) > limit - _NEAR_LIMIT)
-        found[:size, last:] = self.penalty * steep.reshape(size, -1, count)
+        jacobian[:size, last:] = self.penalty * steep.reshape(size, -1, count)
         if self.floating:
-            found[size, first:last] = -tightness * (marks.weight / spec.mean_slope if spec.sliding_band else weight)
+            jacobian[size, first:last] = -tightness * (
+                targets.weight / spec.mean_slope if spec.sliding_band else weight
+            )
         if self.widening:
             shorter = points.copy()
             shorter[-1] -= 1e-6
-            found[-1] = (values - self._rows(batch, shorter, chosen, False).values) / 1e-6
-        found[~np.isfinite(found)] = 0
-        return Rows(values, bounds, goals, found)
+            jacobian[-1] = (values - self._rows(batch, shorter, chosen, False).values) / 1e-6
+        jacobian[~np.isfinite(jacobian)] = 0
+        return Rows(values, bounds, goals, jacobian)
 
     def _steepest(self, angles: Array) -> Array:
         """Where each angle is largest: once in each half of the range, since both ends may be at the limit."""

@@ -7,7 +7,7 @@ import numpy as np
 from synth.formula.expression import Array
 
 FIRST_RADIUS = 0.25
-_SAME_VALLEY = 1e-4
+_SAME_POLISHED_MINIMUM = 1e-4
 AGREES = 0.01
 """In merit, and so a share of the error."""
 _EXACT = np.log(1e-7)
@@ -23,7 +23,7 @@ class Pool:
     """The logarithm of the goal, plus the penalty for broken limits. Lower is better."""
     radius: Array
     """Of the trust region in which each is polished; zero once it has converged."""
-    votes: Array
+    restart_bits: Array
     """A bit for each independent restart that led to it. A warm start has none."""
 
     @classmethod
@@ -44,34 +44,36 @@ class Pool:
     def of_chains(self, owners: Array) -> "Pool":
         return self[np.isin(self.owner, owners)]
 
-    def ranked(self, apart: bool = False) -> tuple["Pool", Array]:
+    def ranked(self, by_restart: bool = False) -> tuple["Pool", Array]:
         """In order of chain and merit, with each one's place among its chain's or, if `apart`, among its restart's."""
-        pool = self[np.lexsort((self.merit, self.votes * apart, self.owner))]
-        first = (np.diff(pool.owner, prepend=-1) != 0) | (np.diff(pool.votes * apart, prepend=-1) != 0)
-        each = np.arange(len(pool))
-        return pool, each - np.maximum.accumulate(each * first)
+        pool = self[np.lexsort((self.merit, self.restart_bits * by_restart, self.owner))]
+        first = (np.diff(pool.owner, prepend=-1) != 0) | (np.diff(pool.restart_bits * by_restart, prepend=-1) != 0)
+        index = np.arange(len(pool))
+        return pool, index - np.maximum.accumulate(index * first)
 
-    def best(self, count: int, within: float = np.inf, apart: bool = False, same: float = _SAME_VALLEY) -> "Pool":
+    def best(
+        self, count: int, within: float = np.inf, by_restart: bool = False, same: float = _SAME_POLISHED_MINIMUM
+    ) -> "Pool":
         """Each chain's best few that assemble. One that has converged takes in its twins, with their votes."""
-        pool, place = self[np.isfinite(self.merit)].ranked(apart)
+        pool, place = self[np.isfinite(self.merit)].ranked(by_restart)
         if not len(pool):
             return pool
         twin = (
             (place > 0)
             & (np.diff(pool.merit, prepend=0) < same)
-            & ((np.roll(pool.radius, 1) == 0) | (same > _SAME_VALLEY))
+            & ((np.roll(pool.radius, 1) == 0) | (same > _SAME_POLISHED_MINIMUM))
         )
-        votes = np.bitwise_or.reduceat(pool.votes, np.flatnonzero(~twin))
-        pool, place = replace(pool[~twin], votes=votes).ranked(apart)
+        restart_bits = np.bitwise_or.reduceat(pool.restart_bits, np.flatnonzero(~twin))
+        pool, place = replace(pool[~twin], restart_bits=restart_bits).ranked(by_restart)
         return pool[(place < count) & (pool.merit <= pool.merit[np.arange(len(pool)) - place] + within)]
 
     def agreement(self, chains: int) -> Array:
         """For each chain, how many restarts have come as deep as its best candidate."""
-        least, votes = np.full(chains, np.inf), np.zeros(chains, np.int64)
+        least, restart_bits = np.full(chains, np.inf), np.zeros(chains, np.int64)
         np.minimum.at(least, self.owner, self.merit)
         near = np.isfinite(self.merit) & (self.merit <= np.maximum(least[self.owner] + AGREES, _EXACT))
-        np.bitwise_or.at(votes, self.owner[near], self.votes[near])
-        return np.bitwise_count(votes)
+        np.bitwise_or.at(restart_bits, self.owner[near], self.restart_bits[near])
+        return np.bitwise_count(restart_bits)
 
     def reopened(self, radius: float = FIRST_RADIUS) -> "Pool":
         return replace(self, radius=np.full(len(self), radius))

@@ -10,7 +10,7 @@ import numpy as np
 from synth.formula.expression import Array
 
 _TOLERANCE = 1e-7
-_FAVOUR = 30.0
+_LIKELY_WEIGHT = 30.0
 """The weight of a likely row's violation. It saves a third of the pivots."""
 
 
@@ -28,10 +28,10 @@ class MinimaxPrograms:
         self.slack[0, :goals] = self.slack[1, goals : rows + 1] = 1
 
         # With the worst goal alone, the optimum is a corner of the box: a basis that is dual feasible.
-        each, diagonal = np.arange(count), np.arange(size)
+        programs, diagonal = np.arange(count), np.arange(size)
         worst = np.abs(values[:goals]).argmax(axis=0)
-        sign = np.where(values[worst, each] < 0, -1.0, 1.0)
-        pull = sign * slopes[:, worst, each]
+        sign = np.where(values[worst, programs] < 0, -1.0, 1.0)
+        pull = sign * slopes[:, worst, programs]
         corner = np.where(pull > 0, -1.0, 1.0)
         self.basis = np.vstack([np.repeat(rows + 1 + diagonal[:, None], count, axis=1), worst, np.full(count, rows)])
         self.signs = np.vstack([corner, sign, np.ones(count)])
@@ -55,21 +55,21 @@ class MinimaxPrograms:
         live: Array = np.arange(count)
         favour: Array = np.ones(values.shape)
         if likely is not None:
-            favour[likely, live] = _FAVOUR
+            favour[likely, live] = _LIKELY_WEIGHT
         slopes, inverse, basis, signs = self.slopes, self.inverse, self.basis, self.signs
         solution = z = np.einsum("ijb,jb->ib", inverse, self.bounds[basis] - signs * values[basis, live])
         for pivots in range(8 * size + 8, -1, -1):
-            each = np.arange(len(live))
+            programs = np.arange(len(live))
             reached = np.einsum("irb,ib->rb", slopes, z[:size])
             reached += values
             excess = np.abs(reached)
             excess -= self.bounds[:, None]
             excess[: self.goals] -= z[size]
             excess[self.goals : self.rows + 1] -= z[size + 1]
-            excess[basis, each] = np.where(reached[basis, each] * signs < 0, excess[basis, each], 0)
+            excess[basis, programs] = np.where(reached[basis, programs] * signs < 0, excess[basis, programs], 0)
             entering = ((excess - _TOLERANCE) * favour).argmax(axis=0)
-            violation = excess[entering, each]
-            sign = np.where(reached[entering, each] < 0, -1.0, 1.0)
+            violation = excess[entering, programs]
+            sign = np.where(reached[entering, programs] < 0, -1.0, 1.0)
             unsolved = (violation > _TOLERANCE) & (pivots > 0)
             remaining = np.count_nonzero(unsolved)
             if not remaining or remaining < 0.6 * len(live) - 50:
@@ -95,18 +95,18 @@ class MinimaxPrograms:
                         unsolved,
                     )
                 )
-                each = each[:remaining]
+                programs = programs[:remaining]
 
-            row = np.concatenate([sign * slopes[:, entering, each], -self.slack[:, entering]])
+            row = np.concatenate([sign * slopes[:, entering, programs], -self.slack[:, entering]])
             shares = np.einsum("ib,ijb->jb", row, inverse)
             prices = np.maximum(-inverse[size] - inverse[size + 1], 0) + 1e-13
             usable = shares > 1e-11 * np.abs(shares).max(axis=0)
             leaving = np.where(usable, shares / prices, -1).argmax(axis=0)
-            unsolved &= usable[leaving, each]
-            column = inverse[:, leaving, each] * (unsolved / np.where(unsolved, shares[leaving, each], 1))
-            shares[leaving, each] -= 1
+            unsolved &= usable[leaving, programs]
+            column = inverse[:, leaving, programs] * (unsolved / np.where(unsolved, shares[leaving, programs], 1))
+            shares[leaving, programs] -= 1
             inverse -= column[:, None] * shares
             z = z - column * violation
-            moved = leaving[unsolved], each[unsolved]
+            moved = leaving[unsolved], programs[unsolved]
             basis[moved], signs[moved] = entering[unsolved], sign[unsolved]
         return np.clip(solution[:size], -1, 1), solution[size] + solution[size + 1]

@@ -17,7 +17,7 @@ from synth.search.polish.least_squares import fit
 from synth.search.polish.minimax import polish
 from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
-from synth.search.starts import appraised, race, refitted, sample
+from synth.search.starts import appraised, refitted, sample, successive_halving
 
 KEPT = 10
 """This many designs go on from one step to the next."""
@@ -48,8 +48,8 @@ def screened(spec: Spec, chains: Sequence[Chain]) -> list[Design]:
     family = Family(spec, chains)
     starts = int(np.clip(_STARTS // len(chains), _LEAST_STARTS, _MOST_STARTS))
     plan = replace(_plan(family), starts=starts, samples=3 * starts, rounds=_ROUNDS)
-    objective = Objective(family, plan.race_nodes)
-    pool = race(objective, sample(objective, np.arange(len(chains)), plan, "remedy"), plan).best(2)
+    objective = Objective(family, plan.coarse_nodes)
+    pool = successive_halving(objective, sample(objective, np.arange(len(chains)), plan, "remedy"), plan).best(2)
     return [candidate.design for candidate in _candidates(family, pool)]
 
 
@@ -59,7 +59,7 @@ def best_in_theory(spec: Spec, designs: Sequence[Design]) -> list[Candidate]:
     plan = _plan(family)
     objective = Objective(family, _FINER * plan.nodes + 1, penalty=STRICT_PENALTY)
     known = located(objective, designs)
-    coarse = Objective(family, plan.race_nodes)
+    coarse = Objective(family, plan.coarse_nodes)
     fitted = fit(coarse, refitted(coarse, known), _FIT_STEPS)
     pool = known + appraised(objective, Batch(family, fitted.owner), fitted.points[: family.size])
     return polished(objective, pool)
