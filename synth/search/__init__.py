@@ -1,1 +1,1 @@
-"""The best design of each chain, and their ranking."""
+"""This package finds the best design of each chain, and ranks the chains."""

@@ -1,4 +1,4 @@
-"""Why a chain has no design within the limits: it moves too little, or keys of [given] are at odds."""
+"""This module says why a chain has no design: it moves too little, or keys of [given] conflict."""
 
 import math
 from dataclasses import replace
@@ -17,7 +17,7 @@ _SAMPLES = 4000
 
 
 def with_motion_fault(row: Result, family: Family, minima: Pool) -> Result | None:
-    """Return a row that has no design with its true reason, if the chain's best valley moves too little to count."""
+    """Return a row that has no design with its true reason, if the chain's best candidate moves too little."""
     best = minima.best(1)
     if row.design or not np.isfinite(best.merit).any():
         return None
@@ -27,7 +27,7 @@ def with_motion_fault(row: Result, family: Family, minima: Pool) -> Result | Non
 
 
 def with_conflict(row: Result, family: Family, owner: int) -> Result:
-    """The row of a chain for which nothing was found that keeps the limits over the whole range."""
+    """Return the row with the keys of [given] to blame, if no design keeps the limits over the whole range."""
     given = family.spec.given.on(family.chains[owner])
     if not given or row.keeps_limits:
         return row
@@ -40,7 +40,7 @@ def with_conflict(row: Result, family: Family, owner: int) -> Result:
 
 
 def _at_zero(family: Family, owner: int) -> str | None:
-    """The first demand that none of many candidates meets, even at the zero point."""
+    """Describe the first demand that none of many candidates meets, even at the zero point."""
     spec, chain = family.spec, family.chains[owner]
     given = spec.given.on(chain)
     owners, points = scatter(family, np.array([owner]), _SAMPLES, spec.search.seed, "conflict")

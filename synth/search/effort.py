@@ -1,4 +1,4 @@
-"""How much work each chain gets. The figures were tuned on the cases in tests/data and benchmarks/hard."""
+"""This module decides how much work each chain gets."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -9,72 +9,72 @@ Effort = Literal["quick", "normal", "thorough"]
 EFFORTS: tuple[Effort, ...] = ("quick", "normal", "thorough")
 
 RESTARTS = 3
-"""That every chain gets."""
+"""Every chain gets this many independent restarts."""
 ANALYTICAL_RESTART = 62
-"""The number of the restart that begins at a chain's analytical solutions: the last that a vote has a bit for."""
+"""The restart that begins at a chain's analytical solutions has this number, the last bit of `Pool.restart_bits`."""
 LEADERS = {"quick": 2, "normal": 6, "thorough": 32}
-"""How many of the best chains are followed closely, and restarted until their restarts agree."""
+"""This many of the best chains, the leaders, are polished longer and restarted until their restarts agree."""
 
 _STARTS_BY_EFFORT = {"quick": 0.4, "normal": 1.0, "thorough": 3.0}
 _SETS_BY_EFFORT = {"quick": 0, "normal": 1, "thorough": 2}
 _MOST_SETS = 5
-"""Of ten restarts each, which leaves every restart a bit of its own."""
+"""A set has up to ten restarts, and each restart needs a bit of its own in `Pool.restart_bits`."""
 _FEW_CHAINS, _MOST_BOOST = 60, 6
-"""A run of fewer chains has time to spare, and no neighbours to learn from, so each gets up to six times the starts."""
+"""A run of fewer chains has time to spare and few warm starts, so each chain gets up to six times the starts."""
 _FEW_PARAMETERS = 3
-"""Up to here a chain has only a valley or two."""
+"""A chain with no more parameters than this has only one or two local minima."""
 _LEAST_COORDINATES_IF_GIVEN = 4
-"""The fewest coordinates to plan for. Held dimensions have none, but bend the error and narrow where it assembles."""
+"""Held dimensions have no coordinates, but they bend the error and narrow the region that assembles."""
 _MANY_PARAMETERS = 7
-"""From here on, as with four stages or two linkages, valleys are so many that a few restarts may agree by chance."""
+"""From this many parameters on, local minima are so many that a few restarts may agree by chance."""
 
 
 class Round(NamedTuple):
-    """Of a race between starts. After each, the weaker ones are dropped."""
+    """In a round of successive halving, the best starts so far take some steps downhill."""
 
     steps: int
     share: float
-    """Of the starts, that takes part."""
+    """This share of the starts takes part."""
 
 
 _SHORT_ROUNDS = (Round(4, 1), Round(5, 0.5))
 _ROUNDS = (Round(5, 1), Round(6, 0.4), Round(10, 0.17))
 _LONG_ROUNDS = (Round(8, 1), Round(12, 0.4), Round(25, 0.15))
-"""The deepest valleys are the slowest to show, so a short race drops them."""
+"""Descent is slowest towards the deepest minima, so short rounds would drop them."""
 
 
 @dataclass(frozen=True)
 class Plan:
     starts: int
-    """Points that descend, for each chain."""
+    """Each chain descends from this many points."""
     samples: int
-    """Points tried, of which the starts are the best."""
+    """The starts are the best of this many sampled points."""
     rounds: tuple[Round, ...]
     nodes: int
-    """Values of x at which a candidate's error is taken. The error has about one peak for each parameter."""
+    """The error is taken at this many values of x. It has about one peak for each parameter."""
     coarse_nodes: int
-    """Least squares need fewer."""
+    """Least squares use this smaller number of values of x."""
     newton_steps: int
-    """For the analytical solutions."""
+    """Newton's method takes this many steps towards an analytical solution."""
 
 
 @dataclass(frozen=True)
 class ExtraRestarts:
-    """The further restarts of a leader whose first ones disagree. They come in waves; each is a pymoo population."""
+    """A leader whose first restarts disagree gets up to `count` more sets of them. Each is a pymoo population."""
 
     count: int
     restarts: int
-    """In a wave."""
+    """A set has this many restarts."""
     agreement: int
     """So many restarts must end at the best design."""
     plan: Plan
-    """For all the restarts of a wave together."""
+    """The restarts of a set share this plan's starts between them."""
     survivors: int
-    """Of a restart's race, who get a first polish."""
+    """This many candidates of each restart get a first minimax polish."""
     population: int
     generations: int
     majority: float = 0.0
-    """This share of all the restarts must agree too. A best valley that is seldom found may hide a better one."""
+    """This share of all the restarts must agree too. A best minimum that is seldom found may hide a better one."""
 
 
 def plan_for(family: Family, effort: Effort, chains_in_run: int) -> Plan:
@@ -99,7 +99,7 @@ def extra_restarts_for(family: Family, effort: Effort, chains_in_run: int) -> Ex
     plan, count = plan_for(family, effort, chains_in_run), _SETS_BY_EFFORT[effort]
     parameters = max(sum(space.freedom for space in spaces) for spaces in family.spaces)
     if parameters >= _MANY_PARAMETERS:
-        # On the hard cases, from one restart in ten to nearly all find the best valley.
+        # On the hard cases, from one restart in ten to nearly all find the best minimum.
         restarts, count = (10, min(3 * count, _MOST_SETS)) if chains_in_run <= 2 else (5, count)
         starts = restarts * 25 * family.size
         plan = replace(plan, starts=starts, samples=8 * starts, rounds=_LONG_ROUNDS)

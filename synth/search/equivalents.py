@@ -1,4 +1,4 @@
-"""Which chains turn out to generate the same function, as sine+7 and tangent+8 do."""
+"""This module finds the chains that generate the same function, as sine+7 and tangent+8 do."""
 
 from collections.abc import Sequence
 
@@ -8,11 +8,11 @@ from synth.model.kinematics.mechanism import chain_name
 from synth.search.procedure import Job
 
 _SAME = 1e-4
-"""Of an error curve's height."""
+"""Two error curves are the same if they differ by less than this share of their height."""
 
 
 def equivalent_chains(jobs: Sequence[Job]) -> dict[str, str]:
-    """For a chain whose best error curve is another's, the shortest such chain; of equally short ones, the first."""
+    """Map each chain whose best error curve is another's to the shortest such chain, or the first of those."""
     known = [
         (np.abs(job.error_curve).max(), i, job.error_curve) for i, job in enumerate(jobs) if job.error_curve is not None
     ]

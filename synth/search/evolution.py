@@ -1,7 +1,7 @@
-"""The global search: pymoo's genetic algorithm, a population for each restart, with the local search inside.
+"""The global search is pymoo's genetic algorithm, with a population for each restart and the local search inside.
 
 The populations advance in step, so that a whole generation descends in one array. Each child descends before pymoo
-judges it: the valleys are so narrow that a raw child's error says little about its valley.
+judges it: the basins are so narrow that a raw child's error says little about its local minimum.
 """
 
 from dataclasses import replace
@@ -24,16 +24,16 @@ from synth.search.starts import refitted
 
 _FIT_STEPS, _POLISH_STEPS = 15, 9
 _SLACK = 0.02
-"""In radians: how far over the pressure-angle limit a few steps of polish may leave a child."""
+"""A child counts as feasible up to this many radians over the pressure-angle limit, since its polish is short."""
 _LEAST_SIZE = 3
 _CROSSED = 0.5
-"""The share of children that take a stretch of their variables, and so often a whole stage, from the other parent."""
+"""This share of children takes a stretch of variables, and so often a whole stage, from the other parent."""
 _MUTATION = 0.08
-"""A standard deviation, as a share of each variable's range: enough to land in a neighbouring valley."""
+"""A mutation's standard deviation is this share of a variable's range, enough to reach a neighbouring basin."""
 
 
 def evolve(objective: Objective, founders: Pool, generations: int) -> Pool:
-    """The founders, which are polished, and all their descendants. Those of one chain and vote are one population."""
+    """Return the polished founders and all their descendants. Those of one chain and restart form a population."""
     founders, place = founders.ranked(by_restart=True)
     groups = np.split(np.arange(len(place)), np.flatnonzero(place == 0)[1:])
     populations = [_Population(objective, founders[group]) for group in groups if len(group) >= _LEAST_SIZE]
@@ -70,7 +70,7 @@ class _Population:
         self.tell(founders)
 
     def _variables(self, pool: Pool) -> Array:
-        """The polish lets a crank go on past a full turn, but pymoo's bounds do not."""
+        """Return the points as pymoo's variables, with a crank that has passed a full turn wrapped into its bounds."""
         x, low = pool.points[self.used].T, self.problem.xl
         return np.clip(np.where(self.turns, low + (x - low) % (2 * np.pi), x), low, self.problem.xu)
 
@@ -82,7 +82,7 @@ class _Population:
         return replace(brood, restart_bits=brood.restart_bits + self.restart_bit)
 
     def tell(self, children: Pool) -> None:
-        """pymoo evaluates the children where their descent has taken them, and selects."""
+        """Let pymoo evaluate the children where their descent has taken them, and select the next generation."""
         self.asked.set("X", self._variables(children))
         self.algorithm.evaluator.eval(self.problem, self.asked)
         self.algorithm.tell(infills=self.asked)

@@ -1,4 +1,4 @@
-"""From candidates to verdicts. A grid guided the search; what is reported comes from the exact check."""
+"""This module polishes and checks the best candidates. A grid guides the search, but the check gives the verdict."""
 
 from dataclasses import dataclass, replace
 
@@ -12,21 +12,21 @@ from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
 
 FULL_POLISH = 40
-"""Steps enough to reach the floor of an ordinary valley."""
+"""This many steps reach an ordinary local minimum."""
 STRICT_PENALTY = 300.0
 """Near a dead point half a degree past the limit can quarter the error, which the usual penalty would let pay."""
 _AGREEMENT = 1e-3
-"""In merit, and so a share of the utilisation: how closely the check must bear out the grid."""
+"""The check must confirm the grid's utilisation to within this share."""
 _ATTEMPTS = 4
 _KEPT = 3
-"""Valleys for each chain."""
+"""Each chain keeps this many local minima."""
 _HOPEFUL, _PROMISING, _TIED = 1.2, 0.7, 0.03
-"""How far behind a chain's best, in merit, a valley still gets a first polish, a full one, and the check."""
+"""A candidate within these merits of its chain's best gets a first polish, a full one, and the check."""
 _FAR_BEHIND = 3.0
-"""The same for a leader's valleys."""
+"""A leader's candidate is polished if it is within this merit of the best."""
 _FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH = 6, 15, 75
 _COARSE_TOLERANCE = 2e-4
-"""A tolerance that is fine enough, since the exchange polishes again."""
+"""This tolerance is fine enough, since the Remez exchange polishes again."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Finalist:
 
 
 def polished_minima(objective: Objective, pool: Pool, leaders: Array) -> Pool:
-    """Each chain's best valleys, polished to their floors. Candidates that meet on the way go on as one.
+    """Polish each chain's best candidates to their local minima, and merge those that meet on the way.
 
-    The leaders' valleys are long and deep, and a laggard may yet come out best, so all of theirs are followed.
+    A leader's candidates descend slowly and far, and one that is behind may yet come out best, so all are polished.
     """
     objective = replace(objective, penalty=STRICT_PENALTY)
     for steps, within in ((_FIRST_POLISH, _HOPEFUL), (_SECOND_POLISH, _PROMISING), (_LONG_POLISH, _PROMISING)):
@@ -49,14 +49,14 @@ def polished_minima(objective: Objective, pool: Pool, leaders: Array) -> Pool:
 
 
 def least_error(objective: Objective, pool: Pool) -> dict[int, Finalist]:
-    """For each chain that keeps the limits over the whole range, its design of least utilisation."""
+    """Return the design of least utilisation for each chain that keeps the limits over the whole range."""
     return confirmed(objective, pool.best(_KEPT, within=_TIED), pool.best(_KEPT))
 
 
 def least_error_near(
     objective: Objective, widest: dict[int, Finalist], best: dict[int, Finalist]
 ) -> dict[int, Finalist]:
-    """The search for the widest range may come upon a valley that is the deepest over the whole range too."""
+    """Return the designs that beat `best` once the widest-range designs are polished over the whole range."""
     if not widest:
         return {}
     known = {owner: best[owner] for owner in widest if owner in best}
@@ -99,7 +99,7 @@ def confirmed(objective: Objective, pool: Pool, reserve: Pool) -> dict[int, Fina
 def _check_each(
     objective: Objective, pool: Pool, best: dict[int, Finalist], all_of_them: bool
 ) -> tuple[list[int], list[Array]]:
-    """Enters better designs in `best`. Gives the candidates that need more polish, and the x at which each does."""
+    """Enter better designs in `best`. Return the candidates that need more polish, and the x at which each does."""
     order = np.lexsort((pool.merit, pool.owner))
     order = order if all_of_them else order[np.diff(pool.owner[order], prepend=-1) != 0]
     doubtful, missed = [], []
@@ -116,7 +116,7 @@ def _check_each(
 
 
 def _checked_merit(assessment: Assessment, widening: bool) -> float:
-    """On the scale of the search's merit."""
+    """Return the check's verdict on the scale of the search's merit."""
     if widening:
         return float(np.log(assessment.spec.reach / assessment.reach)) if assessment.reach else np.inf
     return (

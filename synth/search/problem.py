@@ -1,4 +1,4 @@
-"""A chain as a pymoo problem: for the search's own evolution, and for any other algorithm that a user cares to run."""
+"""This module states a chain as a pymoo problem, for the search's own evolution and for a user's algorithm."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ _OFFSET_STEPS = 12
 
 
 def silence_pymoo() -> None:
-    """Where its compiled modules are missing, pymoo prints a banner to standard output, which belongs to the result."""
+    """Keep pymoo from printing its banner about compiled modules to standard output, which belongs to the result."""
     Config.warnings["not_compiled"] = False
 
 
@@ -41,7 +41,7 @@ class ChainProblem(Problem):  # type: ignore[misc]
     """
 
     def __init__(self, spec: Spec, chain: Chain, nodes: int = _NODES, slack: float = 0.0) -> None:
-        """With `slack`, in radians, a design that is still on its way inside the limits counts as feasible."""
+        """Take the error at `nodes` values of x, and count a design up to `slack` radians over a limit as feasible."""
         require_traced_point(spec, [chain])
         silence_pymoo()
         self.chain, self._family, self._slack = chain_name(chain), Family(spec, [chain]), slack
@@ -53,7 +53,7 @@ class ChainProblem(Problem):  # type: ignore[misc]
         super().__init__(n_var=len(low), n_obj=1, n_ieq_constr=limits, xl=low - padding, xu=high + padding)
 
     def design(self, x: Array) -> Design:
-        """The design at a point. `synth.check` gives its verdict."""
+        """Return the design at the point `x`. `synth.check` gives its verdict."""
         if x is None or np.shape(x) != (self.n_var,):
             actual = "None, as when no feasible point was found" if x is None else f"the shape {np.shape(x)}"
             raise InputError(f"must be one point of {self.n_var} variables, but has {actual}", "x")
@@ -71,7 +71,7 @@ class ChainProblem(Problem):  # type: ignore[misc]
         out["F"], out["G"] = np.where(assembles, utilisation, NO_ASSEMBLY), np.where(assembles[:, None], excess, apart)
 
     def _shares(self, motion: Motion, points: Array) -> Array:
-        """Dy/h, with a free pointer set so that the worst samples on its two sides use the same share."""
+        """Return Dy/h, with a free pointer set so that the worst samples on its two sides use the same share."""
         objective, columns = self._objective, np.arange(points.shape[1])
         points = np.vstack([points, np.zeros(len(columns))])
         shares, weight, _ = objective.shares(motion, self._targets, points)

@@ -1,7 +1,7 @@
-"""The search of a batch of chains, step by step. Its two passes are the units of work that go to other cores.
+"""This module searches a batch of chains in two passes, which are the units of work that go to other cores.
 
-`explore` finds each chain's valleys. `refine` adds warm starts, restarts the leaders, finishes the design of least
-error, and for a chain that cannot pass, finds the design with the widest usable range.
+`explore` finds each chain's local minima. `refine` adds warm starts, restarts the leaders, finishes the design of
+least error, and for a chain that cannot pass, finds the design with the widest usable range.
 """
 
 from collections.abc import Sequence
@@ -27,42 +27,42 @@ from synth.search.widest_range import widest_range
 from synth.series.matching import solutions
 
 _BEFORE_RESTARTS, _BEFORE_WIDENING = 0.2, 0.8
-"""Shares of the second pass's time."""
+"""These shares of the second pass's time are over before the extra restarts and before the widest ranges."""
 _SOLUTIONS = 4
-"""Analytical ones, for each contender."""
+"""Each contender starts from this many analytical solutions."""
 _KEPT_MINIMA = 12
-"""Kept for each chain between the passes."""
+"""Each chain keeps this many local minima between the passes."""
 _CURVE_POINTS = np.sin(np.linspace(-1.5, 1.55, 16))
-"""Where error curves are compared: lopsided, so that no two points mirror each other."""
+"""Error curves are compared at these points, which are lopsided so that no two mirror each other."""
 
 
 @dataclass(frozen=True)
 class LocalMinimum:
     stages: list[Array]
-    """The coordinates, stage by stage."""
+    """Each stage has an array of coordinates."""
     merit: float = np.inf
-    """Of the least squares."""
+    """The merit is that of the root mean square error."""
     restart_bits: int = 0
     offset: float = 0.0
 
 
 @dataclass(frozen=True)
 class Job:
-    """One chain, with what is known of it so far."""
+    """A job holds one chain and what is known of it so far."""
 
     chain: Chain
     listed: bool
     """A chain that is not listed is searched only to seed and unmask the longer ones."""
     minima: Sequence[LocalMinimum] = ()
     warm_starts: Sequence[LocalMinimum] = ()
-    """The optima of related chains."""
+    """The search also starts from these optima of related chains."""
     contender: bool = False
-    """It may be among the best, so it starts from its analytical solutions too."""
+    """A contender may be among the best, so it starts from its analytical solutions too."""
     leader: bool = False
-    """It may well be built, so it is restarted until its restarts agree."""
+    """A leader may well be built, so it is restarted until its restarts agree."""
     result: Result | None = None
     error_curve: Array | None = field(default=None, repr=False)
-    """The error curve of its design of least utilisation."""
+    """This is the error curve of the design of least utilisation."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Run:
     effort: Effort
     chains: int
     widen: bool = True
-    """Whether a chain that fails is searched again, for its widest range."""
+    """If this is true, a chain that fails is searched again for its widest usable range."""
 
 
 def explore(run: Run, jobs: Sequence[Job]) -> list[Job]:
@@ -126,7 +126,7 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
 def _from_warm_starts(objective: Objective, jobs: Sequence[Job], contenders: Array, plan: Plan) -> Pool:
     family = objective.family
     starts = refitted(replace(objective, nodes=plan.coarse_nodes), _pool(objective, [job.warm_starts for job in jobs]))
-    # The deepest valleys are too narrow for a sample to hit, but an analytical solution lies in each.
+    # The deepest basins are too narrow for a sample to hit, but an analytical solution lies in each.
     owner, points = solutions(family, contenders, "interpolation", plan.starts + _SOLUTIONS, plan.newton_steps)
     solved = appraised(objective, Batch(family, owner), points).best(_SOLUTIONS)
     starts += replace(solved, restart_bits=solved.restart_bits + (1 << ANALYTICAL_RESTART))

@@ -1,4 +1,4 @@
-"""Tells whoever waits how far the search is, and which chain leads."""
+"""This module tells whoever waits how far the search is, and which chain leads."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -6,19 +6,19 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 Progress = Callable[[float], None]
-"""Is told the share of the work that is done."""
+"""A progress function is called with the share of the work that is done."""
 
 _listener: ContextVar[Progress] = ContextVar("listener")
 
 
 def part_of(progress: Progress, first: float, last: float) -> Progress:
-    """For a part of the work, which takes it from the first share to the last."""
+    """Return the progress function of a part of the work, which runs from the share `first` to `last`."""
     return lambda share: progress(first + (last - first) * share)
 
 
 @contextmanager
 def listening(progress: Progress) -> Iterator[None]:
-    """Hears how far a batch is that runs in this process. One on another core is heard of only when it is done."""
+    """Pass on the progress of a batch that runs in this process. One on another core reports only when done."""
     token = _listener.set(progress)
     try:
         yield

@@ -1,4 +1,4 @@
-"""Searches every chain, in the two passes of procedure.py, and puts the results in order."""
+"""This module searches every chain, in the two passes of procedure.py, and puts the results in order."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,11 +20,11 @@ _EXACT = 1e-9
 """A utilisation under this is only rounding."""
 _CONTENDERS = 32
 _BATCH = {False: 160, True: 80}
-"""Chains in one array, by whether they are rugged: enough to hide NumPy's overhead, and few enough for the cache."""
+"""This many chains, smooth or rugged, share an array: enough to hide NumPy's overhead, few enough for the cache."""
 _FIRST_PASS = 0.15
-"""Its share of the time."""
+"""The first pass takes this share of the time."""
 _WORTH_WORKERS = {False: 400, True: 40}
-"""From so many chains on, by whether they are rugged, workers save more than the second that they take to start."""
+"""From this many chains on, smooth or rugged, workers save more than the second that they take to start."""
 
 
 def rank_chains(
@@ -43,7 +43,7 @@ def search_chains(
     progress: Progress,
     widen: bool = True,
 ) -> list[Result]:
-    """As `rank_chains`, for a selection from chains that have been ranked already.
+    """Search and rank the chains, without checking that they have the names in [given].
 
     Without `widen`, a chain that fails keeps its design of least error.
     """
@@ -85,7 +85,7 @@ def _run_pass(mapper: Mapper, work: Pass, run: Run, jobs: Sequence[Job], progres
 
 
 def _batches(spec: Spec, jobs: Sequence[Job]) -> list[list[int]]:
-    """They depend on the chains alone, never on the number of workers, and so do the results."""
+    """Group the unfinished jobs into batches that do not depend on the number of workers, so that no result does."""
 
     def by_name(i: int) -> tuple[int, str]:
         return len(jobs[i].chain), chain_name(jobs[i].chain)
@@ -114,20 +114,20 @@ def _announce_leader(jobs: Sequence[Job]) -> None:
 
 
 def _with_standing(run: Run, jobs: Sequence[Job]) -> list[Job]:
-    """More work goes where it can change the answer: to the contenders, and most to the leaders among them."""
+    """Mark the contenders and the leaders, which get more work because it can change the answer."""
     chains = [job.chain for job in sorted(jobs, key=_merit) if job.listed]
     contenders, leaders = set(chains[: max(_CONTENDERS, len(chains) // 5)]), set(chains[: LEADERS[run.effort]])
     return [replace(job, contender=job.chain in contenders, leader=job.chain in leaders) for job in jobs]
 
 
 def adopted(spec: Spec, row: Result, same_as: str | None) -> Result:
-    """The row with the caller's own spec and mechanisms, in place of a worker's copies."""
+    """Return the row with the caller's own spec and mechanisms, in place of a worker's copies."""
     stages = tuple(replace(stage, mechanism=spec.mechanisms[stage.mechanism.name]) for stage in row.stages)
     return placed(replace(row, design=Design(spec, stages) if stages else None), same_as=same_as)
 
 
 def in_order(rows: Sequence[Result]) -> list[Result]:
-    """Passing rows by rising utilisation, then the rest by how far they reach."""
+    """Sort the passing rows by rising utilisation, then the rest by how far they reach."""
 
     def narrowness(row: Result) -> float:
         return 1 / reach if (reach := reach_of(row)) else float("inf")
@@ -137,12 +137,12 @@ def in_order(rows: Sequence[Result]) -> list[Result]:
 
 
 def by_utilisation(rows: Sequence[Result], utilisation: Callable[[Result], float | None]) -> list[Result]:
-    """Errors that are mere rounding count as equal."""
+    """Sort the rows by rising utilisation. Errors that are mere rounding count as equal."""
     return _by_cost(rows, lambda row: max(utilisation(row) or 0, _EXACT))
 
 
 def _by_cost(rows: Sequence[Result], cost: Callable[[Result], float]) -> list[Result]:
-    """A near tie goes to the shorter chain."""
+    """Sort the rows by rising cost. A near tie goes to the shorter chain."""
     ordered: list[Result] = []
     waiting = sorted(rows, key=cost)
     while waiting:

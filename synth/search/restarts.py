@@ -1,4 +1,4 @@
-"""Restarts a chain's search until independent restarts agree on its best design, or its budget is spent."""
+"""A chain is restarted until independent restarts agree on its best design, or its budget is spent."""
 
 from dataclasses import replace
 
@@ -14,15 +14,15 @@ from synth.search.progress import Progress
 from synth.search.starts import SAME_MINIMUM, restarted
 
 _SURVIVOR_STEPS, _FOUNDER_STEPS = 12, 15
-"""Of minimax polish. The least squares are a poor guide to the best of many valleys, so many runners get some."""
+"""Least squares are a poor guide to the best of many minima, so many candidates get these steps of minimax polish."""
 _KEPT = 3
-"""Of each restart's candidates, those that are followed to their floors."""
+"""This many of each restart's candidates are polished to their local minima."""
 
 
 def until_agreed(
     objective: Objective, pool: Pool, owners: Array, extra: ExtraRestarts, progress: Progress
 ) -> tuple[Pool, Array]:
-    """The pool with what further restarts of these chains found, and how many restarts each chain has had."""
+    """Return the pool with what extra restarts of these chains found, and how many restarts each chain has had."""
     chains = len(objective.family.chains)
     restarts = np.full(chains, RESTARTS)
     for number in range(extra.count):

@@ -1,4 +1,4 @@
-"""Each chain's starting points, and the race in which they descend and the weaker are dropped round by round."""
+"""This module draws each chain's starting points, and narrows them down by successive halving."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,11 +17,11 @@ from synth.search.polish.pool import Pool
 _AT_ONCE = 4000
 _LESSER_SWINGS = (0.6, 0.2)
 SAME_MINIMUM = 2e-3
-"""In merit: two descents by least squares that end this near are in one valley."""
+"""Two descents by least squares whose merits end this near have reached the same local minimum."""
 
 
 def fitted(objective: Objective, owner: Array, points: Array, reach: Array | None = None, swing: float = 1.0) -> Pool:
-    """Candidates from a family's coordinates, with their swing fitted and their merit known."""
+    """Return the points as candidates, with their arms fitted to `swing` times the scale and their merit known."""
     spec, pools = objective.spec, []
     for first in range(0, max(len(owner), 1), _AT_ONCE):
         part = slice(first, first + _AT_ONCE)
@@ -33,7 +33,7 @@ def fitted(objective: Objective, owner: Array, points: Array, reach: Array | Non
 
 
 def appraised(objective: Objective, batch: Batch, points: Array, reach: Array | None = None) -> Pool:
-    """Candidates from a family's coordinates as they are."""
+    """Return the points as candidates, unchanged and with their merit known."""
     more = [np.zeros(len(batch.owner))] * objective.floating
     if objective.widening and reach is not None:
         more.append(np.log(reach / objective.spec.reach))
@@ -42,12 +42,12 @@ def appraised(objective: Objective, batch: Batch, points: Array, reach: Array | 
 
 
 def sample(objective: Objective, owners: Array, plan: Plan, purpose: str) -> Pool:
-    """Each owner's starts."""
+    """Return the plan's starts for each of the owners. `purpose` selects the random stream."""
     return _sampled(objective, owners, plan, {purpose: 0})
 
 
 def _sampled(objective: Objective, owners: Array, plan: Plan, restart_bits: Mapping[str, int]) -> Pool:
-    """Each purpose draws points of its own, which carry its vote."""
+    """Return the best of a separate sample for each purpose, marked with that purpose's restart bit."""
     seed, points = objective.spec.search.seed, []
     for purpose, restart_bit in restart_bits.items():
         drawn = Pool.of(*scatter(objective.family, owners, plan.samples, seed, purpose))
@@ -64,21 +64,21 @@ def _sampled(objective: Objective, owners: Array, plan: Plan, restart_bits: Mapp
 
 
 def refitted(objective: Objective, pool: Pool, swing: float = 1.0) -> Pool:
-    """The pool's designs as fresh starts of this objective."""
+    """Return the pool's designs as fresh starts of this objective."""
     reach = None if objective.reaches is None else objective.reaches[pool.owner]
     starts = fitted(objective, pool.owner, pool.points[: objective.family.size], reach, swing)
     return replace(starts, restart_bits=pool.restart_bits)
 
 
 def descend(objective: Objective, pool: Pool, plan: Plan) -> Pool:
-    """The race by minimax steps, for an objective whose least squares mean little."""
+    """Run successive halving with minimax steps, for an objective whose least squares mean little."""
     for steps, share in plan.rounds:
         pool = polish(objective, pool if share == 1 else pool.best(max(3, round(share * plan.starts))), steps)
     return pool
 
 
 def restarted(objective: Objective, owners: Array, plan: Plan, restarts: range) -> Pool:
-    """Independent restarts: each has starts of its own, which race only each other. Gives the last round's runners."""
+    """Run independent restarts, whose starts compete only among themselves, and return the survivors."""
     one_restart = replace(
         plan, starts=max(plan.starts // len(restarts), 1), samples=max(plan.samples // len(restarts), 1)
     )
@@ -88,7 +88,7 @@ def restarted(objective: Objective, owners: Array, plan: Plan, restarts: range) 
 
 
 def successive_halving(objective: Objective, pool: Pool, plan: Plan) -> Pool:
-    """By least squares, restart by restart. The merits are of the root mean square."""
+    """Improve all starts by damped least squares, dropping each restart's worse ones after each round."""
     objective = replace(objective, nodes=plan.coarse_nodes)
     for steps, share in plan.rounds:
         survivors = max(2, round(share * plan.starts))

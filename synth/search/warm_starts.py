@@ -1,4 +1,4 @@
-"""Warm starts: each chain also starts from the optima of the chains that are like it."""
+"""Each chain also starts from the optima of the chains that are like it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,14 +15,14 @@ _MOST_SIBLINGS = 16
 
 
 def shorter(chain: Chain) -> Iterator[tuple[int, Chain]]:
-    """The chain without each of its levers in turn, with the lever's place."""
+    """Yield the chain without each of its levers in turn, with the lever's place."""
     for place, mechanism in enumerate(chain):
         if mechanism.between_angles and not mechanism.linkage and len(chain) > 1:
             yield place, chain[:place] + chain[place + 1 :]
 
 
 def with_shorter(chains: Sequence[Chain]) -> list[Job]:
-    """A job for each chain, and an unlisted one for each shorter chain that is not among them."""
+    """Return a job for each chain, and an unlisted one for each shorter chain that is not among them."""
     jobs = {chain: Job(chain, listed=True) for chain in chains}
     for chain in chains:
         for _, short in shorter(chain):
@@ -39,7 +39,7 @@ def with_warm_starts(spec: Spec, jobs: Sequence[Job], siblings: bool) -> list[Jo
         return *chain[:place], *chain[place + 1 :], place, *layouts[chain]
 
     def fits(short: Chain, chain: Chain, place: int) -> bool:
-        """What is given goes by a stage's place, so a stage that moves up may have other coordinates."""
+        """Say whether the shorter chain's coordinates carry over. They may not, since [given] goes by place."""
         return short in best and layouts[short] == layouts[chain][:place] + layouts[chain][place + 1 :]
 
     best = {job.chain: job.minima[0] for job in jobs if job.minima}
@@ -62,12 +62,12 @@ def with_warm_starts(spec: Spec, jobs: Sequence[Job], siblings: bool) -> list[Jo
 
 
 def _layout(space: StageSpace) -> tuple[object, ...]:
-    """Equal for two stages if the coordinates of one can stand for those of the other."""
+    """Return a key that is equal for two stages if the coordinates of one can stand for those of the other."""
     return tuple(coordinate.role if space.plain else coordinate for coordinate in space.coordinates)
 
 
 def _neutral(space: StageSpace) -> Array:
-    """A lever with all of its coordinates at zero has a gain of 1, and so changes the motion least."""
+    """Return the coordinates at which a lever changes the motion least. Zero gives a gain of 1."""
     return np.array(
         [0.0 if space.plain else (coordinate.low + coordinate.high) / 2 for coordinate in space.coordinates]
     )

@@ -1,4 +1,4 @@
-"""For a chain that cannot pass: the design with the widest usable range. Its x₀ comes from accuracy/usable_range.py."""
+"""This module finds the design with the widest usable range, for a chain that cannot pass."""
 
 from dataclasses import replace
 
@@ -15,18 +15,18 @@ from synth.search.starts import SAME_MINIMUM, fitted, refitted, sample
 
 _ATTEMPTS = 4
 _KEPT, _KNOWN = 3, 6
-"""For each chain: the valleys that are polished, and those of least error that it starts from."""
+"""Each chain polishes this many candidates, and starts from this many local minima of the whole range's error."""
 _FRESH = 0.6
-"""Fresh starts, as a share of those for the least error."""
+"""The fresh starts number this share of those for the least error."""
 _HOPEFUL, _PROMISING, _TIED = 1.2, 0.3, 0.02
-"""How far behind a chain's best a valley still gets a first polish, a full one, and the check. These are logarithms."""
+"""A candidate within these merits of its chain's best gets a first polish, a full one, and the check."""
 _FIRST_POLISH, _COARSE_TOLERANCE = 6, 2e-4
 _ORDER = 4
 """An error grows about as this power of the range."""
 _PEAK = 0.35
-"""The logarithm of an error's peak over its root mean square."""
+"""An error's peak over its root mean square has about this logarithm."""
 _CAUTIOUS = 0.4
-"""The share of a reach to start from where nothing shows that more can be had."""
+"""A start takes this share of a reach where nothing shows that more can be had."""
 _BORNE_OUT = 0.9
 """A polish has stalled if the check finds less than this share of the reach that it claims."""
 
@@ -34,7 +34,7 @@ _BORNE_OUT = 0.9
 def widest_range(
     objective: Objective, known: Pool, owners: Array, contenders: Array, plan: Plan
 ) -> dict[int, Finalist]:
-    """For each of the owners, its design with the widest usable range, where it has one. Contenders get more starts."""
+    """Return each owner's design with the widest usable range, where it has one. Contenders get more starts."""
     widening = replace(objective, widening=True)
     pool = _starts(widening, known, owners, np.intersect1d(owners, contenders), plan)
     best: dict[int, Finalist] = {}
@@ -54,7 +54,7 @@ def widest_range(
 
 
 def _starts(widening: Objective, known: Pool, owners: Array, contenders: Array, plan: Plan) -> Pool:
-    """The valleys of least error, and fresh points, race for the least error over as much as the chain may reach."""
+    """Return starts from the known minima and fresh points, each fitted over the range that its chain may reach."""
     whole, known = widening.spec.reach, known.of_chains(owners).best(_KNOWN)
     reaches, leaders = np.full(len(widening.family.chains), _CAUTIOUS * whole), known.best(1)
     reaches[leaders.owner] = whole * np.clip(np.exp(-(leaders.merit + _PEAK) / _ORDER), 0.1, 0.95)
@@ -74,19 +74,19 @@ def _starts(widening: Objective, known: Pool, owners: Array, contenders: Array, 
 
 
 def _likely_reach(pool: Pool, reaches: Array, whole: float) -> Array:
-    """At which each candidate's error would just fill the envelope. The power law holds only near the present one."""
+    """Estimate the reach at which each candidate's error would fill the envelope, by a power law that holds nearby."""
     return np.minimum(reaches[pool.owner] * np.exp(-np.clip(pool.merit + _PEAK, -1.5, 3) / _ORDER), whole)
 
 
 def _stalled(widening: Objective, pool: Pool, best: dict[int, Finalist]) -> Pool:
-    """A peak outside the envelope is no lower for a slightly shorter range, so a polish can stall on too long a one."""
+    """Return the candidates that claim too long a range. Shortening it a little lowers no peak, so they stall."""
     leaders = pool.best(1)
     reached = np.array([best[owner].assessment.reach if owner in best else 0 for owner in leaders.owner])
     return pool[np.isin(pool.owner, leaders.owner[reached < _BORNE_OUT * widening.reach(leaders.points)])]
 
 
 def _past_steps(widening: Objective, pool: Pool) -> Pool:
-    """Slopes cannot see over a step in the envelope, so a range that ends at one is tried again from just beyond."""
+    """Return starts just beyond each step in the envelope at which a range ends, since slopes cannot see past it."""
     spec = widening.spec
     steps = np.abs(spec.envelope.breaks - spec.zero)
     steps = steps[(steps > 0) & (steps < 0.98 * spec.reach), None]

@@ -1,4 +1,4 @@
-"""Runs batches here, on other cores or on other machines, and gives the same results whichever it is."""
+"""Batches run here, on other cores or on other machines, with the same results."""
 
 import logging
 import signal
@@ -19,7 +19,7 @@ Mapper: TypeAlias = Callable[[Pass, Run, Sequence[Sequence[Job]]], Iterator[list
 
 
 def guarded(work: Pass, run: Run, jobs: Sequence[Job]) -> list[Job]:
-    """One chain's failure must not cost the others their rows, so a batch that fails is run again in halves."""
+    """Run a batch, and again in halves if it fails, so that one chain's failure costs no other its row."""
     try:
         return work(run, jobs)
     except InputError:
@@ -38,7 +38,7 @@ def _leave_interrupts_to_the_parent() -> None:
 
 @contextmanager
 def workers(jobs: int | None, scheduler: str | None) -> Iterator[Mapper]:
-    """A failed search is logged as an error here, in the caller's process, since its row may never be shown."""
+    """Yield a function that runs batches. It logs a failed search here, since that row may never be shown."""
     told: set[str] = set()
 
     def watched(work: Pass, run: Run, batches: Sequence[Sequence[Job]]) -> Iterator[list[Job]]:

@@ -1,1 +1,1 @@
-"""The local search: takes each candidate to the floor of its own valley, by the minimax method."""
+"""The local search takes each candidate to its nearest local minimum of the largest error."""

@@ -1,4 +1,4 @@
-"""The last polish: a Remez exchange, which moves the grid onto the points where the error truly peaks."""
+"""The last polish is a Remez exchange, which moves the grid onto the points where the error truly peaks."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -14,14 +14,14 @@ from synth.search.polish.objective import Objective, Targets
 from synth.search.polish.pool import Pool
 
 _ROUNDS = ((0.01, 6), (0.002, 5), (0.002, 12), (0.002, 12))
-"""The first trust radius and the steps of each."""
+"""Each round has a first trust radius and a number of steps."""
 _FINE = 6
 _MOST_KNOTS = 300
 _FIRM_PENALTY = 1000.0
 
 
 def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective, Pool]:
-    """The pool, polished on its own peaks, and the objective that holds those points."""
+    """Polish the pool on its own peaks. Return the objective that holds those points, and the pool."""
     objective = replace(objective, penalty=_FIRM_PENALTY)
     for radius, steps in _ROUNDS[:rounds]:
         objective = objective.with_points(_peaks(objective, pool))
@@ -31,7 +31,7 @@ def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective
 
 @lru_cache(maxsize=16)
 def features(spec: Spec) -> Array:
-    """The knots, thinned to those where the envelope is narrowest, and points that close in on a steep end."""
+    """Return the tables' knots, thinned to where the envelope is narrowest, and points that close in on a steep end."""
     x = spec.knots
     if len(x) > _MOST_KNOTS:
         h = spec.envelope(x)
@@ -44,7 +44,7 @@ def features(spec: Spec) -> Array:
 
 
 def _peaks(objective: Objective, pool: Pool) -> Array:
-    """Where each candidate's error peaks, and where each of its pressure angles does."""
+    """Return the x at which each candidate's error peaks, and at which each of its pressure angles does."""
     spec, family = objective.spec, objective.family
     fine = replace(objective, nodes=_FINE * (objective.nodes - 1) + 1, extra=None)
     knots = features(spec)
@@ -64,7 +64,7 @@ def _peaks(objective: Objective, pool: Pool) -> Array:
 
 
 def _vertices(x: Array, height: Array, count: int, keep_samples: bool) -> Array:
-    """The tops of the parabolas through the highest inner peaks. A peak at a corner is the sample itself."""
+    """Return the tops of the parabolas through the highest inner peaks. A peak at a corner is the sample itself."""
     peaked = (height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:])
     count = max(1, min(count, int(peaked.sum(axis=0).max())))
     top = 1 + np.argsort(np.where(peaked, -height[1:-1], np.inf), axis=0, kind="stable")[:count]

@@ -1,7 +1,7 @@
-"""The quick descent: damped least squares (Levenberg, 1944; Marquardt, 1963), on a whole pool at once.
+"""The quick descent is damped least squares (Levenberg, 1944; Marquardt, 1963), on a whole pool at once.
 
-On Chebyshev's points the least squares lie in the same valley as the minimax, and a step costs a fraction of a linear
-program's. So this sorts the many starts into their valleys, and only the best get the minimax polish.
+On Chebyshev's points the least squares lie in the same basin as the minimax, and a step costs a fraction of a linear
+program's. So this sorts the many starts into their basins, and only the best get the minimax polish.
 """
 
 import numpy as np
@@ -14,19 +14,19 @@ from synth.search.polish.pool import FIRST_RADIUS, Pool
 _FIRST_DAMPING, _MOST_DAMPING = 0.1, 1e7
 _EASE, _STIFFEN = 0.2, 6.0
 _GOOD, _POOR = 0.4, 0.1
-"""Shares of the promised gain, above which the damping is eased and under which it is stiffened."""
+"""The damping falls if a step makes more than the first share of its predicted gain, and rises under the second."""
 _LONGEST_STEP = 0.6
 _CORRECTIONS = 2
 _STALLED = 2e-3
 """A step that promises less than this share of the error ends the descent."""
 _AT_ONCE = 2500
-"""Candidates whose arrays still fit in the processor's cache."""
+"""The arrays of this many candidates still fit in the processor's cache."""
 _PINNED = 1e8
-"""The weight that holds a coordinate on its bound."""
+"""This weight holds a coordinate on its bound."""
 
 
 def fit(objective: Objective, pool: Pool, steps: int) -> Pool:
-    """The merit that it gives is of the root mean square, and the radius stands for the inverse of the damping."""
+    """Lower each candidate's root mean square error, which becomes its merit. The radius holds the inverse damping."""
     points, merit, radius = pool.points.copy(), pool.merit.copy(), pool.radius.copy()
     scale = FIRST_RADIUS * _FIRST_DAMPING
     for _ in range(steps):
@@ -39,7 +39,7 @@ def fit(objective: Objective, pool: Pool, steps: int) -> Pool:
 
 
 def _step(objective: Objective, owner: Array, start: Array, damping: Array) -> tuple[Array, Array, Array]:
-    """As in the minimax polish, a step that disappoints is corrected with the values that it met."""
+    """Take one step, with second-order corrections if it gains too little. Return the points, merits and dampings."""
     batch = Batch(objective.family, owner)
     here = objective(batch, start, slopes=True)
     model = _Model(objective, owner, start, here, damping)
@@ -66,14 +66,14 @@ def _step(objective: Objective, owner: Array, start: Array, damping: Array) -> t
 
     success = (before - merit) / promise
     eased = damping * np.where(success > _GOOD, _EASE, np.where(success > _POOR, 1.0, _STIFFEN))
-    # A heavily damped step promises little even far from the floor.
+    # A heavily damped step promises little even far from the minimum.
     ended = ~(promise > _STALLED * np.minimum(1, 0.01 / damping)) | (eased > _MOST_DAMPING)
     rms = np.where(np.isfinite(merit), merit, np.inf) - np.log(here.goals) / 2
     return best, rms, np.where(ended, np.inf, eased)
 
 
 def _residuals(rows: Rows, size: Array) -> Array:
-    """The errors over their size at the step's start, then by how much each limit is broken."""
+    """Return the errors over their size at the step's start, then by how much each limit is broken."""
     limited, bounds = rows.values[rows.goals :], rows.bounds[rows.goals :, None]
     return np.concatenate([rows.values[: rows.goals] / size, limited - np.clip(limited, -bounds, bounds)])
 
@@ -84,7 +84,7 @@ def _log_norm(residuals: Array, goals: int, least: float = 1e-12) -> Array:
 
 
 class _Model:
-    """The linear model of a step. Its arrays run by candidate first, as NumPy's solver wants them."""
+    """This is the linear model of a step. Its arrays run by candidate first, as NumPy's solver wants them."""
 
     def __init__(self, objective: Objective, owner: Array, start: Array, here: Rows, damping: Array) -> None:
         assert here.slopes is not None
@@ -95,7 +95,7 @@ class _Model:
         self.low, self.high = ((bound - start).T for bound in objective.box(owner))
 
     def solve(self, chosen: Array, residuals: Array, moved: Array) -> tuple[Array, Array]:
-        """The whole move from the start, given the residuals after the move so far, and those that it should leave."""
+        """Return the whole move from the start and its predicted residuals, given those after the move so far."""
         residuals, moved, damping, slopes = residuals.T, moved.T, self.damping[chosen], self.slopes[chosen]
         slopes[:, self.goals :] *= (residuals[:, self.goals :] != 0)[..., None]
         normal = slopes.transpose(0, 2, 1) @ slopes
@@ -108,7 +108,7 @@ class _Model:
 
 
 def _within_box(normal: Array, pull: Array, low: Array, high: Array) -> Array:
-    """Solves the normal equations. A coordinate that would leave the box is pinned to it, and the rest make up."""
+    """Solve the normal equations. A coordinate that would leave the box is held on it, and the rest make up."""
     step, diagonal = np.linalg.solve(normal, pull[..., None])[..., 0], np.einsum("bii->bi", normal)
     for _ in range(2):
         bound = np.clip(step, low, high)

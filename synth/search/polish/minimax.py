@@ -1,8 +1,8 @@
-"""The minimax polish: sequential linear programs in a trust region (Madsen, 1975), on a whole pool at once.
+"""The minimax polish solves sequential linear programs in a trust region (Madsen, 1975), on a whole pool at once.
 
-The error lies in narrow curved valleys, out of which a straight step soon climbs. So a step that disappoints is
+The error is low only in narrow curved basins, out of which a straight step soon climbs. So a step that disappoints is
 corrected with the values that it met, and the same slopes, before it is judged (Fletcher, 1982). A candidate that
-still crawls along its valley sends a copy ahead, and goes on from there if that does better (Hooke and Jeeves, 1961).
+still crawls along its basin tries a pattern move, and goes on from there if that does better (Hooke and Jeeves, 1961).
 """
 
 from dataclasses import dataclass
@@ -19,22 +19,22 @@ _CORRECTIONS = 2
 _WIDEST = 0.6
 _NARROWEST = 1e-9
 _SUCCESS, _GROWTH = np.array([0, 0.25, 0.6]), np.array([0.25, 0.5, 1, 2])
-"""Shares of the promised gain, and between them, the factors on the trust radius."""
+"""These shares of the predicted gain divide the outcomes of a step, and each has a factor on the trust radius."""
 _MOST_SPEEDUP = 2.0
-"""How much faster than in its last lap a candidate may yet run."""
+"""A candidate may yet improve this many times as fast as in its last cycle."""
 _FAR_OFF = 1e300
 _CYCLE = 3
-"""Steps, after which progress is weighed."""
+"""Progress is judged after each cycle of this many steps."""
 _STALLED = 4
-"""A lap that gains less than so many tolerances ends the polish."""
+"""A cycle that gains less than this many tolerances ends the polish."""
 _PATTERN_MOVES_FROM, _PATTERN_MOVE = 6, 1.5
-"""After so many steps, a copy starts each lap so many of the last lap's strides ahead."""
+"""After this many steps, a copy starts each cycle ahead by this multiple of the last cycle's move."""
 
 
 def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4, stop_hopeless: bool = False) -> Pool:
-    """Improve each candidate until a step promises less than `tolerance` of its goal, or a lap gains next to nothing.
+    """Improve each candidate until a step promises less than `tolerance` of its goal, or a cycle gains little.
 
-    With `racing`, one also stops when its pace will not take it near its chain's best.
+    With `stop_hopeless`, one also stops when its pace will not take it near its chain's best.
     """
     points, merit, radius = pool.points.copy(), pool.merit.copy(), pool.radius.copy()
     stride, live = np.zeros_like(points), np.flatnonzero(radius > 0)
@@ -52,7 +52,7 @@ def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4
         won = np.arange(len(live))
         if leaping.size:
             won += len(live) * (cycle.merit[len(live) :] < cycle.merit[: len(live)])
-        # A lap that went on narrowing its trust region has not had its chance yet.
+        # A cycle that went on narrowing its trust region has not had its chance yet.
         conclusive = (done > 0) & (cycle.radius[won] > radius[live] / 8)
         gain = merit[live] - np.minimum(cycle.merit[won], _FAR_OFF)
         stride[:, live] = cycle.points[:, won] - points[:, live]
@@ -73,16 +73,16 @@ def _behind(owner: Array, merit: Array) -> Array:
 
 @dataclass
 class _Cycle:
-    """The candidates that run it, by their last axis."""
+    """A cycle holds the candidates that take its steps, along the last axis of each array."""
 
     number: Array
-    """In the pool, as the objective knows them."""
+    """Each candidate has this index in the pool, by which the objective knows it."""
     owner: Array
     points: Array
     merit: Array
     radius: Array
     active: Array
-    """The rows that bound the last step, and so most likely the next."""
+    """These rows bound the last step, and so most likely the next."""
 
     def run(self, objective: Objective, steps: int, tolerance: float) -> None:
         for _ in range(steps):

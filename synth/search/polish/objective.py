@@ -1,4 +1,4 @@
-"""What the search minimises, on a grid of x: the utilisation, or the inverse of the usable range."""
+"""The search minimises the utilisation, or the inverse of the usable range, on a grid of x."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ _NOTCHES = 6
 
 @dataclass(frozen=True)
 class Rows:
-    """Values by row and candidate: first the goals, then those whose sizes are bounded, weighted as penalties."""
+    """The values run by row and candidate: first the goals, then the bounded quantities, weighted as penalties."""
 
     values: Array
     bounds: Array
@@ -41,15 +41,15 @@ class Rows:
 
 
 class Targets(NamedTuple):
-    """What the spec asks for at each x of a grid."""
+    """The targets are what the spec asks for at each x of a grid."""
 
     x: Array
     travel: Array
     angle: Array
     weight: Array
-    """One over the envelope's half-width."""
+    """The weight is one over the envelope's half-width."""
     middle: Array | None
-    """Of an uneven envelope."""
+    """Only an uneven envelope has a middle other than zero."""
 
     @classmethod
     def at(cls, spec: Spec, x: Array) -> "Targets":
@@ -72,13 +72,13 @@ class Objective:
     nodes: int
     widening: bool = False
     penalty: float = 30.0
-    """What one radian over the pressure-angle limit costs, in e-folds of the goal."""
+    """One radian over the pressure-angle limit adds this much to the merit, which is a logarithm."""
     margin: float = 2e-4
-    """The share of the envelope that a widest-range design leaves free. A peak just over 1 would cut it short."""
+    """A widest-range design leaves this share of the envelope free, since a peak just over 1 would cut it short."""
     extra: Array | None = None
-    """More values of x, by position and candidate."""
+    """These further values of x join the grid, by position and candidate."""
     reaches: Array | None = None
-    """By chain: how far from the zero point the error counts, if not over the whole range."""
+    """Each chain's error counts only this far from the zero point, if not over the whole range."""
 
     @property
     def spec(self) -> Spec:
@@ -86,7 +86,7 @@ class Objective:
 
     @cached_property
     def folded(self) -> bool:
-        """Whether the error is odd, so that half of the range tells all."""
+        """Say whether the error is an odd function, so that half of the range tells all."""
         spaces = (space for kinds in self.family.kinds for space in kinds)
         return self.spec.symmetric and all(space.odd for space in spaces)
 
@@ -98,7 +98,7 @@ class Objective:
         return replace(self, extra=x if self.extra is None else np.concatenate([self.extra, x]))
 
     def box(self, owner: Array) -> tuple[Array, Array]:
-        """The bounds of a polish, with those of the pointer's offset and the reach where they are searched."""
+        """Return the bounds of a polish, with those of the pointer's offset and the reach where they are searched."""
         least, most = self.family.box(owner)
         more = np.ones((1, len(owner)))
         low = [least, *[-1e3 * more] * self.floating]
@@ -107,7 +107,7 @@ class Objective:
 
     @cached_property
     def _fractions(self) -> Array:
-        """Chebyshev's points, near which the error peaks, as signed shares of the way from the zero to an end."""
+        """Return Chebyshev's points, near which the error peaks, as signed shares of the way from zero to an end."""
         spec = self.spec
         if self.folded:
             start = 0 if spec.zero in spec.envelope.pinches else 1
@@ -118,7 +118,7 @@ class Objective:
 
     @cached_property
     def _steps_and_notches(self) -> Array:
-        """Where the envelope has a step or a notch."""
+        """Return the x at which the envelope has a step or a notch."""
         spec = self.spec
         x = np.union1d(spec.envelope.breaks, notches(spec.envelope, _NOTCHES))
         if spec.envelope.uneven:
@@ -129,7 +129,7 @@ class Objective:
 
     @cached_property
     def _first_motion(self) -> float:
-        """How far from the zero point the travel has digits enough, which is far if it goes as a power of x."""
+        """Return the least distance from the zero point at which the travel stands clear of rounding error."""
         spec = self.spec
         steps = spec.reach * np.geomspace(1e-7, 1, 29)
         moved = np.abs(spec.travel(np.clip(spec.zero + np.outer([-1, 1], steps), spec.low, spec.high))).max(axis=0)
@@ -139,7 +139,7 @@ class Objective:
         return self.spec.reach * (np.exp(points[-1]) if self.widening else np.ones(1))
 
     def grid(self, reach: Array, chosen: Array | slice = slice(None), more: Array | None = None) -> Array:
-        """x by position and candidate, out to each candidate's reach."""
+        """Return x by position and candidate, out to each candidate's reach."""
         spec, fractions = self.spec, self._fractions
         below, above = np.minimum(reach, spec.zero - spec.low), np.minimum(reach, spec.high - spec.zero)
         fixed = [self._steps_and_notches, *([] if self.extra is None else [self.extra[:, chosen]])]
@@ -160,7 +160,7 @@ class Objective:
         return Targets.at(self.spec, self.grid(np.array([self.spec.reach])))
 
     def shares(self, motion: Motion, targets: Targets, points: Array) -> tuple[Array, Array, Array]:
-        """Dy/h, its slope by the pointer's angle, and the gear with the sense in which each candidate turns."""
+        """Return Dy/h, its slope by the pointer's angle, and the gear with the sense in which each candidate turns."""
         spec, (x, _, mark, weight, middle) = self.spec, targets
         gear = spec.gear * (np.ones(1) if spec.search.sense != "falling" else -np.ones(1))
         if spec.search.sense == "either":
@@ -174,7 +174,7 @@ class Objective:
         return shares, weight / slope, gear
 
     def __call__(self, batch: Batch, points: Array, chosen: Array | slice = slice(None), slopes: bool = False) -> Rows:
-        """`chosen` says which of the candidates that `extra` was made for are in the batch."""
+        """Evaluate the points. `chosen` says which of the candidates that `extra` was made for are in the batch."""
         with np.errstate(all="ignore"):
             return self._rows(batch, points, chosen, slopes)
 
@@ -216,7 +216,7 @@ class Objective:
         return Rows(values, bounds, goals, jacobian)
 
     def _steepest(self, angles: Array) -> Array:
-        """Where each angle is largest: once in each half of the range, since both ends may be at the limit."""
+        """Return where each angle is largest in each half of the range, since both ends may be at the limit."""
         size = np.abs(angles)
         if self.folded:
             return size.argmax(axis=1)[:, None]

@@ -1,4 +1,4 @@
-"""The candidates that a search has in hand."""
+"""A pool holds the candidates that a search has in hand."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from synth.formula.expression import Array
 FIRST_RADIUS = 0.25
 _SAME_POLISHED_MINIMUM = 1e-4
 AGREES = 0.01
-"""In merit, and so a share of the error."""
+"""A restart agrees with the best if its error is greater by less than this share."""
 _EXACT = np.log(1e-7)
 """Errors under this share of the envelope are all as good as none."""
 
@@ -17,14 +17,14 @@ _EXACT = np.log(1e-7)
 @dataclass(frozen=True)
 class Pool:
     owner: Array
-    """Each candidate's chain."""
+    """Each candidate belongs to the chain with this index in the family."""
     points: Array
     merit: Array
-    """The logarithm of the goal, plus the penalty for broken limits. Lower is better."""
+    """The merit is the logarithm of the goal, plus the penalty for broken limits. Lower is better."""
     radius: Array
-    """Of the trust region in which each is polished; zero once it has converged."""
+    """Each candidate is polished in a trust region of this radius, which is zero once it has converged."""
     restart_bits: Array
-    """A bit for each independent restart that led to it. A warm start has none."""
+    """A bit is set for each independent restart that led to the candidate. A warm start has none."""
 
     @classmethod
     def of(cls, owner: Array, points: Array, merit: Array | None = None) -> "Pool":
@@ -45,7 +45,7 @@ class Pool:
         return self[np.isin(self.owner, owners)]
 
     def ranked(self, by_restart: bool = False) -> tuple["Pool", Array]:
-        """In order of chain and merit, with each one's place among its chain's or, if `apart`, among its restart's."""
+        """Return the pool sorted by chain and merit, and each candidate's place within its chain or its restart."""
         pool = self[np.lexsort((self.merit, self.restart_bits * by_restart, self.owner))]
         first = (np.diff(pool.owner, prepend=-1) != 0) | (np.diff(pool.restart_bits * by_restart, prepend=-1) != 0)
         index = np.arange(len(pool))
@@ -54,7 +54,10 @@ class Pool:
     def best(
         self, count: int, within: float = np.inf, by_restart: bool = False, same: float = _SAME_POLISHED_MINIMUM
     ) -> "Pool":
-        """Each chain's best few that assemble. One that has converged takes in its twins, with their votes."""
+        """Return up to `count` candidates of each chain, or restart, whose merit is `within` that of the best.
+
+        Candidates whose merits differ by less than `same` are merged, with their restart bits.
+        """
         pool, place = self[np.isfinite(self.merit)].ranked(by_restart)
         if not len(pool):
             return pool
@@ -68,7 +71,7 @@ class Pool:
         return pool[(place < count) & (pool.merit <= pool.merit[np.arange(len(pool)) - place] + within)]
 
     def agreement(self, chains: int) -> Array:
-        """For each chain, how many restarts have come as deep as its best candidate."""
+        """Return, for each chain, how many restarts have done as well as its best candidate."""
         least, restart_bits = np.full(chains, np.inf), np.zeros(chains, np.int64)
         np.minimum.at(least, self.owner, self.merit)
         near = np.isfinite(self.merit) & (self.merit <= np.maximum(least[self.owner] + AGREES, _EXACT))

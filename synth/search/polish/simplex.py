@@ -1,4 +1,4 @@
-"""Thousands of small minimax programs, solved side by side by the dual simplex method.
+"""This module solves thousands of small minimax programs side by side, by the dual simplex method.
 
 Each is: over −1 ≤ y ≤ 1, minimise t + s, where |value + slope·y| ≤ t in the first rows, the goals, and
 |value + slope·y| ≤ bound + s in the rest, with s ≥ 0. On the goals alone this is Stiefel's exchange algorithm.
@@ -11,7 +11,7 @@ from synth.formula.expression import Array
 
 _TOLERANCE = 1e-7
 _LIKELY_WEIGHT = 30.0
-"""The weight of a likely row's violation. It saves a third of the pivots."""
+"""A likely row's violation counts this many times, which saves a third of the pivots."""
 
 
 class MinimaxPrograms:
@@ -46,7 +46,7 @@ class MinimaxPrograms:
         self.signs, self.inverse = self.signs.take(chosen, axis=-1), self.inverse.take(chosen, axis=-1)
 
     def solve(self, values: Array, likely: Array | None = None) -> tuple[Array, Array]:
-        """y and t + s. Other values leave the basis dual feasible, so a second solution takes few pivots.
+        """Return y and t + s. Other values leave the basis dual feasible, so a second solution takes few pivots.
 
         The `likely` rows enter first where they are violated, which spares most of the detours.
         """
