@@ -1,1 +1,1 @@
-"""The coordinates in which a chain is searched, and many candidates of many chains evaluated in one array."""
+"""This package gives a chain the coordinates in which it is searched, and evaluates many candidates in one array."""

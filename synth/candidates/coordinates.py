@@ -1,4 +1,4 @@
-"""A stage's dimensions as formulas in the coordinates of the search.
+"""This module writes a stage's dimensions as formulas in the coordinates of the search.
 
 The coordinates are the logarithms of the working arms, so the arm limit is a box. Only the gain of a two-armed stage
 between two angles decides the error, so such a stage has that one coordinate. A held or tied dimension has none, and
@@ -20,9 +20,9 @@ from synth.model.spec import Limits
 Role = Literal["arm", "shape", "start", "turn", "branch"]
 
 MARGIN = 1e-6
-"""The share of a limit that a guard keeps free, since the search meets a guard only to rounding."""
+"""A guard keeps this share of a limit free, since the search meets a guard only to rounding."""
 _SHORTEST = 1e-3
-"""The least value of a length that is no arm, as a share of the least arm."""
+"""A length that is no arm must be at least this share of the least arm."""
 _FAR_OUTSIDE = 5
 """A guard is cut off here, where its exponential would swamp all else."""
 
@@ -37,19 +37,19 @@ class Coordinate:
 
 class Guard(NamedTuple):
     excess: Node
-    """Must stay under zero."""
+    """The constraint holds where this formula is under zero."""
     dimensions: tuple[str, ...]
     demand: str
-    """What it asks for, in words."""
+    """This says in words what the constraint asks for."""
 
 
 class Layout:
-    """One stage's values and guards. A tied dimension appears in them by its label, until its tie is put in."""
+    """A layout holds one stage's values and guards. A tied dimension appears by its label until its tie is put in."""
 
     def __init__(
         self, mechanism: Mechanism, limits: Limits, coordinates: list[Coordinate], given: Given, place: int
     ) -> None:
-        """The stage's coordinates will be added to these."""
+        """Prepare a layout that will append the stage's coordinates to `coordinates`."""
         self.mechanism, self.limits, self.coordinates = mechanism, limits, coordinates
         self.given, self.place, self.rules = given, place, given.at(place)
         self.values: dict[str, Node] = {}
@@ -57,7 +57,7 @@ class Layout:
         self.turns = False
 
     def lay_out(self, free_start: bool, sized: bool) -> None:
-        """With `sized`, every arm has a coordinate, as when tolerances make the size matter."""
+        """Write the values and guards. With `sized`, every arm has a coordinate, since tolerances need the size."""
         boxed = self._lay_lengths(sized)
         for dimension in self.mechanism.dimensions:
             if dimension.kind != "length" and dimension.name in self.rules:
@@ -108,7 +108,7 @@ class Layout:
         return self._add("turn" if self.turns else "shape" if full_turn else "start", low, high)
 
     def _lay_lengths(self, sized: bool) -> set[str]:
-        """Gives the arms whose limits are sides of the box."""
+        """Write the lengths' formulas, and return the arms whose limits are sides of the box."""
         mechanism, (least, greatest) = self.mechanism, self.limits.arm
         lengths = [dimension for dimension in mechanism.dimensions if dimension.kind == "length"]
         arms = _arm_matrix(mechanism)
@@ -133,7 +133,7 @@ class Layout:
         return boxed
 
     def _sizes(self, lengths: list[Dimension], arms: Array) -> tuple[Array, list[Node], set[str]]:
-        """Sizes that decide the lengths, as a linear map of those; and the arms that are among the sizes."""
+        """Return the linear map from the lengths to sizes that decide them, the sizes, and the arms among those."""
         (least, greatest), each_length = self.limits.arm, np.eye(len(lengths))
         rules = [self.rules.get(length.name) for length in lengths]
         rows = [row for rule, row in zip(rules, each_length, strict=True) if rule]
@@ -177,7 +177,7 @@ class Layout:
 
 
 def _arm_matrix(mechanism: Mechanism) -> Array:
-    """The arms as a linear map of the lengths. It has no rows if they are not linear, or not independent."""
+    """Return the arms as a linear map of the lengths. It has no rows if they are not linear, or not independent."""
     lengths = mechanism.lengths
     slopes = [[derivative(arm, name) for name in lengths] for arm in mechanism.arms.values()]
     if slopes and lengths and all(slope.op == "constant" for row in slopes for slope in row):

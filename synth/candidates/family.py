@@ -1,4 +1,4 @@
-"""Chains that share one set of columns, so that their candidates share arrays.
+"""A family is a set of chains that share one layout of coordinates, so that their candidates share arrays.
 
 A candidate is a column of `points`, and `owner` says which chain each belongs to. The candidates run along the last
 axis of every array, where NumPy is fastest.
@@ -19,7 +19,7 @@ from synth.model.kinematics.mechanism import DRIVE, Chain
 from synth.model.spec import Limits, Spec
 
 _OVERRUN = 20
-"""In radians: about three turns past either bound."""
+"""A crank may turn this many radians, about three turns, past either bound."""
 _STROKE_POINTS, _STROKE_MARGIN, _STROKE_STEP = 17, 2e-3, 1e-6
 """A stroke is measured at so many positions, kept this share over its limit, and differenced over this step."""
 
@@ -55,7 +55,7 @@ class Family:
         self.rugged = any(space.rugged for kinds in self.kinds for space in kinds)
 
     def box(self, owner: Array) -> tuple[Array, Array]:
-        """The bounds of a local solver, in which a turn goes on past ±180°."""
+        """Return the bounds for a local solver, in which a turn goes on past ±180°."""
         return self._box[0].take(owner, axis=1), self._box[1].take(owner, axis=1)
 
     def design(self, owner: int, point: Array) -> Design:
@@ -63,11 +63,11 @@ class Family:
         return imposed(Design(self.spec, tuple(stages)))
 
     def column(self, place: int, space: StageSpace) -> int:
-        """Where the coordinates that a stage reads begin."""
+        """Return the index at which the coordinates that a stage reads begin."""
         return self.first[place - space.lag]
 
     def split(self, owner: int, point: Array) -> list[Array]:
-        """A point's coordinates stage by stage, a form that does not depend on the family."""
+        """Return a point's coordinates stage by stage, a form that does not depend on the family."""
         return [point[i:][: len(space.coordinates)] for i, space in zip(self.first, self.spaces[owner], strict=False)]
 
     def join(self, stages: Sequence[Array]) -> Array:
@@ -80,17 +80,17 @@ class Family:
 @dataclass(frozen=True)
 class Motion:
     output: Array
-    """By position and candidate."""
+    """The chain's output runs by position and candidate."""
     angles: Array
-    """Every angle that the pressure-angle limit bounds, by angle, position and candidate."""
+    """These are all the angles that the pressure-angle limit bounds, by angle, position and candidate."""
     drives: list[Array]
-    """What enters each stage."""
+    """Each stage is driven by one of these motions."""
     slopes: list[Array]
-    """Of each stage's output, by coordinate, position and candidate."""
+    """Each stage's output has these derivatives, by coordinate, position and candidate."""
 
 
 class Batch:
-    """Candidates, grouped by their mechanism at each place in the chain."""
+    """A batch groups candidates by their mechanism at each place in the chain, and evaluates them together."""
 
     def __init__(self, family: Family, owner: Array) -> None:
         self.family, self.owner = family, owner
@@ -157,7 +157,7 @@ class Batch:
         return np.asarray(2 * spec.limits.pressure_angle / (1 + share))
 
     def angle_slopes(self, points: Array, motion: Motion, where: Array, wanted: Array) -> Array:
-        """The slopes of the bounded angles by coordinate, at the positions `where` and for the `wanted` ones only."""
+        """Return the slopes of the `wanted` bounded angles by coordinate, at the positions `where`."""
         family = self.family
         slopes = np.zeros((family.size, *where.shape))
         for place, groups in enumerate(self.groups):

@@ -1,4 +1,4 @@
-"""Makes a design keep what its spec gives to the last digit, where arithmetic has left it a little off."""
+"""This module makes a design keep what its spec gives to the last digit, where arithmetic has left it a little off."""
 
 from collections.abc import Mapping
 from dataclasses import replace

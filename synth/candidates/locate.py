@@ -1,4 +1,4 @@
-"""A design's coordinates in a family in which every length has one."""
+"""This module finds a design's coordinates in a family in which every length has one."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ def locate(family: Family, owner: int, design: Design) -> Array:
 
 
 def _coordinates(readers: Sequence[tuple[StageSpace, Stage]]) -> Array:
-    """Those that these stages share, by Gauss and Newton's method. An arm's is a logarithm, so no step is over 1."""
+    """Solve for the coordinates that these stages share, by Gauss-Newton steps of at most 1 (arms are logarithms)."""
     first = readers[0][0]
     wanted = np.array([stage.values[name] for space, stage in readers for name in space.values])
     point = np.array([(coordinate.low + coordinate.high) / 2 for coordinate in first.coordinates])

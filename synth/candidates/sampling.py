@@ -1,4 +1,4 @@
-"""Starting points: spread over each chain's coordinates, then fitted to the scale's swing."""
+"""Starting points are spread over each chain's coordinates, then fitted to the scale's swing."""
 
 import zlib
 
@@ -9,16 +9,16 @@ from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import Chain, chain_name
 
 _LEAST_RISE = 0.25
-"""From end to end, as a share of the swing."""
+"""The arms are fitted only where the scale rises by this share of its swing from end to end."""
 
 
 def chain_random(chain: Chain, seed: int, purpose: str) -> np.random.Generator:
-    """A stream of its own for each chain, so that no chain's result depends on which others are searched."""
+    """Return a random stream of the chain's own, so that its draws do not depend on which others are searched."""
     return np.random.default_rng([seed, zlib.crc32(f"{purpose} {chain_name(chain)}".encode())])
 
 
 def scatter(family: Family, owners: Array, count: int, seed: int, purpose: str) -> tuple[Array, Array]:
-    """`count` points for each of the owners, from a randomly shifted Kronecker sequence, which leaves no large gap."""
+    """Return the owners and coordinates of `count` quasi-random points for each of the owners."""
     shares = np.zeros((family.size, len(owners), count))
     for i, owner in enumerate(owners):
         used = family.used[:, owner]

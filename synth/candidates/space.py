@@ -1,4 +1,4 @@
-"""One stage as the search sees it: its motion and its limits as programs in the coordinates.
+"""This module compiles a stage's motion and limits into programs in the coordinates of the search.
 
 Stages that are tied to each other share their coordinates, which stand in the columns of the first of them.
 """
@@ -29,13 +29,13 @@ class StageSpace:
         mechanism, limits = layout.mechanism, layout.limits
         self.mechanism, self.limits, self.values, self.turns = mechanism, limits, layout.values, layout.turns
         self.lag = lag
-        """How many places earlier in the chain its coordinates stand."""
+        """The stage's coordinates stand this many places earlier in the chain."""
         self.inputs = layout.coordinates
-        """The coordinates that it reads."""
+        """The stage reads these coordinates."""
         self.coordinates = [] if lag else self.inputs
-        """Those that stand in its own columns."""
+        """These coordinates stand in the stage's own columns."""
         self.freedom = freedom
-        """How many of those decide the motion: neither a branch nor the size of a stage between two angles does."""
+        """This many coordinates decide the motion. A branch does not, nor the size of a stage between two angles."""
         self.plain = not layout.given
         self._given, self._place = layout.given, layout.place
         unbounded = Given(tuple(rule for rule in layout.given.rules if not rule.bounded))
@@ -54,12 +54,12 @@ class StageSpace:
 
     @property
     def rugged(self) -> bool:
-        """Start angles, and any coordinate but an arm, bring many valleys."""
+        """Say whether the error has many local minima, as it does with any coordinate but an arm."""
         return any(coordinate.role != "arm" for coordinate in self.inputs)
 
     @cached_property
     def odd(self) -> bool:
-        """Whether turning the drive round only turns the motion round, whatever the coordinates."""
+        """Say whether reversing the drive only reverses the motion, whatever the coordinates."""
         shares = np.random.default_rng(0).random((len(self.names), 200))
         values = {
             name: coordinate.low + share * (coordinate.high - coordinate.low)
@@ -81,12 +81,12 @@ class StageSpace:
 
     @cached_property
     def pose(self) -> Program:
-        """Gives the motion, then the bounded angles."""
+        """This program gives the motion, then the bounded angles."""
         return Program([self.motion, *self.bounded])
 
     @cached_property
     def pose_slopes(self) -> Program:
-        """Gives what `pose` does, then the motion's slopes: by the drive, and by each coordinate."""
+        """This program gives what `pose` does, then the motion's slopes by the drive and by each coordinate."""
         return Program([self.motion, *self.bounded, *self._slopes(self.motion)])
 
     @cached_property
@@ -103,11 +103,11 @@ class StageSpace:
 
     @cached_property
     def settings(self) -> Program:
-        """Gives the values of the dimensions, the start and the branch."""
+        """This program gives the values of the dimensions, the start and the branch."""
         return Program(list(self.values.values()))
 
     def stage(self, point: Array) -> Stage:
-        """The stage at a point. One between two angles is made as large as allowed, where tolerances hurt least."""
+        """Return the stage at a point. One between two angles is made as large as allowed, so tolerances hurt least."""
         mechanism = self.mechanism
         settings = self.settings(dict(zip(self.names, point, strict=False)))
         values = dict(zip(self.values, map(float, settings), strict=True))
@@ -121,7 +121,7 @@ class StageSpace:
         return Stage(mechanism, dimensions, start, int(values["branch"]))
 
     def _room(self, values: dict[str, float]) -> float:
-        """The factor on the lengths that takes the first of them to the arm limit, or to a bound that is given."""
+        """Return the factor on the lengths that takes the first of them to the arm limit, or to a given bound."""
         mechanism, free = self.mechanism, self._given.free_arms(self._place, self.mechanism)
         arms = zip(mechanism.arms, mechanism.arm_lengths(values), strict=True)
         factors = [self.limits.arm[1] / float(arm) for name, arm in arms if arm > 0 and name not in free]
@@ -132,7 +132,7 @@ class StageSpace:
 
 
 def chain_spaces(spec: Spec, chain: Chain, limits: Limits | None = None, sized: bool = False) -> list[StageSpace]:
-    """With `sized`, every arm has a coordinate, as when tolerances make the size matter."""
+    """Return each stage's space. With `sized`, every arm has a coordinate, as when tolerances make size matter."""
     limits, given = limits or spec.limits, spec.given.on(chain)
     spaces = [stage_space(mechanism, limits, spec.free_starts, sized) for mechanism in chain]
     for places in _tied_together(given):
@@ -152,12 +152,12 @@ def require_given_names(spec: Spec, chains: Sequence[Chain]) -> None:
 
 
 def stage_space(mechanism: Mechanism, limits: Limits, free_start: bool, sized: bool = False) -> StageSpace:
-    """Of a stage of which nothing is given."""
+    """Return the space of a stage that [given] does not mention."""
     return _spaces(((0, mechanism),), _NOTHING_GIVEN, limits, free_start, sized)[0]
 
 
 def _tied_together(given: Given) -> list[list[int]]:
-    """The places that the rules name, in groups between which there is no tie."""
+    """Return the places that the rules name, in groups between which there is no tie."""
     groups: list[set[int]] = []
     for rule in given.rules:
         places = {slot.place for slot in rule.slots}
@@ -170,7 +170,7 @@ def _tied_together(given: Given) -> list[list[int]]:
 def _spaces(
     stages: tuple[tuple[int, Mechanism], ...], given: Given, limits: Limits, free_start: bool, sized: bool
 ) -> list[StageSpace]:
-    """Of one stage, or of several that are tied together. Each comes with its place."""
+    """Return the spaces of one stage, or of several that are tied together. Each stage comes with its place."""
     coordinates: list[Coordinate] = []
     layouts = [Layout(mechanism, limits, coordinates, given, place) for place, mechanism in stages]
     for layout in layouts:
@@ -197,7 +197,7 @@ def _put_in_ties(layouts: Sequence[Layout], given: Given) -> None:
 
 
 def _freedom(layouts: Sequence[Layout]) -> int:
-    """The rank of the slopes, by the coordinates, of all that decides the stages' motion."""
+    """Count the independent coordinates: the rank of the Jacobian of all that decides the stages' motion."""
     deciding: list[Node] = []
     for layout in layouts:
         mechanism, values = layout.mechanism, dict(layout.values)
