@@ -130,6 +130,9 @@ def _which_columns(
         for reference in (choice.references or [column for column in likely if column not in choice.values])[:3]
         if (values := choice.values or [column for column in likely if column != reference])
     }
+    if not choice.references and not choice.values and likely[2:]:
+        case = f"if {likely[0]} is the indication and the others are references"
+        answers[case] = column_flags(layout, likely[1:], likely[:1])
     unknown = [column for column in likely if column not in choice.references]
     if choice.references and unknown[1:]:
         alone = {f"to judge by {column}": column_flags(layout, choice.references, [column]) for column in unknown[:8]}

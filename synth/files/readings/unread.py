@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.errors import InputError
+from synth.errors import InputError, quoted
 from synth.files.readings.cells import has_digit, last_place, numbers_in
 from synth.files.readings.conversion import Converter
 from synth.files.readings.questions import column_flags, question
@@ -23,6 +23,7 @@ from synth.model.readings import FALLING, RISING
 # Shares of the span.
 _LIKE_A_READING, _ONE_POINT, _NOISE = 0.1, 0.02, 1e-7
 _SET_POINTS = (Meaning.NOMINAL, Meaning.APPLIED, Meaning.QUANTITY)
+_LAST_LETTER = re.compile(r"(?:\s|\d ?°)[A-Za-z]$")
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T][\d:.]+)?|\d\d?:\d\d[\d:.]*( ?[AP]M)?")
 
 
@@ -56,11 +57,12 @@ class _Unread:
         is_run = column.called(words.RISING, words.FALLING) or meaning in (Meaning.INDICATION, Meaning.RUN)
         if all(map(_DATE_OR_TIME.fullmatch, filled)):
             return "dates or times"
-        if any(quotes_worse(cell, self.converter, self.series) for cell in set(filled) if not numbers_in(cell)):
+        if self.worse_remark:
             return ""
         if column.unit and not self.converter.converts(column.unit):
-            # What looks like a unit may be a remark, as in "At 40 °C".
-            is_doubtful = (is_run and not column.called(words.AMBIENT)) or self._tracks(replace(column, unit=None))
+            # What looks like a unit may be part of a name, as in "Shift B" and "At 40 °C".
+            may_be_name = is_run or column.called(words.ERROR, words.CORRECTION, words.PERSON, _LAST_LETTER)
+            is_doubtful = (may_be_name and not column.called(words.AMBIENT)) or self._tracks(replace(column, unit=None))
             is_doubtful |= any(map(numbers_in, filled)) and not self._numbers(column.unit)[0].size
             return "" if is_doubtful else "another quantity"
         if not any(map(numbers_in, filled)):
@@ -86,6 +88,9 @@ class _Unread:
             return "numbering the rows or runs"
         if self.tracks_reference or column.meaning in DEVIATIONS:
             return ""
+        if column.called(words.PERSON) and not (whole and len(set(filled)) <= 2):
+            # These are no staff numbers, and may be the errors that this person found.
+            return ""
         if column.called(words.AMBIENT, words.BOOKKEEPING, words.SERIAL):
             return "conditions or records of the test"
         if column.heading and not column.unit and len(filled) > 2 and len(set(filled)) == 1 and whole:
@@ -98,7 +103,9 @@ class _Unread:
         column, layout, choice = self.column, self.layout, self.converter.choice
         references, readings, errors = choice.references, choice.readings, choice.errors
         cause, answers = f"nothing tells whether {column} holds readings", {}
-        if column.meaning == Meaning.CORRECTION and column.called(words.REFERENCE, words.APPLIED):
+        if self.worse_remark:
+            cause = f"{column} has the remark {quoted(self.worse_remark)}, which may tell of a larger error"
+        elif column.meaning == Meaning.CORRECTION and column.called(words.REFERENCE, words.APPLIED):
             cause = f"{column} may correct the reference"
             answers["to add it to the reference"] = column_flags(layout, [*references, column], readings, errors)
         elif column.meaning == Meaning.SPREAD:
@@ -108,6 +115,9 @@ class _Unread:
             units = {column.index: self.usual.name}
             answers[f"if it holds readings in {self.usual.name}"] = column_flags(
                 layout, references, [*readings, column], errors, units
+            )
+            answers[f"if it holds errors in {self.usual.name}"] = column_flags(
+                layout, references, readings, [*errors, column], units
             )
         elif self.tracks_reference:
             answers["if it holds readings"] = column_flags(layout, references, [*readings, column], errors)
@@ -138,6 +148,12 @@ class _Unread:
                 yield rows, self.converter.position(numbers, unit), self.converter.place(numbers, unit)
 
     @cached_property
+    def worse_remark(self) -> str:
+        """Return the column's first remark that quotes a worse reading than any that was read, or else nothing."""
+        remarks = (cell for cell in dict.fromkeys(self.cells) if has_digit(cell) and not numbers_in(cell))
+        return next((remark for remark in remarks if quotes_worse(remark, self.converter, self.series)), "")
+
+    @cached_property
     def tracks_reference(self) -> bool:
         return self._tracks(self.column)
 
@@ -162,6 +178,10 @@ class _Unread:
     def _is_set_point(self) -> bool:
         """Return whether it holds round values near the reference, which is written to more places."""
         at = self.converter.choice.references[0]
+        is_rival = self.column.meaning == Meaning.APPLIED and not self.column.called(words.NOMINAL, words.TEST_POINT)
+        if is_rival and not at.called(words.TRUE_VALUE):
+            # Dead weights apply round values that are true, and a "standard" beside them may only be a check.
+            return False
         finer = last_place(self.converter.entered(at, self.converter.units[at]).numbers)
         numbers = self._numbers(self.column.unit or self.usual)[1]
         is_share = self.column.unit is not None and self.column.unit.kind == PERCENT

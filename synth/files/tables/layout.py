@@ -115,8 +115,19 @@ class Layout:
     def heading_rows(self) -> list[Row]:
         """The row of headings, under a row that groups or names them if there is one."""
         rows = headings(self.header)[-1:]
-        above = [row for row in self.header if rows and row.number == rows[0].number - 1]
-        return [_spread(above[0], rows[0]), *rows] if above and _heads(above[0], rows[0]) else rows
+        if not rows or not (above := self._heading_above(rows[0])):
+            return rows
+        last = rows[0]
+        has_gaps = any(cell and not above.cell(index) for index, cell in enumerate(last.cells))
+        is_units = all(unit_or_none(cell.strip("()[]")) for cell in last.cells if cell)
+        if has_gaps and is_units and (top := self._heading_above(above)):
+            # The gaps lie under headings that are merged downward, so the names to their left do not reach them.
+            return [_spread(top, above), above, last]
+        return [_spread(above, last), last]
+
+    def _heading_above(self, below: Row) -> Row | None:
+        """Return the row just above this one, if it is part of the headings."""
+        return next((row for row in self.header if row.number == below.number - 1 and _heads(row, below)), None)
 
     @cached_property
     def columns(self) -> list[Column]:

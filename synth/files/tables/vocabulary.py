@@ -26,6 +26,7 @@ REFERENCE = any_of(
     "ref reference standard std true master calibrator tester dead~weight test~(?:gauge|gage)"
     " (?:gauge|gage|slip)~blocks? referenz* normal bezug* richtig*"
 )
+TRUE_VALUE = any_of("ref reference true referenz* bezug* richtig*")
 APPLIED = any_of("applied input x test~(?:pressure|load|force|weight) prüfdruck")
 INSTRUMENT = any_of("uut dut iut gauge gage instrument device unit prüfling")
 INDICATION = any_of(
@@ -80,6 +81,7 @@ BOOKKEEPING = any_of(
     "resolution auflösung utili[sz]ation tur coverage~factor operator technician certificate order page"
     " class klasse baro* luftdruck version revision"
 )
+PERSON = any_of("operator technician")
 MEAN = any_of("mean average avg mittel mittelwert durchschnitt")
 AMBIENT = any_of("temp *temperatur* ambient rh humidity *feuchte* date datum time *zeit")
 TRAVEL = any_of("travel stroke deflection displacement lift twist movement *weg *hub auslenkung")

@@ -74,6 +74,21 @@ READ = {
         lines("test_id,Reference,Reading", lambda x, u, _: (1, x, u)) + lines("", lambda x, _, d: (2, x, d)),
         "'test_id' as numbering",
     ),
+    "three rows of headings": (
+        lines(
+            "Standard,Indication,,Mean,Deviation|,M1 (up),M2 (down)|bar,bar,bar,bar,bar",
+            lambda x, u, d: (x, u, d, (u + d) / 2, (u + d) / 2 - x),
+        ),
+        "'Mean bar', 'Deviation bar' as following from the readings",
+    ),
+    "round values applied beside a reference": (
+        lines("Applied,Reference,Reading", lambda x, _, d: (x, x - 0.08, d - 0.08)),
+        "'Applied' as set points",
+    ),
+    "a staff number": (
+        lines("Applied,Reading,Operator", lambda x, _, d: (x, d, 417)),
+        "'Operator' as conditions",
+    ),
     "a row of dashes": (both("Applied,Up,Down|-,-,-"), "5 rows"),
     "two in a cell, with a space": (lines("Applied,Up/Down", lambda x, u, d: (x, f"{u} {d}")), "5 rows"),
     "a total": (lines("Point,Applied,Reading", lambda x, _, d: ("", x, d), "Total,40,40.37"), "('Total') as a summary"),
@@ -116,6 +131,21 @@ ASKED = {
     "figures that no unit explains": (
         lines("Applied,Reading,Operator B", lambda x, u, d: (x, u, f"({d})")),
         {"leave it out": [WORST_UP]},
+    ),
+    **{
+        f"errors under {heading}": (
+            lines(f"Applied,Reading,{heading}", lambda x, u, d: (x, u, d - x)),
+            {"holds errors": [WORST], "leave it out": [WORST_UP]},
+        )
+        for heading in ("Operator B", "Operator (A)", "Operator 2", "Technician JS", "Shift A", "Error C", "At 40 °C")
+    },
+    "round values applied beside a standard": (
+        lines("Applied,Standard,Reading", lambda x, _, d: (x, d - 0.01, d)),
+        {"is the reference": [WORST], "leave it out": [0.01]},
+    ),
+    "references in another language": (
+        lines("Lectura,Patrón subiendo,Patrón bajando", lambda x, u, d: (x, 2 * x - u, 2 * x - d)),
+        {"the others are references": [WORST]},
     ),
     "two states": (both("Applied,As returned,As received"), {"'As received'": [WORST], "'As returned'": [WORST_UP]}),
     "tapping": (both("Applied,After tapping,Before tapping"), {"'Before": [WORST], "'After": [WORST_UP]}),
