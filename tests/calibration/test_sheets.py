@@ -10,7 +10,8 @@ from instruments import PASSING, instrument, stage
 from reference import chain
 
 import synth
-from synth.files.readings.sheet import read_readings
+from synth.files.readings.sheet import read_units
+from synth.files.readings.stated import StatedColumns
 
 ROWS = [(0, 0.01, 0.014), (2.5, 2.52, 2.528), (5, 5.024, 5.036), (7.5, 7.49, 7.496), (10, 9.98, 9.98)]
 PSI = 14.503773773
@@ -78,7 +79,7 @@ def sheet(tmp_path):
 
 @pytest.mark.parametrize("name", SHEETS)
 def test_each_layout_gives_the_same_readings(name, design, sheet):
-    readings = read_readings(sheet(SHEETS[name]), design.spec)
+    (readings,) = read_units(sheet(SHEETS[name]), design.spec, None, StatedColumns())
     found = set(zip(readings.reference.round(6), readings.indication.round(6), readings.direction, strict=True))
     assert found | {(10, 9.98, -1)} == {(x, y, 1) for x, y in UP} | {(x, y, -1) for x, y in DOWN}
     assert readings.source.warnings == ()
@@ -103,7 +104,7 @@ def test_the_pointer_is_brought_to_each_mark(design, sheet):
 def test_a_column_that_belies_the_readings_is_a_question(heading, cause, design, sheet):
     text = table(f"Reference (bar),Reading (bar),{heading}", lambda x, *_: (x, x, 140))
     with pytest.raises(synth.InputError, match=cause):
-        read_readings(sheet(text), design.spec)
+        read_units(sheet(text), design.spec, None, StatedColumns())
 
 
 def test_a_logged_sweep(design, sheet):

@@ -64,10 +64,6 @@ def read_units(path: Path, spec: Spec, sheet: str | None, columns: StatedColumns
             return tuple(_units(path, table, spec, columns))
 
 
-def read_readings(path: Path, spec: Spec, sheet_name: str | None = None) -> Readings:
-    return read_units(path, spec, sheet_name, StatedColumns())[0]
-
-
 def _candidates(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     if name is None:
         return [sheet for sheet in sheets if not sheet.hidden and sheet.rows] or [Sheet([])]
