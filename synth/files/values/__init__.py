@@ -1,1 +1,1 @@
-"""One value as people type it: a number, its unit, and perhaps a tolerance."""
+"""This package reads one value as people type it: a number, its unit, and perhaps a tolerance."""

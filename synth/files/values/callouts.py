@@ -1,4 +1,4 @@
-"""Dimensions as a drawing calls them out: a size with its tolerance, its fit or its two limits."""
+"""This module reads dimensions as a drawing calls them out: a size with its tolerance, its fit or its two limits."""
 
 import re
 
@@ -16,17 +16,17 @@ _BRACKETED = re.compile(r"\((.*)\) *(.*)")
 
 
 def split_tolerance(value: object) -> tuple[object, str | None]:
-    """The size, and the text of the band that is written with it, if any. A unit on one of them serves both."""
+    """Return the size, and the text of any band that is written with it. A unit on one of them serves both."""
     if not isinstance(value, str) or len(value) >= 200:
         return value, None
     text = with_plain_signs(value)
     text = re.sub(r"\+ ?/? ?-(?= ?[\d.,])", "±", text)
     if bracketed := _BRACKETED.fullmatch(text):
         text = f"{bracketed[1]} {bracketed[2]}".strip()
-    if (found := _WITH_FIT.fullmatch(text)) and _is_size(found[1]):
-        return found[1] if _unit(found[1]) else f"{found[1]} mm", found[2]
-    if (found := _WITH_BAND.fullmatch(text)) and _is_size(found[1]):
-        size, band = found[1], re.sub("[()]", "", found[2])
+    if (match := _WITH_FIT.fullmatch(text)) and _is_size(match[1]):
+        return match[1] if _unit(match[1]) else f"{match[1]} mm", match[2]
+    if (match := _WITH_BAND.fullmatch(text)) and _is_size(match[1]):
+        size, band = match[1], re.sub("[()]", "", match[2])
         if band.startswith("- ") and "/" not in band:
             # "5 - 6 mm" is no dimension with a tolerance.
             return value, None
@@ -58,12 +58,12 @@ def _is_size(text: str) -> bool:
 
 
 def _between_limits(text: str) -> tuple[str, str] | None:
-    """Limits of size, as in "5.79/5.82 mm". Whole numbers, as in "15/16 in", make a fraction."""
-    found = _TWO_LIMITS.fullmatch(text)
-    if not found or not re.search(r"[.,]\d", text):
+    """Return the middle and the band of limits such as "5.79/5.82 mm", or None for other text, such as "15/16 in"."""
+    match = _TWO_LIMITS.fullmatch(text)
+    if not match or not re.search(r"[.,]\d", text):
         return None
     try:
-        (first, first_unit), (second, unit) = read_quantity(found[1]), read_quantity(found[2])
+        (first, first_unit), (second, unit) = read_quantity(match[1]), read_quantity(match[2])
     except InputError:
         return None
     middle, width = (first + second) / 2, abs(second - first)

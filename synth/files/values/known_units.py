@@ -1,4 +1,4 @@
-"""Which of pint's units count here.
+"""This module lists which of pint's units are accepted.
 
 pint reads almost any short word as some unit: cfm as a centifermi, Nm as a yarn count, pcs as parsecs. Only the units
 below have the size that it gives them. Any other is a mere label, which converts to nothing else.
@@ -46,4 +46,4 @@ ABBREVIATIONS = {
     **{"cfm": "ft^3/min", "cfh": "ft^3/h", "cfs": "ft^3/s", "gpm": "gal/min", "gph": "gal/h", "fpm": "ft/min"},
     **{"lpm": "l/min", "lph": "l/h", "ccm": "cm^3", "cbm": "m^3", "Nm^3": "m^3", "Nl": "l", "NL": "l"},
 }
-"""The trade's words for products and quotients. A normal cubic metre or litre counts as that volume."""
+"""These are the trade's words for products and quotients. A normal cubic metre or litre counts as that volume."""

@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""This module reads numbers as people write them."""
 
 import math
 import re
@@ -33,17 +33,17 @@ WIDEST_LIMITS = 0.2
 
 
 def with_plain_signs(text: str) -> str:
-    """With ordinary dashes, and single spaces."""
+    """Return a text with ordinary dashes and single spaces."""
     return " ".join(plain(text).translate(_SIGNS).split())
 
 
 def split(text: str) -> tuple[str, str, str, str] | None:
-    """The sign, digits, exponent and unit of a text that begins with a number."""
+    """Return the sign, digits, exponent and unit of a text that begins with a number, or else None."""
     if len(text) >= 200:
         return None
     bare = PLUS_MINUS.sub("", plain(text)).translate(_SIGNS).strip()
-    found = _LEADING.fullmatch(_POWER_OF_TEN.sub(_as_exponent, bare) if "10" in bare else bare)
-    return (found[1], found[2], found[3] or "", found[4]) if found else None
+    match = _LEADING.fullmatch(_POWER_OF_TEN.sub(_as_exponent, bare) if "10" in bare else bare)
+    return (match[1], match[2], match[3] or "", match[4]) if match else None
 
 
 def _as_exponent(power: re.Match[str]) -> str:
@@ -51,12 +51,12 @@ def _as_exponent(power: re.Match[str]) -> str:
 
 
 def is_ambiguous(digits: str) -> bool:
-    """Whether the mark in these digits could part thousands as well as decimals."""
+    """Return whether the mark in these digits could part thousands as well as decimals."""
     return _AMBIGUOUS.fullmatch(digits) is not None
 
 
 def evident_mark(digits: str) -> Mark | None:
-    """The decimal mark, if these digits leave no doubt of it."""
+    """Return the decimal mark, if these digits leave no doubt of it."""
     points, commas = digits.count("."), digits.count(",")
     if points and commas:
         return "." if digits.rfind(".") > digits.rfind(",") else ","
@@ -68,7 +68,10 @@ def evident_mark(digits: str) -> Mark | None:
 
 
 def read_number(text: str, mark: Mark | None = None) -> tuple[float, str]:
-    """The number and the unit after it. `mark` is the decimal mark, where the neighbouring numbers show it."""
+    """Return a text's number and the unit after it.
+
+    `mark` is the decimal mark, where the neighbouring numbers show it.
+    """
     parts = split(text)
     if parts is None:
         raise InputError(f"{quoted(text)} is not a finite number")
@@ -86,17 +89,17 @@ def read_number(text: str, mark: Mark | None = None) -> tuple[float, str]:
 
 
 def read_quantity(text: str) -> tuple[float, str]:
-    """As `read_number`, but also as a drawing has it: Ø5.8 mm, R12 mm, 1 1/4 in or 30°15'."""
+    """Return a text's number and unit, accepting a drawing's forms too: Ø5.8 mm, R12 mm, 1 1/4 in or 30°15'."""
     if len(text) >= 200:
         return read_number(text)
     bare = RADIUS.sub("", DIAMETER.sub("", PLUS_MINUS.sub("", with_plain_signs(text))))
     bare = re.sub(r" ?([¼-¾⅐-⅞])", lambda part: " " + unicodedata.normalize("NFKC", part[1]), bare)
     bare = bare.replace("⁄", "/").strip()
-    if found := _FRACTION.fullmatch(bare):
-        return _fraction(text, *found.groups())
-    found = _DEGREES_MINUTES.fullmatch(bare)
-    if found and sum(map(bool, found.groups()[1:])) > 1:
-        return _degrees(text, *found.groups()), "deg"
+    if match := _FRACTION.fullmatch(bare):
+        return _fraction(text, *match.groups())
+    match = _DEGREES_MINUTES.fullmatch(bare)
+    if match and sum(map(bool, match.groups()[1:])) > 1:
+        return _degrees(text, *match.groups()), "deg"
     return read_number(bare if split(bare) else text)
 
 

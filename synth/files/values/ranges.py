@@ -1,4 +1,4 @@
-"""A range in one piece of text, as a dial or a data sheet gives it."""
+"""This module reads a range from one piece of text, as a dial or a data sheet gives it."""
 
 import re
 
@@ -13,7 +13,7 @@ _DASH = re.compile(r"(?<=[^-+^ ])(?<!\d[eE]) ?- ?(?=[-+]?[\d.,½¼¾])")
 
 
 def range_ends(text: str) -> list[str]:
-    """The two ends, each with its unit; or, where the text is no range, any other number of pieces."""
+    """Return a range's two ends, each with its unit. A text that is no range gives any other number of pieces."""
     text = with_plain_signs(text[:200]).removeprefix("from ")
     if PLUS_MINUS.match(text):
         return [PLUS_MINUS.sub(sign, text) for sign in "-+"]
@@ -49,6 +49,6 @@ def _vacuum(end: str) -> str:
 
 
 def _refuse_dash_or_minus(text: str, first: str, last: str) -> None:
-    """In -10-5 the dash may be the upper end's sign. In -1-9 it cannot, as the range would run backwards."""
+    """Refuse a range such as -10-5, where the dash may be the upper end's sign. In -1-9 that would run backwards."""
     if last[0] not in "+-" and read_quantity(first)[0] < -read_quantity(last)[0] < 0:
         raise InputError(f'{quoted(text)} is ambiguous; write "{first} to {last}" or "{first} to -{last}"')

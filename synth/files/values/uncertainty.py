@@ -1,4 +1,4 @@
-"""An expanded uncertainty that is stated as one figure for a whole test sheet."""
+"""This module reads an expanded uncertainty that is stated as one figure for a whole test sheet."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The many spellings of a unit, each brought to one name."""
+"""This module brings the many spellings of a unit to one name."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from typing import Literal
 from synth.errors import InputError, quoted
 
 Basis = Literal["", "span", "full scale", "reading", "range", "gauge", "absolute"]
-"""What a percentage is of, "range" being the measured quantity itself, or where a pressure counts from."""
+"""A basis says what a percentage is of ("range" is the measured quantity itself), or where a pressure counts from."""
 
 INCH_OR_SECOND = ('"', "”", "“", "″", "''")
 
@@ -87,21 +87,21 @@ _MEASURED_IN_PERCENT = {
 
 
 def unit_name(text: str) -> tuple[str, Basis]:
-    """The name that is shown and converted, and what the spelling says beyond it."""
+    """Return the name under which a unit is shown and converted, and the basis that its spelling adds."""
     _refuse_ambiguous(text)
     letters = re.sub(r"[\s.-]", "", text.lower())
     for name, spellings in _MEASURED_IN_PERCENT.items():
         if letters in spellings.split():
             return name, "range"
-    if (found := _SHARE.fullmatch(text)) and (basis := _SHARE_OF.get(re.sub(r"[\s.()-]", "", found[2].lower()))):
-        return _spelled_out(found[1]), basis
+    if (match := _SHARE.fullmatch(text)) and (basis := _SHARE_OF.get(re.sub(r"[\s.()-]", "", match[2].lower()))):
+        return _spelled_out(match[1]), basis
     if re.match(r"%\s*\w", text):
         raise InputError(f"unknown unit {quoted(text)}; write % alone, % of span, % of reading, %RH or %abs")
-    if found := _PRESSURE_FROM.fullmatch(text):
-        return _spelled_out(found[1]), "absolute" if found[2] else "gauge"
-    if found := _LIQUID_COLUMN.fullmatch(text):
-        height = "in" if found[1] in INCH_OR_SECOND else _spelled_out(found[1].lower())
-        return height + ("Hg" if found[2] else "H2O"), ""
+    if match := _PRESSURE_FROM.fullmatch(text):
+        return _spelled_out(match[1]), "absolute" if match[2] else "gauge"
+    if match := _LIQUID_COLUMN.fullmatch(text):
+        height = "in" if match[1] in INCH_OR_SECOND else _spelled_out(match[1].lower())
+        return height + ("Hg" if match[2] else "H2O"), ""
     return _spelled_out(text), ""
 
 
@@ -109,8 +109,8 @@ def _refuse_ambiguous(text: str) -> None:
     if text in _AMBIGUOUS:
         raise InputError(f"the unit {quoted(text)} is ambiguous; write {_AMBIGUOUS[text]}")
     for word, readings in _AMBIGUOUS_WORDS.items():
-        if found := re.search(rf"\b{word}\b", text):
-            raise InputError(f"the unit {quoted(found[0])} is ambiguous; write {readings}")
+        if match := re.search(rf"\b{word}\b", text):
+            raise InputError(f"the unit {quoted(match[0])} is ambiguous; write {readings}")
 
 
 def _spelled_out(text: str) -> str:

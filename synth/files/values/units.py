@@ -1,4 +1,4 @@
-"""Units, which exist only at the edge: inside, lengths are mm, angles radians and forces newtons."""
+"""This module converts the units of input. Everywhere else, lengths are mm, angles radians and forces newtons."""
 
 import math
 import re
@@ -68,15 +68,15 @@ class Unit:
     kind: str
     """Units of one kind convert into each other."""
     size: float
-    """A length's is in mm and a torque's in N·mm. Any other is in SI units, with angles in radians."""
+    """The size is in mm for a length and in N·mm for a torque. Any other is in SI units, with angles in radians."""
     origin: float = 0.0
-    """Where its zero lies, as for degrees Celsius."""
+    """This is where the unit's zero lies, as for degrees Celsius."""
     basis: Basis = ""
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A number with its unit."""
+    """This holds a number with its unit."""
 
     number: float
     unit: Unit
@@ -90,7 +90,10 @@ class Measure:
         return self.number if unit.size == self.unit.size else _tidy(self.value / unit.size)
 
     def position_in(self, unit: Unit) -> float:
-        """As a place on the scale, where a temperature's origin counts. A bare 0 needs no unit."""
+        """Return the value as a position on the scale of `unit`, where a temperature's origin counts.
+
+        A bare 0 needs no unit.
+        """
         if self.unit == unit or (self.number == 0 and self.unit.kind == NUMBER):
             return self.number
         self.require(unit)
@@ -125,12 +128,12 @@ class Measure:
 
 
 def _tidy(value: float) -> float:
-    """Without the last digit's rounding error, so that 2000 um is 2 mm exactly."""
+    """Return a value without its last digit's rounding error, so that 2000 um is 2 mm exactly."""
     return float(f"{value:.15g}")
 
 
 def read_measure(value: object, kinds: Collection[str] = ()) -> Measure:
-    """`kinds` are those that can stand here. They settle whether " is an inch or a second of arc."""
+    """Return a value's number and unit. The expected `kinds` settle whether " is an inch or a second of arc."""
     if isinstance(value, str):
         number, unit = read_quantity(value)
         if unit in INCH_OR_SECOND and (LENGTH in kinds) != (ANGLE in kinds):
@@ -204,7 +207,10 @@ def _factor(word: str) -> Unit:
 
 
 def _shown(name: str, basis: Basis) -> str:
-    """A name that reads back with the same meaning. A bare % is of the span, and a bare pressure is taken as gauge."""
+    """Return a unit's name so that it reads back with its basis.
+
+    A bare % is of the span, and a bare pressure is gauge.
+    """
     if basis == "absolute":
         return "psia" if name == "psi" else f"{name} abs"
     if basis in _SHARES and (name != "%" or basis == "reading"):
