@@ -1,1 +1,1 @@
-"""CSV files and workbooks. In order: sheets.py chooses the sheet, layout.py finds its rows, columns.py its columns."""
+"""This package reads tables: sheets.py chooses the sheet, layout.py its rows, and columns.py its columns."""

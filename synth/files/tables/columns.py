@@ -1,4 +1,4 @@
-"""Which columns of a table are x and the value: by what they are called, and only then by their units."""
+"""This module chooses a table's columns of x and of the value, by their headings and only then by their units."""
 
 import re
 from collections.abc import Collection
@@ -24,7 +24,7 @@ class Wanted:
     role: words.Role
     x_unit: Unit
     kinds: Collection[str]
-    """Of the value's unit."""
+    """The value's unit must be of one of these kinds."""
 
     @property
     def is_limit(self) -> bool:
@@ -50,7 +50,7 @@ def pairs_layout(sheet: Sheet) -> Layout:
 
 
 def choose_columns(layout: Layout, wanted: Wanted, stated: list[str | int]) -> tuple[list[Column], list[Column]]:
-    """The columns of x and of the value. Either may be several, of rising and falling readings.
+    """Return the columns of x and of the value. Either may be several, of rising and falling readings.
 
     Two columns of an envelope are its lower and its upper limit.
     """
@@ -134,7 +134,7 @@ def _in_order(layout: Layout, wanted: Wanted, first: Column, second: Column) -> 
 
 
 def _named_in_reverse(layout: Layout, wanted: Wanted, first: Column, second: Column) -> bool:
-    """Units cannot tell x from a limit on x, but the columns' names can."""
+    """Return whether the headings put the value before x, for two columns whose units cannot tell them apart."""
     if wanted.is_limit and first.called(words.LIMIT) and not second.called(words.LIMIT):
         return not words.X.match(first.heading)
     pairs = [(row.cell(first.index), row.cell(second.index)) for row in headings(layout.header)]
@@ -142,7 +142,7 @@ def _named_in_reverse(layout: Layout, wanted: Wanted, first: Column, second: Col
 
 
 def _question_pair(layout: Layout, wanted: Wanted, x: Column, value: Column) -> None:
-    """Two columns leave no choice, but their names may show that the table is another one."""
+    """Refuse or flag a table of two columns whose headings suggest that it holds something else."""
     if is_deviation(value) and not wanted.is_limit and not value.called(wanted.role.words):
         raise _ask(layout, f"{value} is called a deviation, not the {wanted.role.name}", x, [value])
     if wanted.is_limit and _restates(value, x):
@@ -211,12 +211,12 @@ def _is_something_else(wanted: Wanted, column: Column, x: Column) -> bool:
 
 
 def _restates(column: Column, x: Column) -> bool:
-    """Whether it is x again, in another unit."""
+    """Return whether a column is x again, in another unit."""
     return bool(x.name and column.name == x.name and x.unit and column.unit and column.unit.kind == x.unit.kind)
 
 
 def _are_runs(columns: list[Column]) -> bool:
-    """Whether they are as many rising as falling readings of one thing."""
+    """Return whether the columns hold as many rising as falling runs of one quantity."""
     rising = sum(column.called(words.RISING) for column in columns)
     falling = sum(column.called(words.FALLING) for column in columns)
     kinds = {column.unit.kind for column in columns if column.unit}
@@ -224,7 +224,7 @@ def _are_runs(columns: list[Column]) -> bool:
 
 
 def _upper_of_opposites(layout: Layout, first: Column, second: Column) -> Column | None:
-    """Of a lower and an upper limit that differ only in sign."""
+    """Return the upper of two columns of limits that differ only in sign, or else None."""
     for lower, upper in ((first, second), (second, first)):
         pairs = [(row.cell(lower.index), row.cell(upper.index)) for row in layout.body]
         opposite = all(low.replace("−", "-") == "-" + high.lstrip("+") for low, high in pairs if is_value(low))
@@ -234,18 +234,23 @@ def _upper_of_opposites(layout: Layout, first: Column, second: Column) -> Column
 
 
 def _ask(layout: Layout, cause: str, x: Column, values: list[Column]) -> InputError:
-    beside = next((each.unit for each in values if each.unit and each.called(words.NOMINAL)), None)
+    beside = next((column.unit for column in values if column.unit and column.called(words.NOMINAL)), None)
     unit = f" ({beside.name})" if beside and not values[0].unit else ""
     line = toml_line("columns", [layout.label(x), layout.label(values[0]) + unit])
     return InputError(f"{cause}; name the two to read, x first, as in {line}")
 
 
 def pair_units(layout: Layout, wanted: Wanted, xs: list[Column], values: list[Column]) -> tuple[Unit, Unit]:
-    """From the header, or else from the title. An x with none is in the range's unit."""
+    """Return the units of x and of the value, from the header or else the title.
+
+    An x with none is in the range's unit.
+    """
     x_unit, unit = (next(filter(None, [*map(layout.unit, columns)]), None) for columns in (xs, values))
     if not x_unit:
         x_unit = title_unit(layout, xs[0], [wanted.x_unit.kind], words.X, guess=False)
-        others = {each for _, each in statements(layout) if each.kind == wanted.x_unit.kind} - {wanted.x_unit}
+        others = {stated_unit for _, stated_unit in statements(layout) if stated_unit.kind == wanted.x_unit.kind} - {
+            wanted.x_unit
+        }
         if others and not x_unit and (unit or wanted.x_unit.kind not in wanted.kinds):
             layout.doubt(
                 "title-unit", f"{xs[0]} is read in {wanted.x_unit.name}, but the title names {others.pop().name}"

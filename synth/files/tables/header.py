@@ -1,4 +1,4 @@
-"""Where a table's numbers begin, and what the rows above them say of each column."""
+"""This module finds where a table's numbers begin, and what the rows above them say of each column."""
 
 import re
 from collections.abc import Callable
@@ -17,7 +17,7 @@ LONGEST_HEADING = 200
 
 
 def header_and_body(rows: list[Row], least: int) -> tuple[list[Row], list[Row]]:
-    """Parts the rows where those that hold `least` numbers begin."""
+    """Return the header and the body, which begins with the rows that hold `least` numbers or more."""
     rows = [row for row in rows if not _is_rule(row)]
     first = next((row.number for row in rows if not _is_comment(row) and count_values(row) >= least), 0)
     rows = [row for row in rows if not _is_comment(row) or (row.number < first and states_units(row))]
@@ -35,7 +35,7 @@ def header_and_body(rows: list[Row], least: int) -> tuple[list[Row], list[Row]]:
 
 
 def _under_header(rows: list[Row], least: int, is_header: Callable[[Row], bool]) -> int | None:
-    """The first row of data under a header. A title above that may hold any numbers."""
+    """Return the index of the first row of data under a header. A title above that header may hold any numbers."""
     start, under_header = None, False
     for i, row in enumerate(rows):
         if not count_values(row):
@@ -55,7 +55,10 @@ def _names_columns(row: Row) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """An accountant's (30) and a formula count, so that their row is refused and not taken for a header."""
+    """Return whether a cell is meant as a number.
+
+    An accountant's (30) and a formula count, so that they pass for no header.
+    """
     return cell == UNCALCULATED or is_number(cell.strip("()"))
 
 
@@ -72,7 +75,7 @@ def _is_rule(row: Row) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    """A spreadsheet's #N/A is no comment."""
+    """Return whether a row begins with #, other than as a spreadsheet's error such as #N/A does."""
     return row.cells[0].startswith("#") and not (_FAILED_CELL.fullmatch(row.cells[0]) and _is_wide(row))
 
 
@@ -98,7 +101,7 @@ def _unit_in_brackets(heading: str) -> Unit | None:
 
 
 def aligned(header: list[Row], width: int) -> list[Row]:
-    """The header of a table whose columns are parted by spaces, with each heading in one cell."""
+    """Return the header of a table whose columns are parted by spaces, with each heading in one cell."""
     rows = []
     for row in header:
         line = " ".join(filter(None, row.cells)).lstrip("# ")
@@ -111,12 +114,12 @@ def aligned(header: list[Row], width: int) -> list[Row]:
 
 
 def headings(header: list[Row]) -> list[Row]:
-    """The rows that speak of the columns: their names, and perhaps a second row. A title fills one cell only."""
+    """Return the last one or two rows of the header that name the columns. A title fills one cell only."""
     return [row for row in header if _is_wide(row)][-2:] or header[-1:]
 
 
 def column_unit(header: list[Row], body: list[Row], column: int) -> Unit | None:
-    """From the header, written as x (mm), x [mm], x / mm, x in mm or in a row of units, or else from the cells."""
+    """Return a column's unit from the header, as in x (mm), x / mm or a row of units, or else from its cells."""
     rows = headings(header)
     for row in reversed(rows):
         try:
@@ -154,7 +157,7 @@ def _is_part_of_name(name: str, gap: str, rest: str) -> bool:
 
 
 def _unqualified(heading: str) -> str:
-    """Without a word such as (rising) or min, which stands where a unit might."""
+    """Return a heading without a word such as (rising) or min, which stands where a unit might."""
     known = (words.ACTUAL, words.INDICATION, words.FALLING, words.MEAN, words.NOMINAL, words.RISING, words.SIDE)
     heading = _BRACKETED.sub(lambda part: "" if any(kind.fullmatch(part[1]) for kind in known) else part[0], heading)
     return re.sub(r"(?i)(?<!in) (min|ab)\.?$", "", heading).strip()
@@ -172,7 +175,7 @@ def _unit_as_heading(heading: str) -> Unit | None:
 
 
 def _is_row_of_units(row: Row, under_names: bool) -> bool:
-    """Names such as s, h and F are units too, so a lone row must hold one that nobody uses as a name."""
+    """Return whether a row holds only units. A lone row needs one that is no usual name, as s, h and F are."""
     units = [_unit_as_heading(cell) if " " not in cell or under_names else None for cell in row.cells if cell]
     plain = any(unit and unit.kind in (LENGTH, ANGLE, PERCENT) and unit.name != "m" for unit in units)
     return all(units) and (plain or under_names)

@@ -1,4 +1,4 @@
-"""A sheet sorted into its header, its columns and its entries, with an account of what was read and left out."""
+"""This module sorts a sheet into its header, columns and entries, and records what was read and left out."""
 
 import json
 import re
@@ -38,9 +38,9 @@ class Column:
     heading: str
     unit: Unit | None
     fault: str = ""
-    """Why its unit cannot be read, which matters only if the column is used."""
+    """This says why the unit cannot be read, which matters only if the column is used."""
     is_unit_given: bool = field(default=False, compare=False)
-    """Whether the user gave its unit, in a flag or under the key `columns`."""
+    """This is true if the user gave the unit, in a flag or under the key `columns`."""
 
     @property
     def name(self) -> str:
@@ -58,7 +58,7 @@ class Column:
 
 
 class Layout:
-    """A sheet whose entries each hold `least` numbers or more."""
+    """This divides a sheet into a header and a body, whose entries each hold `least` numbers or more."""
 
     def __init__(self, sheet: Sheet, least: int) -> None:
         self.sheet = sheet = _with_numbered_entries(sheet, least)
@@ -69,16 +69,16 @@ class Layout:
             self.header, self.body = header_and_body(sheet.rows, least)
         top = self.header[-1].number if self.header else 0
         self.left_out: dict[str, list[Row]] = {}
-        """The rows that are not read, by the rule that sets them aside."""
+        """This lists the rows that are not read, by the rule that sets them aside."""
         self.unread: dict[str, list[Column]] = {}
-        """The same for columns."""
+        """This lists the columns that are not read, by the rule that sets them aside."""
         self.set_rows_aside([row for row in sheet.rows if row.number in dropped and row.number > top], SUMMARY)
         self._leave_out(summaries(self.body, self.header, dropped))
         self.strays: list[Row] = []
-        """Rows outside the body that should have held a number."""
+        """These rows lie outside the body, but should have held a number."""
         self.findings: list[Finding] = []
         self.read = ""
-        """The columns and their units, in words."""
+        """This names the columns that were read and their units, in words."""
         self.unit_advice = ""
         commented = [row for row in _numbered(sheet, least) if row.number > top]
         self.set_rows_aside(commented, "a comment")
@@ -113,7 +113,7 @@ class Layout:
 
     @cached_property
     def heading_rows(self) -> list[Row]:
-        """The row of headings, under a row that groups or names them if there is one."""
+        """Return the rows of headings: the names, and any rows that group them or give their units."""
         rows = headings(self.header)[-1:]
         if not rows or not (above := self._heading_above(rows[0])):
             return rows
@@ -154,11 +154,14 @@ class Layout:
         return {row.number: unit for row in self.body if (unit := units.get(texts.get(row.number, ""))) and unit.name}
 
     def numeric(self, depth: int, least: int = 1) -> list[Column]:
-        """The columns with a number in their first rows; hidden ones only if fewer than `least` others are there."""
+        """Return the columns with a number in their first `depth` rows.
+
+        Hidden ones count if fewer than `least` others do.
+        """
         rows = self.body[:depth]
-        found = [column for column in self.columns if any(_is_entry(row, column) for row in rows)]
-        visible = [column for column in found if column.index not in self.sheet.hidden_columns]
-        return visible if sum(not self.counts_rows(column) for column in visible) >= least else found
+        columns = [column for column in self.columns if any(_is_entry(row, column) for row in rows)]
+        visible = [column for column in columns if column.index not in self.sheet.hidden_columns]
+        return visible if sum(not self.counts_rows(column) for column in visible) >= least else columns
 
     def counts_rows(self, column: Column) -> bool:
         if words.COUNT.fullmatch(column.heading):
@@ -185,18 +188,18 @@ class Layout:
         A unit in brackets after it is the unit of a column that states none or, to `overrule`, of any column.
         """
         if isinstance(stated, int):
-            found = [column for column in self.columns if column.index + 1 == stated]
-        elif not (found := self._matches(stated)) and (parts := _WITH_UNIT.fullmatch(stated.strip()[:200])):
+            matches = [column for column in self.columns if column.index + 1 == stated]
+        elif not (matches := self._matches(stated)) and (parts := _WITH_UNIT.fullmatch(stated.strip()[:200])):
             named = [replace(column, unit=None) if overrule else column for column in self._matches(parts[1])]
-            found = [_in_unit(column, read_unit(parts[2])) for column in named]
-        if len(found) > 1:
-            letters = " or ".join(f'"{column_letter(column.index)}"' for column in found)
+            matches = [_in_unit(column, read_unit(parts[2])) for column in named]
+        if len(matches) > 1:
+            letters = " or ".join(f'"{column_letter(column.index)}"' for column in matches)
             raise InputError(f"several columns are called {quoted(stated)}; write {letters}")
-        if not found:
+        if not matches:
             raise InputError(
                 f"has no column {quoted(stated)}; {suggestion(str(stated), map(self.label, self.columns))}"
             )
-        return found[0]
+        return matches[0]
 
     def _matches(self, stated: str) -> list[Column]:
         name = " ".join(stated.split()).casefold()
@@ -218,7 +221,7 @@ class Layout:
         return column.unit
 
     def settle(self, columns: list[Column], positions: bool = True) -> None:
-        """Once the columns are chosen, leaves out the totals and the footer, and notes what is odd about the rest."""
+        """Leave out the totals and the footer of the chosen columns, and note what is odd about the other rows."""
         for row in self.strays[:1]:
             raise InputError(f"row {row.number}: {quoted(row.cells[0])} is not a number")
         indices = [column.index for column in columns]
@@ -257,7 +260,7 @@ class Layout:
             self.warn(code, f"{_rows(rows)}: {state}")
 
     def _apply_formats(self, column: Column) -> None:
-        """A number format's unit counts as if it were typed, unless the heading states one."""
+        """Append each number format's unit to its cell as if it were typed, unless the heading states a unit."""
         units = self._format_units(column.index)
         others = {number: unit for number, unit in units.items() if unit != column.unit}
         if others and column.unit and column.unit not in units.values():
@@ -283,12 +286,12 @@ class Layout:
 
 
 def _numbered(sheet: Sheet, least: int) -> list[Row]:
-    """Rows that begin as #7 does, which may number an entry or strike it out."""
+    """Return the rows that begin as #7 does, which may number an entry or comment it out."""
     return [row for row in sheet.rows if _NUMBERED.fullmatch(row.cells[0]) and count_values(row) >= max(least - 1, 1)]
 
 
 def _with_numbered_entries(sheet: Sheet, least: int) -> Sheet:
-    """Where every entry begins with #, none is a comment."""
+    """Return the sheet with a leading # no longer marking a comment, if every entry begins with one."""
     numbers = {row.number for row in _numbered(sheet, least)}
     if not numbers or any(count_values(row) >= least for row in sheet.rows if row.number not in numbers):
         return sheet
@@ -300,14 +303,14 @@ def _with_numbered_entries(sheet: Sheet, least: int) -> Sheet:
 
 
 def _is_entry(row: Row, column: Column) -> bool:
-    """A figure after Mean, in a block beside the table, is none."""
+    """Return whether a cell is a number of the table, and not a figure after a label like Mean beside it."""
     index = column.index
     aside = not column.heading and index > 1 and is_summary_label(row.cell(index - 1))
     return is_value(row.cell(index)) and not aside
 
 
 def _heads(above: Row, below: Row) -> bool:
-    """Whether a row belongs to the header under it, and is no title."""
+    """Return whether a row belongs to the header under it, and is no title."""
     if count_values(above) or label(above).endswith(":") or words.FORM.fullmatch(label(above)):
         return False
     filled = [cell for cell in below.cells if cell]
@@ -324,7 +327,7 @@ def _heads(above: Row, below: Row) -> bool:
 
 
 def _spread(above: Row, below: Row) -> Row:
-    """A merged cell is stored in its first column, and heads the empty ones to its right."""
+    """Return the row `above` with each merged heading, stored in its first column, copied to the others."""
     cells: list[str] = []
     for index in range(max(len(above.cells), len(below.cells))):
         merged = index and below.cell(index) and below.cell(index - 1)

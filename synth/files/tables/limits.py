@@ -1,4 +1,4 @@
-"""What a table of limits may hold in place of a half-width at each x: bands of x, two sides, or shares of a reading."""
+"""This module reads limits that hold bands of x, two sides or shares of a reading in place of a half-width."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,10 @@ _NEAR_X = 0.5
 
 
 def with_basis(layout: Layout, x: Column, limit: Column, unit: Unit) -> Unit:
-    """A bare % is of the span, unless its heading says otherwise. Words elsewhere in the sheet raise a doubt."""
+    """Return a limit's unit, with a bare % taken as of the span unless its heading says otherwise.
+
+    Other hints are flagged.
+    """
     if unit.kind != PERCENT or unit.basis:
         return unit
     if _SHARE_OF_READING.search(limit.heading) and not words.OF_SPAN.search(limit.heading):
@@ -39,11 +42,11 @@ def with_basis(layout: Layout, x: Column, limit: Column, unit: Unit) -> Unit:
 
 
 def band_ends(layout: Layout, x: Column, limit: Column) -> list[Column]:
-    """The columns From and To, if each row's limit holds over a band of x."""
+    """Return the columns From and To, if each row's limit holds over a band of x."""
     columns = [column for column in layout.numeric(len(layout.body)) if column.index != limit.index]
     columns = [x if column.index == x.index else column for column in columns]
     ends = [[column for column in columns if column.called(kind)] for kind in (words.FROM, words.TO)]
-    if all(len(found) == 1 for found in ends) and ends[0] != ends[1] and [x] in ends:
+    if all(len(candidates) == 1 for candidates in ends) and ends[0] != ends[1] and [x] in ends:
         return [*ends[0], *ends[1]]
     if x.called(words.FROM, words.TO):
         layout.doubt(
@@ -55,7 +58,7 @@ def band_ends(layout: Layout, x: Column, limit: Column) -> list[Column]:
 
 
 def other_side(layout: Layout, x: Column, limit: Column) -> str:
-    """Why `limit` cannot stand for both sides, if a column beside it holds the other one."""
+    """Return why `limit` cannot stand for both sides, if a column beside it holds the other side."""
     for other in layout.numeric(len(layout.body)):
         if other.index in (x.index, limit.index) or not other.called(words.SIDE, words.LIMIT):
             continue
@@ -63,7 +66,7 @@ def other_side(layout: Layout, x: Column, limit: Column) -> str:
             continue
         rows = _numbers(layout, limit.unit, x, limit, other)
         opposite = {_side(limit), _side(other)} == {1, -1} or all(theirs <= 0 <= own for _, own, theirs in rows)
-        advice = "name both, as in " + toml_line("columns", [layout.label(each) for each in (x, other, limit)])
+        advice = "name both, as in " + toml_line("columns", [layout.label(column) for column in (x, other, limit)])
         if opposite and any(
             at and min(pair) <= at <= max(pair) and min(pair) * max(pair) > 0 for at, *pair in rows[-1:]
         ):
@@ -74,7 +77,7 @@ def other_side(layout: Layout, x: Column, limit: Column) -> str:
 
 
 def question_width(layout: Layout, x: Column, limit: Column) -> None:
-    """Notes a limit that may be more than the half-width that it is read as."""
+    """Flag a limit that may be more than the half-width that it is read as."""
     read = f"{limit} is read as the error allowed on either side"
     if limit.called(words.WHOLE_BAND) and not _PLUS_MINUS.search(limit.heading):
         layout.doubt(
@@ -93,14 +96,14 @@ def question_width(layout: Layout, x: Column, limit: Column) -> None:
 
 
 def both_sides(columns: list[Column]) -> list[Column]:
-    """The lower and then the upper limit, if these columns are called so."""
+    """Return the lower and then the upper limit, if these columns are headed so."""
     return sorted(columns, key=_side) if sorted(map(_side, columns)) == [-1, 1] else []
 
 
 def as_errors(
     layout: Layout, columns: list[Column], x: Array | None, lower: Array, upper: Array
 ) -> tuple[Array, Array]:
-    """Two limits with their signs. `x` is in their unit, if it converts. A lower one above zero is seldom meant."""
+    """Return the lower and the upper limit as signed errors. `x` is in their unit, or None if it does not convert."""
     cells = [row.cell(columns[0].index) for row in layout.body]
     if all(low <= 0 or cell.startswith("+") for low, cell in zip(lower, cells, strict=True)):
         return lower, upper
@@ -117,15 +120,16 @@ def as_errors(
 
 
 def _side(column: Column) -> int:
-    """1 for the upper limit and -1 for the lower, by a word or by a sign that stands alone, as in Tol +."""
+    """Return 1 for an upper limit, -1 for a lower one and else 0, by a word or by a lone sign, as in Tol +."""
     signs = _LONE_SIGN.findall(column.heading)
     return column.called(words.UPPER) - column.called(words.LOWER) or (len(signs) == 1) * (1 if "+" in signs else -1)
 
 
 def _numbers(layout: Layout, unit: Unit | None, *columns: Column) -> list[tuple[float, ...]]:
-    """The rows that have a number in all these columns, in `unit` where theirs converts to it."""
+    """Return the rows that have a number in all these columns, in `unit` where theirs converts to it."""
     alike = [
-        each if each.unit and unit and each.unit.kind == unit.kind else replace(each, unit=None) for each in columns
+        column if column.unit and unit and column.unit.kind == unit.kind else replace(column, unit=None)
+        for column in columns
     ]
     rows = []
     for row in layout.body:
@@ -133,5 +137,7 @@ def _numbers(layout: Layout, unit: Unit | None, *columns: Column) -> list[tuple[
             numbers = [(read_number(row.cell(column.index))[0], column.unit) for column in alike]
         except InputError:
             continue
-        rows.append(tuple(Measure(each, own).value / unit.size if own and unit else each for each, own in numbers))
+        rows.append(
+            tuple(Measure(number, own).value / unit.size if own and unit else number for number, own in numbers)
+        )
     return rows

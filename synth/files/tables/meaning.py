@@ -1,4 +1,4 @@
-"""What a heading says that its column holds. Every kind of table is classified here, and nowhere else."""
+"""This module tells what a heading says that its column holds. Every kind of table is classified here alone."""
 
 import re
 from enum import Enum
@@ -8,7 +8,7 @@ from synth.files.tables import vocabulary as words
 
 
 class Meaning(Enum):
-    """The order is that of precedence: an "error of indication" is an error, and a "reference reading" a reference."""
+    """A column has the first of these meanings that fits: "error of indication" is an error."""
 
     UNCERTAINTY = (words.UNCERTAINTY,)
     LIMIT = (words.LIMIT,)

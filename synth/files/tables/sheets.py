@@ -1,4 +1,4 @@
-"""The sheets of a table's file, and which of them is meant."""
+"""This module reads the sheets of a table's file, and chooses the one that is meant."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
 def choose_sheet(
     sheets: list[Sheet], stated: str | None, role: Role, lay_out: Callable[[Sheet], Layout]
 ) -> tuple[Layout, str]:
-    """The first visible sheet with a table, unless another is called for the role. And any doubt of that choice."""
+    """Return the first visible sheet with a table, unless another is named for the `role`, and any doubt."""
     if stated is not None:
         return lay_out(_named(sheets, stated)), ""
     if len(sheets) == 1 and not sheets[0].hidden:
@@ -65,7 +65,7 @@ def _named(sheets: list[Sheet], stated: str) -> Sheet:
 
 
 def _is_called_for(layout: Layout, role: Role) -> bool:
-    """By its name or, unless that is for another kind of table, by a heading."""
+    """Return whether a sheet's name, or else one of its headings, says that it is for this `role`."""
     if role.words.search(layout.sheet.name):
         return True
     if role in ROLES.values() and any(other.words.search(layout.sheet.name) for other in ROLES.values()):

@@ -1,4 +1,4 @@
-"""A sheet as rows of text cells with their row numbers, and how a CSV or tab-separated file is cut into them."""
+"""This module holds a sheet as numbered rows of text cells, and cuts a CSV or tab-separated file into them."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _MOST_CELLS = 64 * (MAX_ROWS + TITLE_ROWS)
 _DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{1,4}( [\d:]+)?$")
 _DECIMAL_POINT = re.compile(r"(?<![\d.])\d+\.\d\d?(?![\d.])")
 UNCALCULATED = "=?"
-"""Stands for a formula whose result the workbook does not hold."""
+"""This stands for a formula whose result the workbook does not hold."""
 
 
 class Row(NamedTuple):
@@ -32,22 +32,22 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
-    """The rows that are not empty. All that follows `cut_off` is known of a workbook only."""
+    """This holds a sheet's rows that are not empty. The fields after `cut_off` are known for a workbook only."""
 
     rows: list[Row]
     delimiter: str = ""
     cut_off: bool = False
-    """Whether it has cells past the last column that is read."""
+    """This is true if the sheet has cells past the last column that is read."""
     name: str = ""
     hidden: bool = False
     hidden_columns: set[int] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
-    """The row and column of each cell that is struck through."""
+    """This holds the row and column of each cell that is struck through."""
     totals: set[tuple[int, int]] = field(default_factory=set)
-    """The row and column of each formula that sums up other rows of its own column."""
+    """This holds the row and column of each formula that sums up other rows of its own column."""
     format_units: dict[int, dict[int, str]] = field(default_factory=dict)
-    """By column and row, the text that a number format shows after the number."""
+    """This holds the text that a number format shows after the number, by column and row."""
 
 
 def column_letter(index: int) -> str:
@@ -71,7 +71,7 @@ def read_delimited(data: bytes) -> Sheet:
 
 
 def filled(records: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
-    """Of numbered records, those that are not empty."""
+    """Return the numbered records that are not empty, as rows."""
     rows, size = [], 0
     for number, record in records:
         cells = [cell_text(cell) for cell in islice(record, MAX_COLUMNS)]
@@ -97,14 +97,14 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> int:
-    """How many of the first rows the delimiter cuts into two or more numbers."""
+    """Return a delimiter's score: how many of the first rows it cuts into two or more numbers, times a weight."""
     records = islice(filter(any, _records(text[:100_000], delimiter)), 2 * TITLE_ROWS)
     count = sum(_holds_numbers(record[:MAX_COLUMNS], delimiter) for record in records)
     return count * (4 if delimiter in "\t;|" else 2 if delimiter == "," else 1)
 
 
 def _holds_numbers(cells: list[str], delimiter: str) -> bool:
-    """Commas cut 1,5 10,5 into numbers too, but leave two in one cell, and none with a decimal point."""
+    """Return whether a row was cut into two or more numbers, and not at its decimal commas, as in 1,5 10,5."""
     numbers = [parts for parts in map(split, filterfalse(_DATE.match, cells)) if parts]
     joined = any(split(rest) for *_, rest in numbers) or any(" " in digits for _, digits, *_ in numbers[1:-1])
     has_points = any(map(_DECIMAL_POINT.search, cells))

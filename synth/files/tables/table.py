@@ -1,4 +1,4 @@
-"""Two columns of numbers, found under whatever title and header a spreadsheet put above them."""
+"""This module reads two columns of numbers, under whatever title and header a spreadsheet put above them."""
 
 import re
 from contextlib import suppress
@@ -22,16 +22,16 @@ _OUT_OF_LINE = 50
 
 @dataclass(frozen=True)
 class Table:
-    """In order of x, which is in the range's unit."""
+    """This holds a table's entries in order of x, which is in the range's unit."""
 
     x: Array
     y: Array
     unit: Unit
-    """Of y."""
+    """The values y are in this unit."""
     rows: Array
-    """Each entry's row in the file."""
+    """This holds each entry's row number in the file."""
     lower: Array | None = None
-    """The lower limit of an uneven envelope, whose upper limit is y."""
+    """This is the lower limit of an uneven envelope, whose upper limit is y."""
 
     def error(self, index: int, cause: str) -> InputError:
         return InputError(f"row {self.rows[index]}: {cause}")
@@ -59,7 +59,7 @@ class Table:
 
 
 def read_table(layout: Layout, wanted: Wanted, stated: list[str | int]) -> Table:
-    """`stated` names the columns: x, and then one column of values, or several to take the mean of."""
+    """Return the table in a layout. `stated` names the columns: x, and then one of values or several to average."""
     if len(layout.body) < 2:
         raise InputError(_TOO_SHORT)
     if layout.sheet.delimiter == ",":
@@ -91,7 +91,10 @@ def read_table(layout: Layout, wanted: Wanted, stated: list[str | int]) -> Table
 
 
 def _rising(x: Array) -> Array:
-    """The order of the rows. The two at a step keep theirs, or swap it in a table that runs downward."""
+    """Return the order that sorts the rows by x.
+
+    Two rows at one x keep their order, or swap in a table that runs downward.
+    """
     order = np.arange(len(x))[:: -1 if x[0] > x[-1] else 1]
     return order[np.argsort(x[order], kind="stable")]
 
@@ -104,10 +107,12 @@ def _two_limits(layout: Layout, wanted: Wanted, at: Column, limits: list[Column]
     x = _positions(layout, [at], given_x, wanted.x_unit, mark)
     both = f"{limits[0]} and {described(limits[1:], unit)}"
     layout.read = f"x from {described([at], given_x)}, the lower and the upper limit from {both}"
-    owns = [each.unit or unit for each in limits]
+    owns = [column.unit or unit for column in limits]
     lower, upper = (
-        np.array([Measure(value, own).difference_in(unit) for value in read_column(layout.body, each.index, own, mark)])
-        for each, own in zip(limits, owns, strict=True)
+        np.array(
+            [Measure(value, own).difference_in(unit) for value in read_column(layout.body, column.index, own, mark)]
+        )
+        for column, own in zip(limits, owns, strict=True)
     )
     like_x = unit.kind == wanted.x_unit.kind and unit.origin == wanted.x_unit.origin
     lower, upper = as_errors(layout, limits, x * wanted.x_unit.size / unit.size if like_x else None, lower, upper)
@@ -116,7 +121,10 @@ def _two_limits(layout: Layout, wanted: Wanted, at: Column, limits: list[Column]
 
 
 def _question_limit(layout: Layout, x: Column, limit: Column, named: bool) -> None:
-    """A limit that its unit alone singled out has always been read, and so gets a doubt in place of a refusal."""
+    """Check that a column of limits holds half-widths.
+
+    A fault is an error if the column was `named`, and else a doubt.
+    """
     if fault := other_side(layout, x, limit):
         if named:
             raise InputError(fault)
@@ -130,7 +138,10 @@ def _positions(layout: Layout, columns: list[Column], given: Unit, unit: Unit, m
 
 
 def _banded(first: Array, last: Array, y: Array, unit: Unit, rows: Array) -> Table:
-    """Each value holds from one x to another. Across a gap between two bands, the lesser value holds."""
+    """Return the table in which each value holds from one x to another.
+
+    Across a gap between bands, the lesser holds.
+    """
     order = np.argsort(np.minimum(first, last))
     low, high, y, rows = np.minimum(first, last)[order], np.maximum(first, last)[order], y[order], rows[order]
     for i in np.flatnonzero(low[1:] < high[:-1])[:1]:
@@ -140,7 +151,7 @@ def _banded(first: Array, last: Array, y: Array, unit: Unit, rows: Array) -> Tab
 
 
 def _mean(layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, positions: bool = False) -> Array:
-    """Of rising and falling readings. Where the run turns, in the first or last row, one reading serves for both."""
+    """Return the mean of rising and falling readings. In the first or last row, one reading may serve for both."""
     body = layout.body
     if len(columns) == 1:
         return read_column(body, columns[0].index, unit, mark, positions)
@@ -163,7 +174,7 @@ def _mean(layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, 
 
 
 def require_same_width(header: list[Row], body: list[Row]) -> None:
-    """Decimal commas in a file that commas part show as extra columns."""
+    """Refuse a row with more numbers than columns, as decimal commas cause in a comma-separated file."""
 
     def width(row: Row) -> int:
         return max(i for i, cell in enumerate(row.cells) if cell) + 1
@@ -179,14 +190,14 @@ def require_same_width(header: list[Row], body: list[Row]) -> None:
 
 
 def decimal_mark(body: list[Row], columns: list[int], delimiter: str) -> Mark | None:
-    """What the numbers show to be their decimal mark, for those such as 1,250 that do not show it alone."""
-    found = [[(row, parts[1]) for row in body if (parts := split(row.cell(column)))] for column in columns]
-    everything = [digits for column in found for _, digits in column]
+    """Return the decimal mark that the numbers show together, for those such as 1,250 that do not show it alone."""
+    entries = [[(row, parts[1]) for row in body if (parts := split(row.cell(column)))] for column in columns]
+    everything = [digits for column in entries for _, digits in column]
     marks = set(map(evident_mark, everything)) - {None}
     mark = next(iter(marks)) if len(marks) == 1 else None
     if not marks and delimiter == ";" and not any("." in digits for digits in everything):
         mark = ","
-    for column in found:
+    for column in entries:
         doubtful = [(row, digits) for row, digits in column if is_ambiguous(digits)]
         if doubtful and _in_doubt(doubtful[0][1], [digits for _, digits in column], mark, bool(marks), delimiter):
             row, digits = doubtful[0]
@@ -196,13 +207,13 @@ def decimal_mark(body: list[Row], columns: list[int], delimiter: str) -> Mark | 
 
 
 def _in_doubt(digits: str, column: list[str], mark: Mark | None, evident: bool, delimiter: str) -> bool:
-    """Whether the mark would put numbers such as 1.250 far out of line with the rest of their column."""
+    """Return whether the mark would put numbers such as 1.250 far out of line with the rest of their column."""
     if mark is None and delimiter == ";":
         return True
     sizes: dict[bool, list[float]] = {True: [], False: []}
-    for each in column:
+    for neighbour in column:
         with suppress(InputError):
-            sizes[is_ambiguous(each)].append(read_number(each, mark)[0])
+            sizes[is_ambiguous(neighbour)].append(read_number(neighbour, mark)[0])
     largest, least = max(sizes[False], default=0.0), min(sizes[True], default=0.0)
     if (mark or ".") not in digits:
         return least > _OUT_OF_LINE * largest > 0
@@ -210,7 +221,7 @@ def _in_doubt(digits: str, column: list[str], mark: Mark | None, evident: bool, 
 
 
 def read_column(body: list[Row], column: int, unit: Unit, mark: Mark | None, positions: bool = False) -> Array:
-    """In `unit`. For `positions` on a scale, a temperature's origin counts."""
+    """Return a column's numbers in `unit`. For `positions` on a scale, a temperature's origin counts."""
     convert = Measure.position_in if positions else Measure.difference_in
     values = []
     for row in body:

@@ -1,4 +1,4 @@
-"""Units that a sheet gives outside its header, in a line such as "All values in mm"."""
+"""This module finds units that a sheet gives outside its header, in a line such as "All values in mm"."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -17,15 +17,15 @@ _GENERAL = re.compile(r"\b(all|alle|units?|\w*einheit\w*|values|dimensions|werte
 
 
 def statements(layout: Layout) -> Iterator[tuple[str, Unit]]:
-    """Each unit in the title, the comments and the footer, with the words that lead up to it."""
+    """Yield each unit in the title, the comments and the footer, with the words that lead up to it."""
     table = {row.number for row in (*layout.heading_rows, *layout.body)}
     for row in [row for row in layout.sheet.rows if row.number not in table][:TITLE_ROWS]:
         line, start = " ".join(filter(None, row.cells))[:LONGEST_HEADING], 0
-        for found in _STATEMENT.finditer(line):
-            unit = unit_or_none((found[1] or found[2]).rstrip(".:"))
+        for match in _STATEMENT.finditer(line):
+            unit = unit_or_none((match[1] or match[2]).rstrip(".:"))
             if unit and unit.name:
-                yield line[start : found.end()], unit
-                start = found.end()
+                yield line[start : match.end()], unit
+                start = match.end()
 
 
 def is_about(phrase: str, column: Column, subject: re.Pattern[str]) -> bool:
@@ -42,11 +42,11 @@ def title_unit(
     guess: bool = True,
     any_kind: bool = False,
 ) -> Unit | None:
-    """The unit said of this column, or else of all values, or else, as a `guess`, the only one of these kinds."""
-    found = [(phrase, unit) for phrase, unit in statements(layout) if any_kind or unit.kind in kinds]
-    own = {unit for phrase, unit in found if is_about(phrase, column, subject)}
-    general = {unit for phrase, unit in found if _GENERAL.search(phrase)}
-    units = own or general or {unit for _, unit in found if guess and unit.kind in kinds}
+    """Return the unit stated for this column or for all values, or, as a `guess`, the only one of these `kinds`."""
+    phrases = [(phrase, unit) for phrase, unit in statements(layout) if any_kind or unit.kind in kinds]
+    own = {unit for phrase, unit in phrases if is_about(phrase, column, subject)}
+    general = {unit for phrase, unit in phrases if _GENERAL.search(phrase)}
+    units = own or general or {unit for _, unit in phrases if guess and unit.kind in kinds}
     if len(units) > 1:
         names = " and ".join(sorted(unit.name for unit in units))
         raise InputError(f"{column} has no unit, and the title gives {names}; put the unit in its heading, in brackets")

@@ -1,11 +1,14 @@
-"""What workshops call the sheets, columns and rows of a table, in English and German."""
+"""This module lists what workshops call the sheets, columns and rows of a table, in English and German."""
 
 import re
 from dataclasses import dataclass
 
 
 def any_of(pattern: str) -> re.Pattern[str]:
-    """Finds any of these, parted by spaces, as a whole word. A * stands for the rest of a compound word."""
+    """Return a pattern that finds any of these space-separated words.
+
+    A * stands for more letters, and a ~ for any joint.
+    """
     options = "|".join(pattern.split()).replace("*", r"[^\W\d_]*").replace("~", r"[-._ ]*")
     return re.compile(rf"(?<![^\W\d_])(?:{options})(?![^\W\d_])", re.IGNORECASE)
 
@@ -111,14 +114,14 @@ FORM = any_of(
 
 @dataclass(frozen=True)
 class Role:
-    """What a table is for."""
+    """This says what a table is for, and which words name its values."""
 
     name: str
     words: re.Pattern[str]
 
 
 ROLES = {"input": Role("travel", TRAVEL), "scale": Role("angle", SCALE), "envelope": Role("limit", LIMIT)}
-"""By the section of a spec that names the table."""
+"""This gives a table's role by the section of a spec that names the table."""
 
 
 def variable_role(name: str) -> Role:

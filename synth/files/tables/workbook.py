@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook, as a spreadsheet program shows them."""
+"""This module reads the sheets of an .xlsx workbook, as a spreadsheet program shows them."""
 
 import io
 import re
@@ -44,7 +44,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
 
 
 class _Parser(WorkSheetParser):  # type: ignore[misc]
-    """Gives a cell's formula as well as its value."""
+    """This parser gives a cell's formula as well as its value."""
 
     def parse_cell(self, element: Any) -> Any:
         formula = element.find(FORMULA_TAG)
@@ -59,7 +59,7 @@ class _SheetReader:
         self.style = cache(self._style)
 
     def read(self, pending: bool) -> Sheet:
-        """`pending` says that the workbook asks to be calculated when it is opened."""
+        """Return the sheet's rows. `pending` says that the workbook asks to be calculated when it is opened."""
         source, book, sheet = self.source, self.source.parent, self.sheet
         with source._get_source() as stream:
             parser = _Parser(stream, source._shared_strings, True, book.epoch, book._date_formats)
@@ -107,7 +107,7 @@ class _SheetReader:
 
 
 def _read_format(code: str) -> tuple[bool, str]:
-    """Whether a number format multiplies by 100, as only a bare % does, and the text that it puts after the number."""
+    """Return whether a number format multiplies by 100, as only a bare % does, and its text after the number."""
     percent, suffix = False, ""
     for *literals, bare in _FORMAT_PART.findall(code):
         if bare == ";":
