@@ -1,1 +1,1 @@
-"""Test sheets: what one unit indicated at each reference value."""
+"""This package reads test sheets, which record what a unit indicated at each reference value."""

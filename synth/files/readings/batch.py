@@ -1,4 +1,4 @@
-"""Which rows of a test sheet belong to which unit, or to which state of one."""
+"""This module tells which rows of a test sheet belong to which unit, or to which state of one."""
 
 from difflib import SequenceMatcher
 
@@ -18,7 +18,7 @@ from synth.formula.expression import Array
 
 _NO_LABEL = "no label"
 BLOCKS = "block"
-"""What --by takes for units that stand under each other, each below a line of text."""
+"""--by takes this word for units that stand under each other, each below a line of text."""
 
 
 def by_column(layout: Layout, by: str | None) -> Column | None:

@@ -1,4 +1,4 @@
-"""The numbers in a test sheet's cells, as people write them at the bench."""
+"""This module finds the numbers in a test sheet's cells, as people write them at the bench."""
 
 import re
 from decimal import Decimal
@@ -9,7 +9,7 @@ from synth.files.tables.spreadsheet import Row
 from synth.formula.expression import Array
 
 NOT_TAKEN = re.compile(r"(?i)[-–—/]*|n\.?/?a\.?")
-"""A cell in which no reading was entered."""
+"""This matches a cell in which no reading was entered."""
 _REMARK = re.compile(r" ?(?:[(\[]([^\d()\[\]]*)[)\]]|[*†‡!?]+)$")
 _ROUGHLY = re.compile(r"(?i)^(?:[~≈]|ca\.|approx\.?) ?")
 _WORDS_AFTER = re.compile(r"([-+−]?\d+[.,]\d+) ([^\W\d_]{3,}(?: [^\W\d_]+)*)")

@@ -1,4 +1,4 @@
-"""Which columns of a test sheet are read: those that the user names, or else those that the headings single out."""
+"""This module chooses a test sheet's columns: those that the user names, or else those that the headings single out."""
 
 import re
 from collections import defaultdict
@@ -22,7 +22,7 @@ _OF_ONE_UNIT = (words.RISING, words.FALLING, words.RUN, words.QUANTITY, words.ER
 
 @dataclass(frozen=True)
 class Choice:
-    """The columns to read. There is one reference for all values, one value for all, or a reference for each."""
+    """This holds the columns to read: one reference for all values, one value for all, or a reference for each."""
 
     references: list[Column]
     readings: list[Column]
@@ -33,7 +33,7 @@ class Choice:
     directions: dict[int, int] = field(default_factory=dict)
     """The direction that a flag gives to a column, by its index."""
     named: bool = False
-    """Whether the user named the columns, so that the others need no explaining."""
+    """This is true if the user named the columns, so that the others need no explaining."""
 
     @property
     def values(self) -> list[Column]:
@@ -41,7 +41,7 @@ class Choice:
 
     @property
     def pairs(self) -> list[tuple[Column, Column]]:
-        """Each column of values goes with the reference of its run, or else with the nearest one to its left."""
+        """Return each column of values with the reference of its run, or else with the nearest one to its left."""
         references = sorted(self.references, key=lambda column: column.index)
         if len(references) == len(self.values):
             return list(zip(references, self.values, strict=True))
@@ -141,7 +141,7 @@ def _which_columns(
 
 
 def _require_one_unit(layout: Layout, choice: Choice) -> None:
-    """Several columns are of one unit in one state only if their headings differ in nothing but the run."""
+    """Ask which columns to judge if headings differ in more than the run, as those of several units or states do."""
     for several in (choice.values, choice.references):
         groups: dict[str, list[Column]] = defaultdict(list)
         for column in several:

@@ -1,4 +1,4 @@
-"""The units of a test sheet's columns, and their numbers in the range's unit."""
+"""This module settles the units of a test sheet's columns, and converts their numbers to the range's unit."""
 
 import re
 from dataclasses import replace
@@ -25,7 +25,7 @@ from synth.model.spec import Spec
 
 
 class Entered(NamedTuple):
-    """The numbers of one column as they are written, each with the index of its row in the table's body."""
+    """This holds the numbers of one column as they are written, each with the index of its row in the table's body."""
 
     at: Array
     numbers: Array
@@ -58,7 +58,7 @@ class Converter:
 
     @cached_property
     def test_points(self) -> Array:
-        """Each row's first reference value is given here, whether or not the row has a reading."""
+        """Return each row's first reference value, whether or not the row has a reading."""
         points = np.full(len(self.layout.body), np.nan)
         for column in reversed(self.choice.references):
             rows, numbers = self.entered(column, self.units[column])

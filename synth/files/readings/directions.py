@@ -1,4 +1,4 @@
-"""Which readings of a test sheet were taken rising, and which falling."""
+"""This module tells which readings of a test sheet were taken rising, and which falling."""
 
 import re
 from typing import TypeVar

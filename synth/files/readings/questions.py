@@ -1,4 +1,4 @@
-"""Questions about a test sheet, each with the flags that answer it."""
+"""This module words questions about a test sheet, each with the flags that answer it."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Numbers in a test sheet's remarks and summaries, which may tell of a worse reading than its columns hold."""
+"""This module checks whether a test sheet's remarks and summaries tell of a worse reading than its columns hold."""
 
 import re
 

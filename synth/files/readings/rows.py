@@ -1,4 +1,4 @@
-"""Which rows of a test sheet are test points. Any other that holds a number is set aside by a rule, or asked about."""
+"""This module finds a test sheet's test points. Any other row with a number is set aside by a rule, or asked about."""
 
 import math
 

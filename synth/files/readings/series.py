@@ -1,4 +1,4 @@
-"""The chosen columns of a test sheet as single readings."""
+"""This module turns the chosen columns of a test sheet into single readings."""
 
 from typing import NamedTuple
 
@@ -21,11 +21,11 @@ class Series(NamedTuple):
     indication: Array
     direction: Array
     at: Array
-    """The index of the reading's row in the table's body."""
+    """This is the index of the reading's row in the table's body."""
     run: Array
-    """The number of the pair of columns that it comes from."""
+    """This numbers the pair of columns that the reading comes from."""
     place: Array
-    """The last place to which it is written."""
+    """This is the last decimal place to which the reading is written."""
 
     @property
     def error(self) -> Array:

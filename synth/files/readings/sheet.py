@@ -1,4 +1,4 @@
-"""A test sheet's file becomes each unit's readings, in the range's unit."""
+"""This module reads a test sheet's file into each unit's readings, in the range's unit."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What the user says of a test sheet's columns."""
+"""This module holds what the user says of a test sheet's columns."""
 
 from dataclasses import dataclass
 

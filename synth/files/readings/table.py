@@ -1,4 +1,4 @@
-"""Where on a sheet the table of readings lies."""
+"""This module finds where on a sheet the table of readings lies."""
 
 import re
 from dataclasses import replace

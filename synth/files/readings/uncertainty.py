@@ -1,4 +1,4 @@
-"""The expanded uncertainty that a test sheet gives for each reading."""
+"""This module reads the expanded uncertainty that a test sheet gives for each reading."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Why an unread column holds no readings: its heading suggests a rule, and its numbers must bear it out."""
+"""This module accounts for each unread column: its heading suggests a rule, and its numbers must bear that out."""
 
 import re
 from collections.abc import Iterator
