@@ -1,1 +1,1 @@
-"""The lines that could be written into a spec that nothing meets, and the spec that each would give."""
+"""This package proposes edits to a spec that no chain meets, and builds the spec that each edit would give."""

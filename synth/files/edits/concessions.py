@@ -1,4 +1,4 @@
-"""Edits that promise less of the instrument: a smaller swing, a shorter range, a wider error."""
+"""This module proposes edits that promise less of the instrument: a smaller swing, a shorter range or a wider error."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from synth.model.edits import Edit, Ladder, Line
 from synth.model.spec import Spec
 
 _LEAST_SWING, _LEAST_RANGE, _WIDEST_ERROR = 1 / 4, 1 / 5, 50
-"""As factors on the spec's. Beyond them it is another instrument."""
+"""These factors on the spec's values bound the edits. Beyond them it would be another instrument."""
 
 
 def concession_ladders(spec: Spec, top: Section) -> Iterator[Ladder]:
@@ -21,8 +21,10 @@ def concession_ladders(spec: Spec, top: Section) -> Iterator[Ladder]:
     if "swing" in scale:
         swing = scale.measure("swing", ANGLE, LENGTH)
         swings = spelled_figures(swing.value, swing.unit, _LEAST_SWING, FINE)
-        yield Ladder("swing", tuple((Line("scale.swing", each),) for each in swings), probes=2)
-    reaches = [each for each in round_figures(spec.reach, _LEAST_RANGE, FINE) if each >= (spec.limits.least_range or 0)]
+        yield Ladder("swing", tuple((Line("scale.swing", swing),) for swing in swings), probes=2)
+    reaches = [
+        reach for reach in round_figures(spec.reach, _LEAST_RANGE, FINE) if reach >= (spec.limits.least_range or 0)
+    ]
     cuts = tuple(_cut(spec, top, *spec.within(reach)) for reach in reaches)
     yield Ladder("range", cuts)
     if any(len(edit) > 1 for edit in cuts):
@@ -32,7 +34,10 @@ def concession_ladders(spec: Spec, top: Section) -> Iterator[Ladder]:
 
 
 def _cut(spec: Spec, top: Section, low: float, high: float) -> Edit:
-    """The same sensing element and the same dial over less of the range, so a stated travel and swing shrink too."""
+    """Return the edit that shortens the range.
+
+    The element and the dial stay, so a stated travel and swing shrink too.
+    """
     ends = [spelled(end, spec.unit) for end in (low, high)]
     lines = [Line("input.range", ends if spec.unit else [float(end) for end in ends])]
     for table, key, motion in (("input", "travel", spec.travel), ("scale", "swing", spec.scale)):
@@ -45,14 +50,17 @@ def _cut(spec: Spec, top: Section, low: float, high: float) -> Edit:
 
 def _classes(spec: Spec) -> Iterator[Edit]:
     assert spec.standard
-    labels = [each.label for each in spec.standard.classes]
+    labels = [accuracy_class.label for accuracy_class in spec.standard.classes]
     # A class for which the range has too few intervals is not listed, and all that are listed are coarser.
     for label in labels[labels.index(spec.envelope.label) + 1 :] if spec.envelope.label in labels else labels:
         yield (Line("envelope.class", label),)
 
 
 def _wider_errors(spec: Spec, envelope: Section) -> Iterator[Edit]:
-    """Every limit by one factor, which leaves the first of them round. No line can widen a table."""
+    """Yield edits that widen every limit by one factor, chosen to leave the first limit round.
+
+    A table is never widened.
+    """
     keys = [key for key in ("E", "m", "h", "upper", "lower") if key in envelope]
     if "h" in envelope or (spec.envelope.uneven and ("unit" in envelope or not spec.unit)):
         for factor in round_figures(1, _WIDEST_ERROR, FINE) if keys else ():
@@ -60,17 +68,19 @@ def _wider_errors(spec: Spec, envelope: Section) -> Iterator[Edit]:
             yield tuple(Line(envelope.name(key), f"{factor:g}*({text})") for key, text in formulas.items())
         return
     terms = {key: _terms(spec, envelope, key) for key in keys}
-    terms = {key: found for key, found in terms.items() if any(number for number, _ in found)}
-    first = next((abs(number) for found in terms.values() for number, _ in found if number), 0)
+    terms = {key: key_terms for key, key_terms in terms.items() if any(number for number, _ in key_terms)}
+    first = next((abs(number) for key_terms in terms.values() for number, _ in key_terms if number), 0)
     for figure in round_figures(first, _WIDEST_ERROR, FINE) if first else ():
         yield tuple(
-            Line(envelope.name(key), " + ".join(spelled(number * figure / first, unit, 2) for number, unit in found))
-            for key, found in terms.items()
+            Line(
+                envelope.name(key), " + ".join(spelled(number * figure / first, unit, 2) for number, unit in key_terms)
+            )
+            for key, key_terms in terms.items()
         )
 
 
 def _terms(spec: Spec, envelope: Section, key: str) -> list[tuple[float, str]]:
-    """Each number of a limit such as "0.5 % rdg + 0.1 % FS", with its unit as the user spells it."""
+    """Return each number of a limit such as "0.5 % rdg + 0.1 % FS", with its unit as the user spells it."""
     text = envelope.text(key)
     parts = terms_of(text, key, read_unit(spec.unit)).values() if key in ("E", "m") else [text]
     return [read_quantity(part) for part in parts]

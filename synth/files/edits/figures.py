@@ -1,4 +1,4 @@
-"""Series of round figures, and how a spec spells them."""
+"""This module makes series of round figures, and spells them as a spec does."""
 
 import math
 from collections.abc import Sequence
@@ -12,21 +12,21 @@ _SAME = 1e-6
 
 
 def round_figures(start: float, factor: float, series: Sequence[float]) -> list[float]:
-    """Those that follow `start`, in order, as far as `factor` times it."""
+    """Return the round figures that follow `start`, in order, as far as `factor` times it."""
     low, high = sorted((start, factor * start))
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    figures = (float(f"{each}e{decade}") for decade in decades for each in series)
-    inside = (each for each in figures if low * (1 - _SAME) <= each <= high * (1 + _SAME))
-    return sorted((each for each in inside if not math.isclose(each, start, rel_tol=_SAME)), reverse=factor < 1)
+    figures = (float(f"{mantissa}e{decade}") for decade in decades for mantissa in series)
+    inside = (figure for figure in figures if low * (1 - _SAME) <= figure <= high * (1 + _SAME))
+    return sorted((figure for figure in inside if not math.isclose(figure, start, rel_tol=_SAME)), reverse=factor < 1)
 
 
 def spelled(number: float, unit: str, digits: int = 12) -> str:
-    """With no exponent, as on a drawing."""
+    """Return a number with its unit and without an exponent, as on a drawing."""
     rounded = float(f"{number:.{digits}g}") + 0.0
     decimals = max(digits - 1 - math.floor(math.log10(abs(rounded) or 1)), 1)
     return f"{f'{rounded:.{decimals}f}'.rstrip('0').rstrip('.')} {unit}".strip()
 
 
 def spelled_figures(size: float, unit: Unit, factor: float, series: Sequence[float]) -> list[str]:
-    """The figures that follow a size in mm or radians, and are round in this unit."""
-    return [spelled(each, unit.name) for each in round_figures(size / unit.size, factor, series)]
+    """Return, as texts, the figures that follow a size in mm or radians and are round in `unit`."""
+    return [spelled(figure, unit.name) for figure in round_figures(size / unit.size, factor, series)]

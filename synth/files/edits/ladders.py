@@ -1,4 +1,4 @@
-"""Every ladder of edits that suits a spec. Here are those that change the mechanism and not what it promises."""
+"""This module gathers every series of edits that suits a spec, and makes those that change only the mechanism."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,19 +15,19 @@ from synth.model.edits import Kind, Ladder, Line
 from synth.model.spec import Spec
 
 _MOST_GEAR, _LEAST_GEAR = 100, 1 / 20
-"""As factors on the spec's."""
+"""These factors on the spec's gear ratio bound the edits."""
 _MOST_ARM, _LEAST_ARM = 5, 1 / 5
 _PRESSURE_ANGLES = range(5, 85, 5)
-"""In degrees. Past 80°, friction locks any lever."""
+"""These angles, in degrees, are offered as limits. Past 80°, friction locks any lever."""
 
 
 def ladders_of(spec: Spec, patterns: Sequence[str], leader: str) -> list[Ladder]:
-    """`patterns` name the chains that were ranked, and `leader` is the nearest to passing.
+    """Return each series of edits to try. `patterns` name the ranked chains, and `leader` is the nearest to passing.
 
     Of several ladders of one kind, the later ones are for when the earlier ones fail.
     """
     top = Section(dict(spec.source.document))
-    found = [
+    ladders = [
         *_gears(spec),
         *_arms(spec, top.section("limits")),
         _pressure_angles(spec),
@@ -35,12 +35,12 @@ def ladders_of(spec: Spec, patterns: Sequence[str], leader: str) -> list[Ladder]
         *making_ladders(spec, top, leader),
         *concession_ladders(spec, top),
     ]
-    return [ladder for ladder in found if ladder.rungs]
+    return [ladder for ladder in ladders if ladder.rungs]
 
 
 def _gears(spec: Spec) -> Iterator[Ladder]:
     for factor, probes in ((_MOST_GEAR, 4), (_LEAST_GEAR, 3)):
-        ratios = (int(each) if each.is_integer() else each for each in round_figures(spec.gear, factor, COARSE))
+        ratios = (int(ratio) if ratio.is_integer() else ratio for ratio in round_figures(spec.gear, factor, COARSE))
         yield Ladder("gear", tuple((Line("scale.gear", ratio),) for ratio in ratios), probes)
 
 
@@ -54,8 +54,8 @@ def _arms(spec: Spec, limits: Section) -> Iterator[Ladder]:
     shorter = spelled_figures(least, units[0], _LEAST_ARM, FINE)
     longer = spelled_figures(greatest, units[1], _MOST_ARM, FINE)
     pairs: dict[Kind, list[list[str]]] = {
-        "longer arms": [[kept[0], each] for each in longer],
-        "shorter arms": [[each, kept[1]] for each in shorter],
+        "longer arms": [[kept[0], longest] for longest in longer],
+        "shorter arms": [[shortest, kept[1]] for shortest in shorter],
         "both arms": [[low or shorter[-1], high or longer[-1]] for low, high in zip_longest(shorter, longer)],
     }
     for kind, values in pairs.items():
@@ -63,12 +63,12 @@ def _arms(spec: Spec, limits: Section) -> Iterator[Ladder]:
 
 
 def _pressure_angles(spec: Spec) -> Ladder:
-    wider = (each for each in _PRESSURE_ANGLES if math.radians(each) > spec.limits.greatest_pressure_angle)
-    return Ladder("pressure angle", tuple((Line("limits.pressure_angle", f"{each} deg"),) for each in wider))
+    wider = (angle for angle in _PRESSURE_ANGLES if math.radians(angle) > spec.limits.greatest_pressure_angle)
+    return Ladder("pressure angle", tuple((Line("limits.pressure_angle", f"{angle} deg"),) for angle in wider))
 
 
 def _more_chains(spec: Spec, patterns: Sequence[str], leader: str) -> Ladder:
-    """Where the user named the chains: one more lever after the leader, or a pattern of the default ranking."""
+    """Return edits that add to the chains that the user named: the leader with one more lever, or a default pattern."""
     monotone = bool(spec.scale.direction)
     if spec.gives == "length":
         usual = length_patterns(spec.takes, spec.mechanisms.values(), [], monotone)
@@ -76,7 +76,7 @@ def _more_chains(spec: Spec, patterns: Sequence[str], leader: str) -> Ladder:
         usual = default_patterns(spec.takes, [], monotone)
     ranked, rungs = set(chains_of(spec, patterns)), []
     if not ranked.issuperset(chains_of(spec, usual)):
-        for pattern in sorted([f"{leader}+*", *usual], key=lambda each: each.count("+")):
+        for pattern in sorted([f"{leader}+*", *usual], key=lambda candidate: candidate.count("+")):
             try:
                 new = set(chains_of(spec, pattern)) - ranked
             except InputError:

@@ -1,4 +1,4 @@
-"""Edits that ask more of the workshop: an adjuster, closer tolerances, a finer step."""
+"""This module proposes edits that ask more of the workshop: an adjuster, closer tolerances or a finer step."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,9 +13,9 @@ from synth.model.edits import Edit, Ladder, Line
 from synth.model.spec import Spec
 
 _CLOSEST, _FINEST_STEP = 1 / 20, 1 / 100
-"""As factors on the spec's."""
+"""These factors on the spec's tolerances and step bound the edits."""
 _MOST_ADJUSTERS = 3
-"""With more, setting each unit is no obvious remedy."""
+"""With more adjusters than this, setting each unit is no obvious remedy."""
 
 
 def making_ladders(spec: Spec, top: Section, leader: str) -> Iterator[Ladder]:
@@ -31,7 +31,7 @@ def making_ladders(spec: Spec, top: Section, leader: str) -> Iterator[Ladder]:
 
 
 def _adjusters(spec: Spec, section: Section, leader: str) -> Iterator[Edit]:
-    """A trim sets the span. Beside it, a start angle bends the error curve, and so sets the linearity."""
+    """Yield edits that add adjusters: a trim to set the span, and beside it a start angle to set the linearity."""
     production, chain = spec.production, chain_of(spec, leader)
     names = dimension_names(chain)
     adjusted = [names[name] for name in production.adjust if name in names]
@@ -49,23 +49,23 @@ def _adjusters(spec: Spec, section: Section, leader: str) -> Iterator[Edit]:
 
 
 def _tolerances(spec: Spec, section: Section) -> Iterator[Ladder]:
-    """Each source of scatter alone, and then all of them by one factor."""
+    """Yield a series of closer tolerances for each source of scatter alone, and then for all of them by one factor."""
     sizes = _sizes(spec, section)
     for keys in [*([key] for key in sizes), *[list(sizes)] * (len(sizes) > 1)]:
         first = sizes[keys[0]].number
-        factors = (each / first for each in round_figures(first, _CLOSEST, COARSE))
+        factors = (figure / first for figure in round_figures(first, _CLOSEST, COARSE))
         rungs = (tuple(_closer(section, key, sizes[key], factor) for key in keys) for factor in factors)
         yield Ladder("tolerance", tuple(rungs))
 
 
 def _closer(section: Section, key: str, size: Measure, factor: float) -> Line:
-    """A tolerance that is written as a table keeps its law."""
+    """Return the line that scales a tolerance by `factor`. One that is written as a table keeps its distribution."""
     band, written = spelled(factor * size.number, size.unit.name, digits=2), section.get(key)
     return Line(section.name(key), written | {"tolerance": band} if isinstance(written, dict) else band)
 
 
 def _sizes(spec: Spec, section: Section) -> dict[str, Measure]:
-    """Half of each band, in the unit that it is written in. A grade counts with its width on the longest arm."""
+    """Return half of each band, in the unit that it is written in. A grade counts with its width on the longest arm."""
     production, lengths = spec.production, spec.length_unit
     longest, travel = spec.limits.arm[1], production.element.tolerance
     halves = {

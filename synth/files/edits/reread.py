@@ -1,4 +1,4 @@
-"""A spec with some lines changed. It goes through the reader again, so that all that depends on them follows."""
+"""This module edits a spec's document and reads it again, so that everything that depends on the edit follows."""
 
 from copy import deepcopy
 from dataclasses import replace
@@ -10,12 +10,12 @@ from synth.model.spec import Spec
 
 
 def edited(spec: Spec, edit: Edit) -> Spec:
-    """Raises InputError where the reader would refuse the edited file."""
+    """Return the spec with an edit applied, or raise InputError where the edited file would be refused."""
     document = deepcopy(dict(spec.source.document))
     for line in edit:
         table, _, key = line.key.partition(".")
         document.setdefault(table, {})[key] = deepcopy(line.value)
-    found = read_subject(document, Path(spec.source.file), [])
-    assert isinstance(found, Spec)
+    reread = read_subject(document, Path(spec.source.file), [])
+    assert isinstance(reread, Spec)
     # The user's own mechanisms stay the same objects, and the seed may have come from the command line.
-    return replace(found, mechanisms=spec.mechanisms, search=replace(found.search, seed=spec.search.seed))
+    return replace(reread, mechanisms=spec.mechanisms, search=replace(reread.search, seed=spec.search.seed))
