@@ -1,1 +1,1 @@
-"""The TOML documents: specs, designs, studies and mechanisms. Begin with specs.py."""
+"""This package reads the TOML documents: specs, designs, studies and mechanisms. Begin with specs.py."""

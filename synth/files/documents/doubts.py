@@ -1,4 +1,4 @@
-"""What is sound in a spec or a design, key by key, but may mislead when the keys are taken together."""
+"""This module finds keys of a spec or a design that are each valid, but may mislead when taken together."""
 
 import math
 import re
@@ -40,7 +40,7 @@ def _unit_of_x(top: Section, spec: Spec) -> list[Finding]:
 
 
 def _stretched(top: Section, spec: Spec) -> list[Finding]:
-    """With no travel stated, a formula that looks like the motion itself, such as a cosine error, is only its shape."""
+    """Warn where no travel is stated and the characteristic looks like the motion itself: only its shape is used."""
     inputs = top.section("input")
     if "characteristic" not in inputs or "travel" in inputs:
         return []
@@ -57,15 +57,17 @@ def _stretched(top: Section, spec: Spec) -> list[Finding]:
 
 
 def _lost_gains(spec: Spec) -> list[Finding]:
-    """Each unit's characteristic is stretched to its travel, so a variable's effect on the total is dropped."""
+    """Warn of variables whose effect on the total travel is lost when a characteristic is stretched to its travel."""
     element, lost = spec.production.element, []
-    for each in element.variables:
+    for member in element.variables:
         assert element.characteristic
-        low, high = (_along(spec, element.characteristic, element.nominal | {each.name: end}) for end in each.law.band)
+        low, high = (
+            _along(spec, element.characteristic, element.nominal | {member.name: end}) for end in member.law.band
+        )
         with np.errstate(all="ignore"):
             gain = abs((high[-1] - high[0]) / (low[-1] - low[0]) - 1) / 2
             bend = np.ptp((high - high[0]) / (high[-1] - high[0]) - (low - low[0]) / (low[-1] - low[0]))
-        key = f"variables.{each.name}"
+        key = f"variables.{member.name}"
         doubt = (
             f"{key} would change the travel by ±{100 * gain:.3g} %, but scatters only its shape; "
             "the travel's own scatter is production.travel_tolerance"
@@ -98,7 +100,7 @@ def _off_step(spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
 
 def _trimmed_play(spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
     production = spec.production
-    play = production.clearance or any(any(each.clearances.values()) for each in stages)
+    play = production.clearance or any(any(stage.clearances.values()) for stage in stages)
     if not play or not (production.trim or production.adjust):
         return []
     key, done, doing = ("trim", "trimmed", "the trim") if production.trim else ("adjust", "adjusted", "adjusting")

@@ -1,4 +1,4 @@
-"""How a spec's sensing element scatters: production.travel_tolerance, and the [variables] of its characteristic."""
+"""This module reads the sensing element's scatter: production.travel_tolerance and the characteristic's [variables]."""
 
 import math
 import re
@@ -25,21 +25,23 @@ _BOUGHT_IN = "has no use here: the sensing element is taken as it comes, and its
 
 
 def read_shape(top: Section, extent: Range, mechanisms: Iterable[Mechanism], attachments: Attachments) -> Element:
-    """The characteristic in x and its variables."""
+    """Return the sensing element, with its characteristic as a formula in x and the [variables]."""
     listed, inputs = top.section("variables"), top.section("input")
     if not listed:
         return Element()
     if len(listed.entries) > _MOST_VARIABLES:
         raise top.error("variables", f"has more than the limit of {_MOST_VARIABLES}")
-    taken = {numbered(part, number) for each in mechanisms for part in each.units for number in _STAGE_NUMBERS}
-    found = [_variable(listed, name, extent, taken, attachments) for name in listed.entries]
+    taken = {
+        numbered(part, number) for mechanism in mechanisms for part in mechanism.units for number in _STAGE_NUMBERS
+    }
+    scattering = [_variable(listed, name, extent, taken, attachments) for name in listed.entries]
     with inputs.blame("characteristic"):
         names = {name: variable(name) for name in ("x", *listed.entries)}
         formula = parse(inputs.text("characteristic", "x"), names)
-    for each in found:
-        if each.name not in variables(formula):
-            raise listed.error(each.name, "is not used in input.characteristic, the only place where it can scatter")
-    return Element(characteristic=formula, variables=tuple(found))
+    for member in scattering:
+        if member.name not in variables(formula):
+            raise listed.error(member.name, "is not used in input.characteristic, the only place where it can scatter")
+    return Element(characteristic=formula, variables=tuple(scattering))
 
 
 def _variable(listed: Section, name: str, extent: Range, taken: set[str], attachments: Attachments) -> Variable:

@@ -1,4 +1,4 @@
-"""The [given] table: a value holds a dimension, a pair bounds it, and a formula in the others ties it."""
+"""This module reads the [given] table, which fixes dimensions, bounds them or ties them to others."""
 
 import math
 from graphlib import CycleError, TopologicalSorter
@@ -30,7 +30,9 @@ def read_given(top: Section, spec: Spec, stages: tuple[Stage, ...], attachments:
             if key not in slots:
                 raise InputError(_unknown(key, slots, chains))
             rules[key] = _rule(section, slots[key], slots)
-            _require_possible(rules[key], [each for each in spec.mechanisms.values() if _has(each, slots[key])])
+            _require_possible(
+                rules[key], [mechanism for mechanism in spec.mechanisms.values() if _has(mechanism, slots[key])]
+            )
     given = Given(_in_order(section, rules))
     # Where the spec names no chains, the command may: then the search makes this test.
     if "chains" in top.section("search"):
@@ -39,7 +41,10 @@ def read_given(top: Section, spec: Spec, stages: tuple[Stage, ...], attachments:
 
 
 def _slots(spec: Spec, chains: list[Chain]) -> dict[str, Slot]:
-    """Every name that a chain could have. Where mechanisms give one name two meanings, the spec's own chains decide."""
+    """Return every dimension that a chain could have, by name.
+
+    The spec's own chains settle a name with two meanings.
+    """
     possible = [
         (place, mechanism)
         for place in range(MAX_STAGES)
@@ -48,7 +53,9 @@ def _slots(spec: Spec, chains: list[Chain]) -> dict[str, Slot]:
     ]
     own = dict.fromkeys(pair for chain in chains for pair in enumerate(chain))
     slots = (
-        Slot(place, *each) for place, mechanism in (*possible, *reversed(own)) for each in kinds_of(mechanism).items()
+        Slot(place, *named_kind)
+        for place, mechanism in (*possible, *reversed(own))
+        for named_kind in kinds_of(mechanism).items()
     )
     return {slot.label: slot for slot in slots}
 
@@ -91,8 +98,10 @@ def _require_possible(rule: Rule, mechanisms: list[Mechanism]) -> None:
     """Refuse a value that none of the mechanisms with this name can take."""
     slot = rule.slot
     if slot.kind == "length" and rule.tie is None and (rule.high <= 0 or rule.low < 0):
-        dimensions = (each for mechanism in mechanisms for each in mechanism.dimensions if each.name == slot.name)
-        if not any(each.signed for each in dimensions):
+        dimensions = (
+            dimension for mechanism in mechanisms for dimension in mechanism.dimensions if dimension.name == slot.name
+        )
+        if not any(dimension.signed for dimension in dimensions):
             raise InputError("must be greater than zero")
     if rule.bounded and slot.name == "start" and rule.high - rule.low > 2 * math.pi + 1e-9:
         raise InputError("the bounds are more than a full turn apart")

@@ -1,4 +1,4 @@
-"""The two motions that a spec prescribes: the travel in [input], and the output's in [scale]."""
+"""This module reads the two motions that a spec prescribes: the travel in [input], and the output's in [scale]."""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ _SAME_TOTAL = 1e-4
 def _from_formula(
     section: Section, key: str, total: float, extent: Range, zero: float, nominal: Mapping[str, float]
 ) -> Characteristic:
-    """`nominal` has the values of the formula's variables."""
+    """Return the characteristic that a key's formula gives, with its variables at their `nominal` values."""
     with section.blame(key):
         names = {name: constant(value) for name, value in nominal.items()}
         formula = parse(section.text(key, "x"), {"x": variable("x")} | names)
@@ -40,7 +40,7 @@ def _from_formula(
 def _from_table(
     section: Section, total_key: str, kinds: tuple[str, ...], extent: Range, zero: float, attachments: Attachments
 ) -> tuple[Unit, Characteristic]:
-    """The motion's unit and its characteristic. A total beside the table stretches the table to it."""
+    """Return the unit and the characteristic of a tabulated motion, stretched to the total if one is given."""
     total = section.positive(total_key, *kinds) if total_key in section else None
     # Of a scale's columns, an angle's is taken before a length's, unless the swing is a length.
     sought = kinds if total_key == "travel" else (total.unit.kind if total else ANGLE,)
@@ -71,7 +71,7 @@ def _from_table(
 def read_travel(
     section: Section, extent: Range, zero: float, nominal: Mapping[str, float], attachments: Attachments
 ) -> tuple[Unit, Characteristic]:
-    """The unit that it is written in, a length's or an angle's, and the motion in mm or radians."""
+    """Return the unit of length or angle in which the travel is written, and the motion in mm or radians."""
     section.at_most_one("characteristic", "table")
     if "table" in section:
         unit, travel = _from_table(section, "travel", (LENGTH, ANGLE), extent, zero, attachments)
@@ -81,9 +81,9 @@ def read_travel(
     elif (unit := extent.unit).kind in (LENGTH, ANGLE):
         travel = _from_formula(section, "characteristic", extent.span * extent.unit.size, extent, zero, nominal)
     else:
-        found = f"is in {extent.unit.name}" if extent.unit.name else "has no unit"
+        cause = f"is in {extent.unit.name}" if extent.unit.name else "has no unit"
         raise section.error(
-            "travel", f'is missing; input.range {found}, so say how far the sensing element moves, such as "3 mm"'
+            "travel", f'is missing; input.range {cause}, so say how far the sensing element moves, such as "3 mm"'
         )
     return unit, travel
 
@@ -91,7 +91,7 @@ def read_travel(
 def read_scale(
     section: Section, extent: Range, zero: float, attachments: Attachments
 ) -> tuple[Quantity, Characteristic | None, bool]:
-    """What the output is, how it is to move, and whether that is given outright."""
+    """Return the kind of output, how it is to move, and whether the function gives that outright, with a unit."""
     if not section:
         return "angle", None, False
     section.at_most_one("function", "table")
@@ -136,7 +136,7 @@ def _require_readings(section: Section, scale: Characteristic) -> None:
 def oriented(
     top: Section, scale: Characteristic, envelope: Envelope | None, asked: Sense
 ) -> tuple[Characteristic, Sense]:
-    """An outright scale as the model holds it, and the sense in which the output must follow that.
+    """Return a scale that was given outright, negated if it falls, and the sense in which the output must follow it.
 
     The function's sign counts, unless search.sense is "either". A reading is taken from a scale that rises, so where
     the envelope bounds the reading, a falling function is turned round.

@@ -1,4 +1,4 @@
-"""The [[stage]] tables, which make a spec a design."""
+"""This module reads the [[stage]] tables, which make a spec a design."""
 
 import math
 from dataclasses import replace
@@ -22,7 +22,7 @@ KINDS = {"length": LENGTH, "angle": ANGLE, "number": NUMBER}
 
 def read_stages(top: Section, spec: Spec, attachments: Attachments) -> tuple[Stage, ...]:
     listed = top.sections("stage")
-    return tuple(_stage(each, place, spec, attachments, each is listed[-1]) for place, each in enumerate(listed))
+    return tuple(_stage(table, place, spec, attachments, table is listed[-1]) for place, table in enumerate(listed))
 
 
 def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, last: bool) -> Stage:
@@ -43,7 +43,7 @@ def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, l
     branch = section.whole("branch", 1)
     if branch not in (1, -1):
         raise section.error("branch", f"must be 1 or -1, not {branch}")
-    dimensions = {each.name: _dimension(section, each) for each in mechanism.dimensions}
+    dimensions = {dimension.name: _dimension(section, dimension) for dimension in mechanism.dimensions}
     tolerances = _tolerances(section, mechanism, dimensions | {"start": start}, bands, spec.production)
     return Stage(mechanism, dimensions, start, branch, tolerances, _clearances(section, mechanism))
 
@@ -54,7 +54,7 @@ def _mechanism_name(section: Section, spec: Spec) -> str:
 
 
 def _without_bands(section: Section, mechanism: Mechanism, attachments: Attachments) -> tuple[Section, dict[str, str]]:
-    """The stage with plain sizes, and the bands that were written with them."""
+    """Return the stage with plain sizes, and the tolerance bands that were written with them."""
     entries, bands = dict(section.entries), {}
     for name in filter(section.__contains__, mechanism.units):
         entries[name], band = split_tolerance(section.get(name))
@@ -71,7 +71,7 @@ def _without_bands(section: Section, mechanism: Mechanism, attachments: Attachme
 
 
 def _by_dimension(section: Section, key: str, mechanism: Mechanism, names: list[str]) -> dict[str, tuple[Section, str]]:
-    """Where each dimension's entry is: in a table of them, or in one value that stands for every length."""
+    """Return the table and the key of each dimension's entry. A single value stands for every length."""
     if key in section and not isinstance(section.get(key), dict):
         return dict.fromkeys(mechanism.lengths, (section, key))
     table = section.section(key, names)
@@ -81,13 +81,13 @@ def _by_dimension(section: Section, key: str, mechanism: Mechanism, names: list[
 def _tolerances(
     section: Section, mechanism: Mechanism, sizes: dict[str, float], bands: dict[str, str], production: Production
 ) -> dict[str, Tolerance]:
-    """A band that is written with its dimension goes before one for every length, as on a drawing."""
+    """Return each dimension's tolerance. As on a drawing, its own band overrides one that is given for every length."""
     units = mechanism.units
     places = _by_dimension(section, "tolerance", mechanism, list(units))
     for_all = not isinstance(section.get("tolerance", {}), dict)
     if for_all and places.keys() - bands.keys():
         places = {name: place for name, place in places.items() if name not in bands}
-    found = {}
+    tolerances = {}
     for name in dict.fromkeys([*places, *bands]):
         unit, tolerance = read_unit(units[name]), production.usual(units[name])
         table, key = places.get(name, (section, name))
@@ -103,12 +103,12 @@ def _tolerances(
             tolerance = replace(tolerance, half=half, shift=shift)
         with table.blame(key):
             tolerance.law(sizes[name])
-        found[name] = tolerance
-    return found
+        tolerances[name] = tolerance
+    return tolerances
 
 
 def _refuse_second_band(table: Section, key: str, dimension: str, band: str) -> None:
-    """Beside a dimension's own band, its entry under `tolerance` may give only the law and the terms."""
+    """Refuse a band under `tolerance` for a dimension that is already written with one."""
     entry = table.get(key)
     if not isinstance(entry, dict) or "tolerance" in entry:
         raise table.error(key, f"cannot be given together with the tolerance {band} in {dimension}; keep one")

@@ -1,4 +1,4 @@
-"""Study files: a formula under [model], and its [variables]."""
+"""This module reads study files, which hold a formula under [model] and its [variables]."""
 
 import math
 import re
@@ -40,7 +40,7 @@ def read_study(top: Section, path: Path) -> Study:
         require_name(listed, name)
         readers.append(VariableReader(listed, name, attachments))
     names = {reader.name: reader.node for reader in readers}
-    variables = tuple(each for reader in readers for each in reader.variables)
+    variables = tuple(variable for reader in readers for variable in reader.variables)
 
     unit = _unit(model)
     size = unit.size if unit.kind in CONVERTED else 1.0
@@ -53,7 +53,7 @@ def read_study(top: Section, path: Path) -> Study:
         raise _at_its_source(error, written, definitions, quantities) from None
     output = _finite(model, "output", substitute(converted.formula, names), variables)
     limits = _limits(model, unit, converted.is_difference)
-    attachments.findings += _mixed_pressures(model, [unit, *(each.unit for each in quantities.values())])
+    attachments.findings += _mixed_pressures(model, [unit, *(quantity.unit for quantity in quantities.values())])
     for section in (model, top.section("define")):
         attachments.findings += _degrees_as_radians(section, quantities)
     if converted.formula is not written and _has_bare_number(written, quantities):
@@ -80,8 +80,8 @@ def read_study(top: Section, path: Path) -> Study:
 
 
 def _degrees_as_radians(section: Section, quantities: dict[str, Quantity]) -> list[Finding]:
-    """An angle with no unit, and of more than a turn in radians, was most likely meant in degrees."""
-    bare = {name: each.nominal for name, each in quantities.items() if not each.unit.name}
+    """Flag each angle that has no unit and exceeds a turn in radians, since it was most likely meant in degrees."""
+    bare = {name: quantity.nominal for name, quantity in quantities.items() if not quantity.unit.name}
     doubts = []
     for key, text in section.entries.items():
         for call, angle in re.findall(r"\b((?:sin|cos|tan)\(\s*([\w.]+)\s*\))", text) if isinstance(text, str) else ():
@@ -98,7 +98,7 @@ def _degrees_as_radians(section: Section, quantities: dict[str, Quantity]) -> li
 def _at_its_source(
     error: InputError, formula: Node, definitions: Definitions, quantities: dict[str, Quantity]
 ) -> InputError:
-    """A fault of units, under the key of the first sub-formula that has it too."""
+    """Return an error of units under the key of the first sub-formula that has it too, or else unchanged."""
     parts = set(walk([formula]))
     for name, part in definitions.formulas.items():
         try:
@@ -118,7 +118,7 @@ def _objective(
     quantities: dict[str, Quantity],
     attachments: Attachments,
 ) -> Node:
-    """In it `output` is the model's, unless a variable has that name."""
+    """Return the objective, in which `output` stands for the model's output unless a variable has that name."""
     formula = definitions.read(model, "objective", "output")
     known = {"output": Quantity(unit, 0.0)} | quantities
     formula = convert(formula, known, None, model.name("objective"), attachments).formula
@@ -126,7 +126,7 @@ def _objective(
 
 
 def _finite(model: Section, key: str, formula: Node, variables: tuple[Variable, ...]) -> Node:
-    if not np.isfinite(Program([formula])({each.name: each.nominal for each in variables})[0]):
+    if not np.isfinite(Program([formula])({variable.name: variable.nominal for variable in variables})[0]):
         raise model.error(key, "has no finite value at the variables' nominal values")
     return formula
 
@@ -174,7 +174,7 @@ def _is_open(end: object) -> bool:
 
 
 def _unit(model: Section) -> Unit:
-    """As stated, or else that of the limits."""
+    """Return the output's unit as it is stated, or else the unit of its limits."""
     if "unit" in model:
         with model.blame("unit"):
             return read_unit(model.text("unit"))
@@ -206,8 +206,8 @@ def _limits(model: Section, unit: Unit, is_difference: bool) -> tuple[float, flo
 
 
 def _correlations(top: Section, variables: tuple[Variable, ...]) -> dict[tuple[str, str], float]:
-    laws = {each.name: each.law.kind for each in variables if not each.part_of}
-    found: dict[tuple[str, str], float] = {}
+    laws = {variable.name: variable.law.kind for variable in variables if not variable.part_of}
+    correlations: dict[tuple[str, str], float] = {}
     for section in top.sections("correlation"):
         section.allow(("between", "rho"))
         names = section.texts("between")
@@ -216,17 +216,17 @@ def _correlations(top: Section, variables: tuple[Variable, ...]) -> dict[tuple[s
                 raise section.error("between", f"unknown variable {quoted(name)}; {suggestion(name, laws)}")
             if laws[name] != "normal":
                 raise section.error("between", f"only normal variables can be correlated, and {name} is {laws[name]}")
-        if len(set(names)) != 2 or len(names) != 2 or (min(names), max(names)) in found:
+        if len(set(names)) != 2 or len(names) != 2 or (min(names), max(names)) in correlations:
             raise section.error("between", "must name two different variables, and each pair only once")
         rho = section.measure("rho", "").value
         if abs(rho) > 1:
             raise section.error("rho", f"must lie between -1 and 1, but is {rho:g}")
-        found[min(names), max(names)] = rho
+        correlations[min(names), max(names)] = rho
     order, matrix = list(laws), np.eye(len(laws))
-    for (first, second), rho in found.items():
+    for (first, second), rho in correlations.items():
         matrix[order.index(first), order.index(second)] = matrix[order.index(second), order.index(first)] = rho
     if np.linalg.eigvalsh(matrix).min() < -1e-10:
         raise InputError(
             "these correlations are impossible together: their matrix is not positive semidefinite", "correlation"
         )
-    return found
+    return correlations

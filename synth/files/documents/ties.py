@@ -1,4 +1,4 @@
-"""A tie's formula, such as "frame1 - 2*crank1 + 5 mm". Its numbers may have units, and its units must agree."""
+"""This module reads a formula that ties one dimension to others, such as "frame1 - 2*crank1 + 5 mm"."""
 
 import math
 import re
@@ -22,7 +22,7 @@ _EXAMPLES = {"length": "5 mm", "angle": "30 deg", "number": "5 mm"}
 
 
 def is_formula(text: str, slots: Mapping[str, Slot]) -> bool:
-    """Whether it names a dimension, or seems meant to."""
+    """Return whether a text names a dimension, or seems meant to."""
     text = text[:MAX_LENGTH]
     unnumbered = (word for word in _OPERAND.findall(text) if f"{word}1" in slots or f"{word}2" in slots)
     return bool(_NUMBERED.search(text)) or any(unnumbered)
@@ -39,7 +39,9 @@ def read_tie(text: str, slot: Slot, slots: Mapping[str, Slot]) -> Rule:
         if name in slots and slots[name].kind != "branch":
             kinds[name] = slots[name].kind
         elif name not in quantities and name.lower() not in CONSTANTS:
-            known = [label for label, each in slots.items() if each.kind != "branch" and each.place <= slot.place + 1]
+            known = [
+                label for label, other in slots.items() if other.kind != "branch" and other.place <= slot.place + 1
+            ]
             raise InputError(f"the formula names {quoted(name)}, which is no dimension; {suggestion(name, known)}")
     try:
         formula = parse(source, {name: variable(name) for name in kinds})
@@ -51,13 +53,13 @@ def read_tie(text: str, slot: Slot, slots: Mapping[str, Slot]) -> Rule:
 
 
 def _with_named_quantities(text: str) -> tuple[str, dict[str, tuple[str, float]]]:
-    """The text with a name in place of each number that has a unit, and each name's kind and value."""
+    """Return the text with a name in place of each number that has a unit, and each name's kind and value."""
     quantities: dict[str, tuple[str, float]] = {}
 
-    def named(found: re.Match[str]) -> str:
-        if found[1].lower() in CONSTANTS:
-            return found[0]
-        measure = read_measure(found[0], [LENGTH])
+    def named(match: re.Match[str]) -> str:
+        if match[1].lower() in CONSTANTS:
+            return match[0]
+        measure = read_measure(match[0], [LENGTH])
         if measure.unit.kind not in _KIND_OF_UNIT:
             raise InputError(f"'{measure}' has the wrong unit; a tie takes lengths, angles and plain numbers")
         name = f"_{len(quantities)}"
@@ -84,7 +86,10 @@ def _require_units(formula: Node, kinds: Mapping[str, str], wanted: str, text: s
 
 
 def _adds_bare_number(formula: Node) -> bool:
-    """Whether a term of an angle is a number that could be degrees or radians. A simple share of π is plain enough."""
+    """Return whether an angle has a term that could be in degrees or radians.
+
+    A simple fraction of π is taken as radians.
+    """
     terms = [formula]
     while terms:
         term = terms.pop()

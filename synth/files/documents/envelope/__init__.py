@@ -1,1 +1,1 @@
-"""The [envelope] table: limits of error, and accuracy classes."""
+"""This package reads the [envelope] table, with its limits of error and accuracy classes."""

@@ -1,4 +1,4 @@
-"""Accuracy classes: their names as people write them, and their limits laid over a range."""
+"""This module reads the name of an accuracy class as people write it, and applies its limits to a range."""
 
 import re
 from functools import cache
@@ -31,7 +31,7 @@ def class_names(standard: dict[str, Any]) -> list[str]:
 
 
 def read_class(section: Section, extent: Range, attachments: Attachments) -> tuple[Envelope, Standard]:
-    """The envelope of the class that the section names, and the other classes for that kind of instrument."""
+    """Return the envelope of the class that the section names, and the other classes for that kind of instrument."""
     with section.blame("class"):
         standard, rest = _find_standard(section.text("class"))
         by_interval = standard["limit_of"] == "e"
@@ -80,13 +80,13 @@ def _least_intervals(entry: dict[str, Any], extent: Range, interval: float) -> i
 
 
 def _find_standard(text: str) -> tuple[dict[str, Any], str]:
-    """The standard that the text names, and what is left of the text."""
+    """Return the standard that the text names, and the rest of the text."""
     upper = re.sub("[–−‑]", "-", plain(text[:200]).upper())
     names = [(name, entry) for entry in catalog_standards() for name in (entry["standard"], *entry["also"])]
     for name, standard in sorted(names, key=lambda pair: -len(pair[0])):
         pattern = r"[\s_-]*".join(map(re.escape, re.split(r" |(?<=[A-Z])(?=\d)", name)))
-        if found := re.search(rf"(?<![A-Z\d]){pattern}(?!\d|[.,]\d)", upper):
-            return standard, upper[: found.start()] + " " + _YEAR.sub("", upper[found.end() :])
+        if match := re.search(rf"(?<![A-Z\d]){pattern}(?!\d|[.,]\d)", upper):
+            return standard, upper[: match.start()] + " " + _YEAR.sub("", upper[match.end() :])
     known = [f"{entry['standard']} {name}" for entry in catalog_standards() for name in class_names(entry)]
     near = suggestion(text, known)
     hint = near if near.endswith("?") else "'synth catalog' lists the standards"
@@ -101,7 +101,7 @@ def _plain(name: str) -> str:
 
 
 def _find_class(standard: dict[str, Any], text: str) -> dict[str, Any]:
-    """The class's first entry, or an empty one where the range is to choose the class."""
+    """Return the named class's first entry in the standard, or an empty one where the range decides the class."""
     names = class_names(standard)
     if _plain(text) in map(_plain, standard.get("chosen_by_range", [])):
         return {}
@@ -109,13 +109,13 @@ def _find_class(standard: dict[str, Any], text: str) -> dict[str, Any]:
     for entry in entries:
         if _plain(text) in map(_plain, [entry["name"], *entry.get("also", [])]):
             return entry
-    found = f"has no class {quoted(text.strip())} on record" if _plain(text) else "needs a class after its name"
+    cause = f"has no class {quoted(text.strip())} on record" if _plain(text) else "needs a class after its name"
     other = ", or state the limit with envelope.kind" if _plain(text) else ""
-    raise InputError(f"{standard['standard']} {found}; choose from {', '.join(names)}{other}")
+    raise InputError(f"{standard['standard']} {cause}; choose from {', '.join(names)}{other}")
 
 
 def _lay(standard: dict[str, Any], entry: dict[str, Any], extent: Range, interval: float) -> Envelope | None:
-    """One class as an envelope, or None if the range is too large for it."""
+    """Return one class as an envelope, or None if the range is too large for it."""
     basis, limits = standard["limit_of"], entry["limits"]
     ends = entry.get("zones", [1.0])
     size = extent.span if standard.get("spread") else extent.largest

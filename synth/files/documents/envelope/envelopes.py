@@ -1,4 +1,4 @@
-"""The [envelope] table."""
+"""This module reads the [envelope] table into limits of error over the range."""
 
 import re
 from collections.abc import Callable
@@ -37,7 +37,8 @@ _MOST_STEPS = 100
 
 Side = Literal["input", "output"]
 Zone = tuple[float, float, Callable[[Node], Node]]
-"""From and to which |x| a half-width applies, and that half-width as a function of |x|."""
+"""A zone holds the least and the greatest |x| at which a half-width applies, and that half-width as a function of |x|.
+"""
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Range:
     high: float
     unit: Unit
     gives: Quantity = "angle"
-    """What the output is, which decides what a limit in degrees or in millimetres bounds."""
+    """The kind of output decides what a limit in degrees or in millimetres bounds."""
 
     @property
     def span(self) -> float:
@@ -57,17 +58,17 @@ class Range:
         return max(abs(self.low), abs(self.high))
 
     def mirrored(self, inner: float, outer: float) -> list[tuple[float, float, int]]:
-        """The parts of the range where |x| lies between two values, each with the sign of x."""
+        """Return the parts of the range where |x| lies between `inner` and `outer`, each with the sign of x."""
         parts = [(max(-outer, self.low), min(-inner, self.high), -1), (max(inner, self.low), min(outer, self.high), 1)]
         return [(low + 0.0, high + 0.0, sign) for low, high, sign in parts if low < high]
 
     def pieces(self, *zones: Zone) -> tuple[Piece, ...]:
-        found = [
+        pieces = [
             Piece(low, high, FormulaCurve(width(variable("x") if sign > 0 else -variable("x"))))
             for inner, outer, width in zones
             for low, high, sign in self.mirrored(inner, outer)
         ]
-        return tuple(sorted(found, key=lambda piece: piece.low))
+        return tuple(sorted(pieces, key=lambda piece: piece.low))
 
 
 def read_envelope(section: Section, extent: Range, attachments: Attachments) -> Envelope:
@@ -92,7 +93,7 @@ def read_envelope(section: Section, extent: Range, attachments: Attachments) -> 
 
 
 def _is_share_of_span(unit: Unit, own: Unit) -> bool:
-    """Whether a limit in %, ‰ or ppm is a share. On a range of that kind it may be an amount of what is measured."""
+    """Return whether a limit in %, ‰ or ppm is a share of the span, and not an amount in the range's own unit."""
     if unit.basis:
         return unit.basis != "range"
     if own.kind != PERCENT or unit.name == "%":
@@ -101,7 +102,10 @@ def _is_share_of_span(unit: Unit, own: Unit) -> bool:
 
 
 def _steps(table: Table) -> Array:
-    """Two rows at one x make a step, if each has a neighbour to join. Gives the first of each two."""
+    """Return the index of the first row of each step.
+
+    Two rows at one x make a step, if each has a neighbour to join.
+    """
     x = table.x
     twins = np.flatnonzero(np.diff(x) == 0)
     for i in twins[(twins == 0) | (twins == len(x) - 2) | np.isin(twins - 1, twins)][:1]:
@@ -119,7 +123,10 @@ class _Reader:
         self.output_kind, self.an_output = (LENGTH, "a length") if extent.gives == "length" else (ANGLE, "an angle")
 
     def meaning(self, unit: Unit, key: str, number: float = 1) -> tuple[Side, float]:
-        """What a limit in this unit bounds, and the unit's size there. A doubt is explained with `number`."""
+        """Return which side a limit in this unit bounds, and the unit's size there.
+
+        Messages quote `number` as an example.
+        """
         own = self.extent.unit
         if unit.kind == self.output_kind == LENGTH and self.asked != "input" and (self.asked or own.kind != LENGTH):
             return "output", unit.size
@@ -141,14 +148,14 @@ class _Reader:
                 self.warn("share-or-amount", key, doubt)
             return "input", unit.size / own.size
         wanted = f"a unit that converts to {own.name}" if own.name else "a plain number, as the range is"
-        found = f"'{unit.name}' is the wrong unit" if unit.name else "has no unit"
-        raise InputError(f"{found}; give {wanted}, % of the span" + ("" if self.asked else f", or {self.an_output}"))
+        cause = f"'{unit.name}' is the wrong unit" if unit.name else "has no unit"
+        raise InputError(f"{cause}; give {wanted}, % of the span" + ("" if self.asked else f", or {self.an_output}"))
 
     def warn(self, code: str, key: str, doubt: str) -> None:
         self.attachments.warn(code, self.section.name(key), doubt)
 
     def doubt_degrees(self, unit: Unit, key: str, number: float) -> None:
-        """On a thermometer, 1° may be a temperature. Only deg, or `on`, says that it is not."""
+        """Flag 1° on a thermometer, which may be a temperature unless "deg" or the key `on` says otherwise."""
         own = self.extent.unit
         spelled = key != "table" and re.search(r"deg\b", self.section.text(key))
         if unit.name == "deg" and (own.kind == TEMPERATURE or own.name in ("C", "F")) and not (spelled or self.asked):
@@ -179,7 +186,7 @@ class _Reader:
                 self.warn("share-or-amount", key, doubt)
 
     def slope(self) -> tuple[Side, float]:
-        """m: a share of the reading, or a limit for each unit of x."""
+        """Return the side that m bounds, and its value: a share of the reading, or a limit for each unit of x."""
         m = self.section.positive("m", or_zero="E" in self.section and "c" not in self.section)
         above, per, below = m.unit.name.partition("/")
         with self.section.blame("m"):
@@ -259,8 +266,8 @@ class _Reader:
                 h = pieces[-1](x)
                 wrong = ~np.isfinite(h) | (h < 0) | ((h == 0) & (x > piece.low) & (x < piece.high))
                 if wrong.any():
-                    found = f"{h[wrong][0] / size:.3g} at x = {x[wrong][0]:.6g}"
-                    raise InputError(f"must be a finite number above zero over the range, but is {found}")
+                    worst = f"{h[wrong][0] / size:.3g} at x = {x[wrong][0]:.6g}"
+                    raise InputError(f"must be a finite number above zero over the range, but is {worst}")
         return Envelope(tuple(pieces), side, unit.name, size)
 
     def uneven(self) -> Envelope:
@@ -282,7 +289,7 @@ class _Reader:
             return parse(self.section.text(key), {"x": variable("x")})
 
     def fixed_limit(self, key: str) -> Measure:
-        """With no `unit`, each limit is a number with its own."""
+        """Return the limit under a key as a number with its own unit, for a table that has no key `unit`."""
         if re.search(r"\bx\b", self.section.text(key)):
             raise self.section.error(
                 "unit", f'is missing; give that of the formulas, such as "{self.extent.unit.name}"'
@@ -295,7 +302,7 @@ class _Reader:
         table.require_cover(*((extent.low, extent.high) if table.x[0] < 0 else (nearest, extent.largest)))
 
     def shares_of_reading(self, table: Table) -> Envelope:
-        """The share runs straight from row to row, and the half-width is that share of |x|."""
+        """Return the envelope whose half-width is a share of |x|, interpolated linearly between the rows."""
         extent, x, share = self.extent, table.x, table.y * table.unit.size
         for i in np.flatnonzero(share <= 0)[:1]:
             raise table.error(i, f"the limit must be greater than zero, but is {table.y[i]:g}")

@@ -1,4 +1,4 @@
-"""Limits of error as data sheets state them, such as "0.5 % of reading + 0.1 % FS"."""
+"""This module reads limits of error as data sheets state them, such as "0.5 % of reading + 0.1 % FS"."""
 
 import re
 
@@ -70,7 +70,7 @@ def _unambiguous(term: str) -> Measure:
 
 
 def with_terms_sorted(section: Section, own: Unit, attachments: Attachments) -> Section:
-    """The [envelope] table with each term of a limit under the key that its words call for, E or m."""
+    """Return the [envelope] table with each term of a limit under the key that its words call for, E or m."""
     for key in ("E", "m"):
         if not isinstance(section.entries.get(key), str):
             continue
@@ -106,14 +106,14 @@ def _key_for(unit: Unit, own: Unit) -> str:
 
 
 def _refuse_conflict(section: Section, key: str, terms: dict[str, str]) -> None:
-    """A term may move to the other key only if nothing else in the table says otherwise."""
+    """Refuse to move a term between the keys E and m if anything else in the table contradicts the move."""
     other = "m" if key == "E" else "E"
-    found = f"{quoted(terms[other])} {_PART[other]}, as {other} does, while {key} {_PART[key]}"
+    conflict = f"{quoted(terms[other])} {_PART[other]}, as {other} does, while {key} {_PART[key]}"
     if other in section or list(terms) == ["E"]:
-        raise InputError(f"{found}; give it as {other}, or write {key} as a plain percentage")
+        raise InputError(f"{conflict}; give it as {other}, or write {key} as a plain percentage")
     kind = _KIND_OF[tuple(terms)]
     if "kind" in section and not _names(section.text("kind"), kind):
-        raise InputError(f'{found}; write kind = "{kind}" or leave kind out, or write {key} as a plain percentage')
+        raise InputError(f'{conflict}; write kind = "{kind}" or leave kind out, or write {key} as a plain percentage')
 
 
 def _names(word: str, kind: str) -> bool:

@@ -1,4 +1,4 @@
-"""An envelope with a lower and an upper limit of its own, from two formulas or two columns."""
+"""This module builds an envelope with separate lower and upper limits, from two formulas or two columns."""
 
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ _SAMPLES = 2049
 
 
 def between_formulas(section: Section, lower: Node, upper: Node, low: float, high: float) -> tuple[Piece, ...]:
-    """The limits may meet at an end of the range or at x = 0, where each side is then a piece of its own."""
+    """Return the pieces between two formulas, which may meet only at an end of the range or at x = 0."""
     half_width, middle, pieces = (upper - lower) / 2, (upper + lower) / 2, []
     for first, last in pairwise([low, *[0.0] * (low < 0 < high), high]):
         x = np.linspace(first, last, _SAMPLES)
@@ -34,7 +34,10 @@ def between_formulas(section: Section, lower: Node, upper: Node, low: float, hig
 
 
 def between_columns(table: Table, size: float, low: float, high: float) -> tuple[Piece, ...]:
-    """x has its sign, so the table is never mirrored. Two rows at one x make a step."""
+    """Return the pieces of the envelope between a table's lower and upper limits.
+
+    The table is never mirrored about zero.
+    """
     assert table.lower is not None
     if table.unit.basis == "reading":
         raise InputError("cannot give both limits as shares of the reading; use the formulas lower and upper")
@@ -55,7 +58,7 @@ def between_columns(table: Table, size: float, low: float, high: float) -> tuple
 
 
 def no_margin(envelope: Envelope, zero: float) -> str | None:
-    """A pointer that is set true at the zero point has no error there, and so sits on a limit of zero, or outside."""
+    """Return a message if a pointer that is set true at the zero point is on or outside a limit there, or else None."""
     at = np.array([zero])
     h, middle = envelope(at)[0], abs(envelope.middle(at)[0])
     if not 0 < h <= middle:

@@ -1,1 +1,1 @@
-"""Mechanism files, with their points and links."""
+"""This package reads mechanism files, with their points and links."""

@@ -1,4 +1,4 @@
-"""The points and links of a mechanism file, and the [load] table that refers to them."""
+"""This module reads the points and links of a mechanism file, and the [load] table that refers to them."""
 
 import math
 from collections.abc import Mapping
@@ -69,13 +69,13 @@ def _vector(section: Section, key: str, names: Mapping[str, Node]) -> Vector:
 
 
 def _point_names(section: Section, key: str, points: Mapping[str, Vector], least: int = 2) -> tuple[str, ...]:
-    found = section.texts(key)
-    for name in found:
+    written = section.texts(key)
+    for name in written:
         if name not in points:
             raise section.error(key, f"unknown point {quoted(name)}; {suggestion(name, points)}")
-    if len(found) < least:
+    if len(written) < least:
         raise section.error(key, f"must name {least} or more of the [points]")
-    return tuple(found)
+    return tuple(written)
 
 
 def _ends(section: Section, key: str, points: Mapping[str, Vector]) -> tuple[str, str]:
@@ -113,8 +113,10 @@ def read_load(section: Section) -> Load:
 
 def _in_pounds(load: Section) -> bool:
     written = [load.measure(key, kind) for key, kind in (("torque", TORQUE), ("thrust", FORCE)) if key in load]
-    for each in load.sections("force"):
-        written += each.pair("force", FORCE) if isinstance(each.get("force"), list) else [each.measure("force", FORCE)]
+    for force in load.sections("force"):
+        written += (
+            force.pair("force", FORCE) if isinstance(force.get("force"), list) else [force.measure("force", FORCE)]
+        )
     return any(name in measure.unit.name for measure in written for name in _POUNDS)
 
 

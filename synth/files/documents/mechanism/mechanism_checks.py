@@ -1,4 +1,4 @@
-"""Tries a user's mechanism on random dimensions, for the mistakes that reading its file cannot show."""
+"""This module tries a user's mechanism on random dimensions, to find mistakes that reading its file cannot show."""
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def _check_units(mechanism: Mechanism, values: dict[str, Array]) -> None:
 
 
 def _check_points(mechanism: Mechanism, geometry: Geometry, values: dict[str, Array]) -> None:
-    """The links must do equal work on each other. If not, the forces would be wrong."""
+    """Refuse points whose motion disagrees with the output formula, since the forces would then be wrong."""
     if geometry.driven.light:
         return
     with np.errstate(all="ignore"):
@@ -56,14 +56,17 @@ def _check_points(mechanism: Mechanism, geometry: Geometry, values: dict[str, Ar
 
 
 class _Speeds:
-    """Of a mechanism's points, by trial, while its input moves at unit speed."""
+    """This computes the velocities of a mechanism's points in each trial, while its input moves at unit speed."""
 
     def __init__(self, geometry: Geometry, values: dict[str, Array]) -> None:
         self.geometry, self.values = geometry, values
         self.points = {name: self._vector(point) for name, point in geometry.points.items()}
 
     def that_must_agree(self, ratio: Array) -> list[tuple[Array, Array]]:
-        """In pairs. The first is of both links along the line of the force, or about the axis of the couple."""
+        """Return pairs of speeds that must be equal.
+
+        The first is of both links, along the force or about the couple's axis.
+        """
         geometry, points = self.geometry, self.points
         driver, driven, tracer = geometry.driver, geometry.driven, geometry.tracer
         if geometry.couple:
@@ -90,7 +93,7 @@ class _Speeds:
         return vector / np.linalg.norm(vector, axis=1, keepdims=True)
 
     def _of_joint(self, link: Link) -> Array:
-        """While the link itself moves at unit speed."""
+        """Return the velocity of a link's joint while the link itself moves at unit speed."""
         axis = self._direction(link.axis)
         return axis if link.slides else np.cross(axis, self.points[link.joint] - self.points[link.points[0]])
 

@@ -1,4 +1,4 @@
-"""Mechanism files: the catalog's and the user's own, which have one format."""
+"""This module reads mechanism files. The catalog's and the user's own have the same format."""
 
 import keyword
 import math
@@ -34,8 +34,10 @@ def catalog_folder(name: str) -> Path:
 
 @cache
 def catalog_mechanisms() -> dict[str, Mechanism]:
-    found = [read_mechanism(read_document(path), str(path)) for path in catalog_folder("mechanisms").glob("*.toml")]
-    return {mechanism.name: mechanism for mechanism in sorted(found, key=_place_in_catalog)}
+    mechanisms = [
+        read_mechanism(read_document(path), str(path)) for path in catalog_folder("mechanisms").glob("*.toml")
+    ]
+    return {mechanism.name: mechanism for mechanism in sorted(mechanisms, key=_place_in_catalog)}
 
 
 def _place_in_catalog(mechanism: Mechanism) -> tuple[bool | str, ...]:
@@ -48,14 +50,14 @@ def _plain_name(mechanism: Mechanism) -> str:
 
 
 def with_own(known: Mapping[str, Mechanism], document: Any, file: str) -> dict[str, Mechanism]:
-    """The known mechanisms and one of the user's, which gets the trials that the catalog's have in the tests."""
+    """Return the known mechanisms with one of the user's added, after checking it on random dimensions."""
     mechanism = replace(read_mechanism(document, file), reconstructed=False, replaceable=False)
-    namesakes = [each for each in known.values() if _plain_name(each) == _plain_name(mechanism)]
-    if not all(each.replaceable for each in namesakes):
+    namesakes = [other for other in known.values() if _plain_name(other) == _plain_name(mechanism)]
+    if not all(namesake.replaceable for namesake in namesakes):
         raise InputError(f"'{mechanism.name}' is taken; give this mechanism a name of its own", "name", file)
     with blame(file=file):
         try_out(mechanism)
-    return {name: each for name, each in known.items() if each not in namesakes} | {mechanism.name: mechanism}
+    return {name: other for name, other in known.items() if other not in namesakes} | {mechanism.name: mechanism}
 
 
 def read_mechanism(document: Any, file: str) -> Mechanism:
@@ -78,7 +80,7 @@ def _read(top: Section) -> Mechanism:
     if len(walk([angle])) > _MOST_STEPS:
         raise top.error("output", f"has more than the limit of {_MOST_STEPS:,} operations")
     names = _defined(top, names, angle)
-    if "arms" not in top and any(each.kind == "length" for each in dimensions):
+    if "arms" not in top and any(dimension.kind == "length" for dimension in dimensions):
         raise top.error("arms", "is missing; name the lengths that limits.arm binds, or write arms = [] for none")
     arms = dict(zip(top.texts("arms"), _formulas(top, "arms", names) if top.items("arms") else [], strict=True))
     for text, arm in arms.items():
@@ -102,7 +104,9 @@ def _read(top: Section) -> Mechanism:
         branched="branch" in variables(angle),
         basic=top.flag("basic"),
         reconstructed=top.flag("reconstructed"),
-        geometry=read_geometry(top, names, [each.name for each in dimensions if each.kind == "length"], takes, gives),
+        geometry=read_geometry(
+            top, names, [dimension.name for dimension in dimensions if dimension.kind == "length"], takes, gives
+        ),
     )
 
 
@@ -128,7 +132,10 @@ def _dimensions(top: Section) -> tuple[Dimension, ...]:
 
 
 def _defined(top: Section, names: Mapping[str, Node], angle: Node | None) -> dict[str, Node]:
-    """The names with the file's own, in order. Until the output is known, those that use it are left out."""
+    """Return `names` with those under [define] added in order.
+
+    Any that use the output are left out until it is known.
+    """
     section = top.section("define")
     known = {**names, "beta": angle or variable("beta")}
     for name in section.entries:
@@ -148,5 +155,5 @@ def _formulas(section: Section, key: str, names: Mapping[str, Node]) -> list[Nod
 
 
 def _without_overshoot(angle: Node) -> Node:
-    """A cosine that rounding lifts just over 1 must not read as a failure to assemble."""
+    """Return the angle with the argument of its acos capped at 1, so that rounding is no failure to assemble."""
     return call("acos", call("min", angle.args[0], 1)) if angle.op == "acos" else angle

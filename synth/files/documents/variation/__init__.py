@@ -1,1 +1,1 @@
-"""Tolerances and random variables, as specs and studies write them."""
+"""This package reads tolerances and random variables, as specs and studies write them."""

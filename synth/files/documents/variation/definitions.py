@@ -1,4 +1,4 @@
-"""A study's [define]: sub-formulas with names, which stand in its other formulas as if written out in brackets."""
+"""This module reads a study's [define]: named sub-formulas, which other formulas use as if written out in brackets."""
 
 import keyword
 import re
@@ -11,7 +11,7 @@ from synth.formula.parsing import CONSTANTS, FUNCTIONS, MAX_LENGTH, MAX_LEVELS, 
 
 MAX_DEFINITIONS = 200
 MAX_TERMS = 100_000
-"""Of a formula in which every name is written out, each time that it is used."""
+"""A formula may have this many terms once every use of a definition is written out."""
 
 
 def require_name(section: Section, name: str) -> None:
@@ -20,7 +20,10 @@ def require_name(section: Section, name: str) -> None:
 
 
 class Definitions:
-    """`formulas` are in the variables alone, and each comes after those that it uses."""
+    """This holds a study's definitions.
+
+    Its `formulas` use only the variables, and each follows those that it depends on.
+    """
 
     def __init__(self, section: Section, variable_names: Iterable[str]) -> None:
         self.section = section
@@ -34,18 +37,18 @@ class Definitions:
         self.formulas: dict[str, Node] = {}
         levels: dict[str, int] = {}
         for name in self._in_order():
-            levels[name] = 1 + max((levels[each] for each in self._uses[name]), default=0)
+            levels[name] = 1 + max((levels[used_name] for used_name in self._uses[name]), default=0)
             if levels[name] > MAX_LEVELS:
                 raise section.error(name, f"is nested too deeply in other names; the limit is {MAX_LEVELS} levels")
             self.formulas[name] = self._written_out(section, name)
 
     def read(self, section: Section, key: str, *more_names: str) -> Node:
-        """A formula that may use the definitions."""
+        """Return the formula under a key, with any definitions that it uses written out."""
         self._used.update(self._named_in(section, key, *more_names))
         return self._written_out(section, key, *more_names)
 
     def notes(self) -> list[str]:
-        """On the definitions that no formula read so far depends on."""
+        """Return a note on each definition that no formula read so far depends on."""
         used = set(self._used)
         for name in reversed(self.formulas):
             if name in used:

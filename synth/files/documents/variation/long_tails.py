@@ -1,4 +1,4 @@
-"""The keys of the laws with a long tail: lognormal, Weibull, Gumbel and Student's t."""
+"""This module reads the distributions with a long tail: lognormal, Weibull, Gumbel and Student's t."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,10 @@ KEYS = {
     "student-t": ("mean", "dof", "scale", "sigma"),
 }
 MOST_VARIATION = 20
-"""σ over the mean's height above the floor. Past it, the variance lies in parts too rare to compute with."""
+"""This is the largest ratio of σ to the mean's height above the lower bound.
+
+Beyond it, the tail is too long to compute with.
+"""
 _WEIBULL_SHAPES = (0.2, 1e6)
 
 
@@ -24,11 +27,11 @@ _WEIBULL_SHAPES = (0.2, 1e6)
 class LongTailReader:
     section: Section
     size: Callable[[str, str | None], float]
-    """Reads a key that is a place on the variable's scale, with its default."""
+    """This reads a key, given with its default, as a position on the variable's scale."""
     width: Callable[[str], float]
 
     def law(self, kind: str, centre: str) -> Law:
-        """`centre` is the key that holds the mean."""
+        """Return the distribution of this `kind`. The key named by `centre` holds its mean."""
         if kind == "weibull" and ("shape" in self.section or "scale" in self.section):
             return self._weibull_by_shape()
         if kind == "weibull" and "sigma" not in self.section:

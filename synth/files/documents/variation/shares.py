@@ -1,4 +1,4 @@
-"""Deviations from a nominal value, which may be written as shares of it: "3 %", or "3 % of nominal"."""
+"""This module reads deviations from a nominal value, which may be shares of it: "3 %", or "3 % of nominal"."""
 
 import re
 from dataclasses import dataclass
@@ -9,21 +9,21 @@ from synth.files.values.callouts import OF_NOMINAL
 from synth.files.values.units import ANGLE, LENGTH, PERCENT, Measure, Unit
 
 CONVERTED = (LENGTH, ANGLE, PERCENT)
-"""The kinds that go to mm, radians and plain numbers. Any other quantity stays in its own unit."""
+"""These kinds are converted to mm, radians and plain numbers. Any other quantity stays in its own unit."""
 
 # In "ppm/K" the sign is a part of a unit.
 _SHARE_SIGN = re.compile(r"(?i)(?:[%％‰]|pp[mb]|percent|pct)(?! ?[/*·] ?(?:[°(℃℉]|(?:\d+ ?)?(?:°|[^\W\d])))(?! per )")
 
 
 def in_own_units(measure: Measure, unit: Unit) -> float:
-    """A difference, such as a tolerance, of a quantity that was given in this unit."""
+    """Return a difference, such as a tolerance, in the working unit of a quantity that was given in `unit`."""
     if measure.number == 0:
         return 0.0
     return measure.of_kind(unit.kind).value if unit.kind in CONVERTED else measure.difference_in(unit)
 
 
 def without_basis(value: object) -> tuple[object, bool]:
-    """The value without the words "of nominal", and whether it had them."""
+    """Return the value without the words "of nominal", and whether it had them."""
     if not isinstance(value, str) or len(value) >= 200:
         return value, False
     text, count = OF_NOMINAL.subn("", value)
@@ -31,19 +31,22 @@ def without_basis(value: object) -> tuple[object, bool]:
 
 
 def holds_share(value: object, unit: Unit) -> bool:
-    """Whether a deviation that was read without fault is a share of the nominal."""
+    """Return whether a valid deviation is a share of the nominal value."""
     text, stated = without_basis(value)
     return stated or (unit.kind != PERCENT and bool(_SHARE_SIGN.search(str(text))))
 
 
 @dataclass(frozen=True)
 class Deviations:
-    """Reads the deviations of one quantity. Its nominal is in mm, radians or its own unit, where it has one."""
+    """This reads the deviations of one quantity, whose nominal value, if any, is in mm, radians or its own unit."""
 
     unit: Unit
     nominal: float | None
     of_nominal: bool = False
-    """The text says so. Otherwise, of a quantity that is itself in percent, a percentage is absolute."""
+    """This is true if the text says "of nominal".
+
+    Otherwise a percentage is absolute for a quantity that is itself in percent.
+    """
 
     def size(self, measure: Measure) -> float:
         is_share = measure.unit.kind == PERCENT and measure.unit.basis != "range"
@@ -66,7 +69,7 @@ class Deviations:
 
 
 def read_deviation(section: Section, key: str, unit: Unit, nominal: float | None, or_zero: bool = False) -> float:
-    """A key such as `sigma`, which holds one width."""
+    """Return the single width, such as `sigma`, that a key holds."""
     value, of_nominal = without_basis(section.get(key))
     kinds = (unit.kind, PERCENT) if unit.kind in (LENGTH, ANGLE) else ()
     with section.blame(key):

@@ -1,4 +1,4 @@
-"""The units of a study's formulas: each is converted, or refused, and the reader is told what was assumed."""
+"""This module converts or refuses the units in a study's formulas, and tells the user what was assumed."""
 
 import math
 import re
@@ -35,7 +35,7 @@ _SYMBOLS = {"meter": "m", "kilogram": "kg", "second": "s", "kelvin": "K", "amper
 _DIFFERENCE_NAME = re.compile(r"(?i)^(d_?t|δ|[de]\d*$)|delta|diff|rise|drop|change|span|swing|err|offset|bias|drift")
 _TEMPERATURE_NAME = re.compile(r"(?i)^t(?![a-z])|^T[a-z]{1,4}$|temp")
 _LARGEST_DIFFERENCE = 150.0
-"""In kelvin. A larger value is taken for a temperature."""
+"""A value above this many kelvin is taken for a temperature, and not for a difference of two."""
 _WARNINGS = {
     Finding.BARE_FACTOR: "a number without a unit is taken to carry the unit that is missing, with {units}. "
     "To be sure, make it a variable with its unit",
@@ -57,7 +57,7 @@ _WARNINGS = {
 
 @dataclass(frozen=True)
 class Quantity:
-    """A name in a formula."""
+    """This describes what a name in a formula stands for."""
 
     unit: Unit
     nominal: float
@@ -67,23 +67,25 @@ class Quantity:
 @dataclass(frozen=True)
 class Converted:
     formula: Node
-    """In the working unit of its result."""
+    """The formula gives its result in the working unit."""
     is_difference: bool
-    """Whether it is a difference of temperatures."""
+    """This is true if the result is a difference of temperatures."""
 
 
 def working_unit(unit: Unit) -> Unit:
-    """The unit in which a quantity's values are held."""
+    """Return the unit in which a quantity's values are held."""
     return read_unit({LENGTH: "mm", ANGLE: "rad", PERCENT: ""}[unit.kind]) if unit.kind in CONVERTED else unit
 
 
 def convert(
     formula: Node, quantities: Mapping[str, Quantity], unit: Unit | None, key: str, attachments: Attachments
 ) -> Converted:
-    """The formula with its result in the working unit of `unit`. An objective has none."""
+    """Return the formula with its result in the working unit of `unit`, which is None for an objective."""
     used = {name: quantities[name] for name in variables(formula)}
-    scales = {name: _variable_scale(name, each) for name, each in used.items() if each.unit.name}
-    numbers = {name: each.nominal for name, each in used.items() if each.constant and not each.unit.name}
+    scales = {name: _variable_scale(name, quantity) for name, quantity in used.items() if quantity.unit.name}
+    numbers = {
+        name: quantity.nominal for name, quantity in used.items() if quantity.constant and not quantity.unit.name
+    }
     wanted = _scale(unit) if unit and unit.name else None
     usual = [_scale(read_unit("mm")), *filter(None, [wanted]), *scales.values(), Scale()]
     try:
@@ -92,7 +94,7 @@ def convert(
         raise InputError(_refusal(error, unit), key) from None
     if Finding.BARE_FACTOR in analysis.findings:
         _require_one_unit_a_kind(used, key)
-    elif _scales_a_percentage(formula, [unit, *(each.unit for each in used.values())]):
+    elif _scales_a_percentage(formula, [unit, *(quantity.unit for quantity in used.values())]):
         analysis = replace(analysis, findings={Finding.SPARE_CONVERSION: 100.0, **analysis.findings})
     _tell(analysis, used, unit, key, attachments)
     if Finding.BY_HAND not in analysis.findings and constant(math.pi) not in walk([formula]):
@@ -102,7 +104,7 @@ def convert(
 
 
 def _scale(unit: Unit) -> Scale:
-    """Of the working unit, in SI."""
+    """Return the dimension and the size in SI units of a unit's working unit."""
     unit = working_unit(unit)
     powers = base_powers(unit)
     angle = powers.pop(ANGLE, 0)
@@ -125,7 +127,7 @@ def _variable_scale(name: str, quantity: Quantity) -> Scale:
 
 
 def _is_temperature(name: str, quantity: Quantity) -> bool:
-    """As against a difference of temperatures, which people write in the same units."""
+    """Return whether a quantity is a temperature, and not a difference of two, which people write in the same units."""
     unit = quantity.unit
     if _DIFFERENCE_NAME.search(name) or "delta" in unit.name:
         return False
@@ -137,9 +139,11 @@ def _scales_a_percentage(formula: Node, units: list[Unit | None]) -> bool:
 
 
 def _is_gas_law(scales: list[Scale]) -> bool:
-    """Whether a pressure stands beside a gas constant: an energy per kelvin, for any amount of the gas."""
-    powers = [dict(each.dimension) for each in scales]
-    has_constant = any((each.get("meter"), each.get("second"), each.get("kelvin")) == (2, -2, -1) for each in powers)
+    """Return whether the quantities include a pressure and a gas constant (an energy per kelvin)."""
+    powers = [dict(scale.dimension) for scale in scales]
+    has_constant = any(
+        (power.get("meter"), power.get("second"), power.get("kelvin")) == (2, -2, -1) for power in powers
+    )
     return has_constant and dict(_PRESSURE) in powers
 
 
@@ -166,14 +170,16 @@ def _tell(analysis: Analysis, used: Mapping[str, Quantity], unit: Unit | None, k
     if Finding.CONVERTED in findings:
         into = f" to give {unit.name}" if unit and unit.name else ""
         to.notes.append(f"{key}: the units of its quantities are converted{into}.")
-    temperatures = {name: each for name, each in used.items() if _scale(each.unit).dimension == _TEMPERATURE}
-    origins = {each.unit.origin for each in temperatures.values()}
+    temperatures = {
+        name: quantity for name, quantity in used.items() if _scale(quantity.unit).dimension == _TEMPERATURE
+    }
+    origins = {quantity.unit.origin for quantity in temperatures.values()}
     if scale.dimension == _TEMPERATURE:
         origins.add(scale.origin)
     if len(origins) > 1:
         read = (
-            f"{name} as a {'temperature' if _is_temperature(name, each) else 'difference'}"
-            for name, each in temperatures.items()
+            f"{name} as a {'temperature' if _is_temperature(name, quantity) else 'difference'}"
+            for name, quantity in temperatures.items()
         )
         doubt = f"takes {', '.join(read)}. To mark a difference, begin its name with dT or delta."
         to.warn("temperature-or-difference", key, doubt)
@@ -182,7 +188,7 @@ def _tell(analysis: Analysis, used: Mapping[str, Quantity], unit: Unit | None, k
 
 
 def _question_frequencies(result: Scale, used: Mapping[str, Quantity], key: str, to: Attachments) -> None:
-    """A shaft's speed is also written in 1/min or Hz, and in a speed, a force or a power it then lacks its 2π."""
+    """Warn of a frequency in 1/min or Hz that may be a shaft's speed, and would then lack its factor of 2π."""
     for name, quantity in used.items():
         if "meter" in dict(result.dimension) and _scale(quantity.unit).cycles:
             to.warn(
@@ -194,15 +200,17 @@ def _question_frequencies(result: Scale, used: Mapping[str, Quantity], key: str,
 
 
 def _tell_default_unit(scale: Scale, used: Mapping[str, Quantity], key: str, to: Attachments) -> None:
-    """It is a warning where bare limits may be meant in another unit: that in which the variables are written."""
-    written = {each.unit for each in used.values() if each.unit.name}
+    """Tell the user which unit the result is taken in, with a warning if bare limits may be meant in another."""
+    written = {quantity.unit for quantity in used.values() if quantity.unit.name}
     if scale.dimension:
         named = _unit_of(scale, used)
-        other = not named or any(each.kind == LENGTH and each.name != named == "mm" for each in written)
+        other = not named or any(
+            written_unit.kind == LENGTH and written_unit.name != named == "mm" for written_unit in written
+        )
         named = named or f"units of {scale.size:.6g} {_symbols(scale.dimension)}"
     elif scale.angle == 1:
-        named, other = "radians", any(each.name != "rad" for each in written)
-    elif written and all(each.kind == PERCENT for each in written):
+        named, other = "radians", any(written_unit.name != "rad" for written_unit in written)
+    elif written and all(written_unit.kind == PERCENT for written_unit in written):
         named, other = "plain fractions", True
     else:
         return
@@ -214,8 +222,8 @@ def _tell_default_unit(scale: Scale, used: Mapping[str, Quantity], key: str, to:
 
 
 def _unit_of(scale: Scale, used: Mapping[str, Quantity]) -> str:
-    """The name of the variables' working unit that the result is in, if there is one."""
-    for unit in (working_unit(each.unit) for each in used.values()):
+    """Return the name of the variables' working unit that the result is in, if there is one."""
+    for unit in (working_unit(quantity.unit) for quantity in used.values()):
         if _scale(unit).dimension == scale.dimension and math.isclose(_scale(unit).size, scale.size):
             return unit.name
     return ""
@@ -226,9 +234,9 @@ def _units_text(used: Mapping[str, Quantity], unit: Unit | None) -> str:
         return working_unit(unit).name or "plain fractions"
 
     names: dict[str, list[str]] = {}
-    for name, each in used.items():
-        if each.unit.name:
-            names.setdefault(name_of(each.unit), []).append(name)
+    for name, quantity in used.items():
+        if quantity.unit.name:
+            names.setdefault(name_of(quantity.unit), []).append(name)
     parts = [f"{', '.join(some)} in {name}" for name, some in names.items()]
     return "; ".join(parts + ([f"the formula's value in {name_of(unit)}"] if unit and unit.name else []))
 
@@ -238,10 +246,12 @@ def _symbols(dimension: Dimension) -> str:
 
 
 def _refusal(error: DimensionError, unit: Unit | None) -> str:
-    found, wanted = (_NAMES.get(each) or f"a quantity in {_symbols(each)}" for each in (error.found, error.wanted))
+    actual, wanted = (
+        _NAMES.get(dimension) or f"a quantity in {_symbols(dimension)}" for dimension in (error.found, error.wanted)
+    )
     if not error.op and unit:
-        return f"gives {found}, but the result's unit, {unit.name}, is that of {wanted}; correct the formula or a unit"
+        return f"gives {actual}, but the result's unit, {unit.name}, is that of {wanted}; correct the formula or a unit"
     if error.op in ("add", "sub", "min", "max", "where", "atan2"):
         verb = {"add": "adds", "sub": "subtracts"}.get(error.op, "compares")
-        return f"{verb} unlike quantities, {found} and {wanted}; correct the formula or a variable's unit"
-    return f"{error.op}() takes {wanted}, but is given {found}; divide it by a quantity of its own kind"
+        return f"{verb} unlike quantities, {actual} and {wanted}; correct the formula or a variable's unit"
+    return f"{error.op}() takes {wanted}, but is given {actual}; divide it by a quantity of its own kind"

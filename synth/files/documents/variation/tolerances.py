@@ -1,4 +1,4 @@
-"""Tolerances as drawings give them."""
+"""This module reads tolerances as drawings give them."""
 
 import re
 from functools import cache
@@ -27,7 +27,7 @@ _ISO_286 = re.compile(r"(?i)(?:ISO\s*286(?:-1)?\s*)?IT\s*-?(\d+)")
 _ISO_2768 = re.compile(r"(?i)(?:DIN\s*)?(?:ISO\s*2768(?:-1)?[\s-]*(?:class\s*)?)?([a-z]|fine|medium|coarse)[HKL]?")
 _WORDS = {"fine": "f", "medium": "m", "coarse": "c"}
 _LARGEST_DEVIATION = 1.0
-"""In mm. Two close, unsigned lengths above this look like limits of size."""
+"""Two close, unsigned lengths above this many mm look like limits of size, and not like deviations."""
 _NEAR_NOMINAL = 0.1
 """Limits of size that do not hold the nominal between them lie within this share of it."""
 
@@ -50,22 +50,22 @@ def law_name(section: Section, options: tuple[str, ...], default: str) -> str:
 
 
 def read_band(value: object, unit: Unit, nominal: float | None = None) -> tuple[float | Grade, float]:
-    """Half of the band, and its middle's distance from the nominal size.
+    """Return half of a tolerance band's width, and the distance of its middle from the nominal size.
 
     Fits, limits of size and percentages need the nominal, in mm, radians or the quantity's own unit.
     """
     value, of_nominal = without_basis(value)
     deviations = Deviations(unit, nominal, of_nominal)
     text = with_plain_signs(value[:200]) if isinstance(value, str) else ""
-    if found := _ISO_286.fullmatch(text):
-        return _grade(f"IT{found[1]}", "IT", unit), 0.0
-    if found := _ISO_2768.fullmatch(text):
-        word = found[1].lower()
+    if match := _ISO_286.fullmatch(text):
+        return _grade(f"IT{match[1]}", "IT", unit), 0.0
+    if match := _ISO_2768.fullmatch(text):
+        word = match[1].lower()
         return _grade(f"ISO 2768-{_WORDS.get(word, word)}", "ISO", unit), 0.0
     if FIT.fullmatch(text.partition("/")[0].strip()):
         return _fit(text, unit, nominal)
-    if (found := _UNEQUAL.fullmatch(text)) and not _FRACTION.fullmatch(text):
-        first, second = (read_measure(each, [unit.kind]) for each in found.groups())
+    if (match := _UNEQUAL.fullmatch(text)) and not _FRACTION.fullmatch(text):
+        first, second = (read_measure(deviation, [unit.kind]) for deviation in match.groups())
         first = first if first.unit.name else Measure(first.number, second.unit)
         second = second if second.unit.name else Measure(second.number, first.unit)
         if (
@@ -86,15 +86,17 @@ def read_band(value: object, unit: Unit, nominal: float | None = None) -> tuple[
 
 
 def _saved_deviations(text: str, upper: Measure, lower: Measure) -> bool:
-    """A saved design gives deviations unsigned, as "2 deg / 1 deg", and they may be as large as a small nominal."""
+    """Return whether a text holds unsigned deviations as a saved design writes them, such as "2 deg / 1 deg"."""
     return f" {upper.unit.name} / " in text and upper.value - lower.value > WIDEST_LIMITS * abs(upper.value)
 
 
 def _limits_of_size(first: Measure, second: Measure, unit: Unit, nominal: float | None) -> tuple[float, float] | None:
-    """The band between two sizes, or None if the numbers lie nearer to zero than to the nominal, as deviations do."""
+    """Return the band between two sizes, or None if they lie nearer to zero than to the nominal, as deviations do."""
     if first.unit.kind != unit.kind or first.number * second.number <= 0 or nominal == 0:
         return None
-    ends = [in_own_units(each, unit) if unit.kind in CONVERTED else each.position_in(unit) for each in (first, second)]
+    ends = [
+        in_own_units(limit, unit) if unit.kind in CONVERTED else limit.position_in(unit) for limit in (first, second)
+    ]
     if nominal is None:
         if unit.kind == LENGTH and min(ends) > max(_LARGEST_DEVIATION, (1 - WIDEST_LIMITS) * max(ends)):
             raise InputError(
@@ -117,11 +119,14 @@ def _limits_of_size(first: Measure, second: Measure, unit: Unit, nominal: float 
 
 
 def _fit(text: str, unit: Unit, nominal: float | None) -> tuple[float | Grade, float]:
-    """An ISO 286 tolerance class. H lies above the size, h below it, and JS or js evenly about it."""
-    found = FIT.fullmatch(text)
-    if not found:
+    """Return the half-width and the shift of an ISO 286 class.
+
+    H lies above the size, h below it, and JS or js about it.
+    """
+    match = FIT.fullmatch(text)
+    if not match:
         raise InputError(f"{quoted(text)} is the fit of two parts; give this part's alone, such as H7 or h6")
-    position, number = found.groups()
+    position, number = match.groups()
     if position.lower() not in ("h", "js"):
         raise InputError(
             f"the fit {text} is not on record, as only H, h, JS and js are; "
@@ -141,7 +146,7 @@ def _grade(name: str, family: str, unit: Unit) -> Grade:
     if unit.kind != LENGTH:
         raise InputError(f"{name} is a tolerance for lengths only")
     if name not in iso_grades():
-        known = ", ".join(each for each in iso_grades() if each.startswith(family))
+        known = ", ".join(grade for grade in iso_grades() if grade.startswith(family))
         raise InputError(f"{name} is not on record; choose from {known}")
     return iso_grades()[name]
 
@@ -158,7 +163,10 @@ def read_terms(section: Section, unit: Unit, usual: Terms, nominal: float | None
 
 
 def read_tolerance(section: Section, key: str, unit: Unit, usual: Tolerance, nominal: float | None = None) -> Tolerance:
-    """A band alone, or a table of the band with its law and its terms. What it leaves out is as in `usual`."""
+    """Return the tolerance under a key, which holds a band or a table of details.
+
+    `usual` supplies what it leaves out.
+    """
     details = Section({})
     if isinstance(section.get(key), dict):
         section = details = section.section(key, ("tolerance", "distribution", *TERMS_KEYS))

@@ -1,4 +1,4 @@
-"""One entry of a study's [variables]: a constant, or a law with its parameters."""
+"""This module reads one entry of a study's [variables]: a constant, or a distribution with its parameters."""
 
 import math
 from dataclasses import replace
@@ -49,7 +49,7 @@ _WIDTHS = ("tolerance", "sigma", "scale")
 
 
 def _entry(listed: Section, name: str) -> Section:
-    """The variable's keys, with any tolerance that is written beside its size under `tolerance`."""
+    """Return the variable's keys, with any tolerance that is written beside its size moved under `tolerance`."""
     if not isinstance(listed.get(name), dict):
         with listed.blame(name):
             size, band = split_tolerance(listed.get(name))
@@ -63,14 +63,17 @@ def _entry(listed: Section, name: str) -> Section:
         with section.blame(key):
             size, band = split_tolerance(section.get(key, ""))
         if band:
-            if other := next((each for each in _SCATTER if each in section), None):
+            if other := next((rival for rival in _SCATTER if rival in section), None):
                 raise section.error(key, f"holds a tolerance, so {other} cannot be given too; keep one")
             section = Section(section.entries | {key: size, "tolerance": band}, section.path)
     return section
 
 
 def _unit(section: Section) -> Unit:
-    """That of its first size with one. A percentage beside a plain number is a share of it, and no unit."""
+    """Return the unit of the first size that has one.
+
+    A percentage beside a plain number is a share, and no unit.
+    """
     values = {key: without_basis(section.get(key)) for key in _SIZES if key in section}
     stated = Section({key: value for key, (value, of_nominal) in values.items() if not of_nominal}, section.path)
     sizes = {key: stated.measure(key) for key in stated.entries}
@@ -81,7 +84,7 @@ def _unit(section: Section) -> Unit:
 
 
 class VariableReader:
-    """Gives the `variables` that scatter, the `node` that the name stands for, and the bounds of a `free` mean."""
+    """This reads one entry into the `variables` that scatter, the `node` for its name, and the bounds of a `free` mean."""
 
     def __init__(self, listed: Section, name: str, attachments: Attachments) -> None:
         self.name, self.attachments = name, attachments
@@ -123,7 +126,7 @@ class VariableReader:
         return read_deviation(self.section, key, self.unit, self._stated_nominal(), or_zero=self.kind == "normal")
 
     def _stated_nominal(self) -> float:
-        """What a percentage is a share of."""
+        """Return the value that a percentage is a share of."""
         keys = ("nominal", "low" if self.kind == "rayleigh" else "mean")
         key = next((key for key in keys if key in self.section), None)
         return self._size(key) if key else 0.0
@@ -177,7 +180,7 @@ class VariableReader:
         return low, high
 
     def _law(self) -> tuple[Law, float]:
-        """The law, and the nominal value that it implies."""
+        """Return the distribution, and the nominal value that it implies."""
         section, kind = self.section, self.kind
         centre = "mean" if "mean" in section or "nominal" not in section else "nominal"
         if "tolerance" in section:
@@ -257,5 +260,5 @@ class VariableReader:
             if len(measures) < 2:
                 raise InputError("needs two or more measured values, or give a table")
             if not self.unit.name:
-                self.unit = next((each.unit for each in measures if each.unit.name), self.unit)
+                self.unit = next((measure.unit for measure in measures if measure.unit.name), self.unit)
             return list(map(self._converted, measures))
