@@ -1,1 +1,4 @@
-"""Text in, model out. From the bottom up: text, values, section, tables, attachments, documents."""
+"""This package reads files into the model.
+
+Its layers, lowest first, are text, values, section, tables, attachments and documents.
+"""

@@ -1,4 +1,4 @@
-"""The files that a spec names. They are copied into its document, so that a saved design stands alone."""
+"""This module reads the files that a spec names, and copies them in so that a saved design stands alone."""
 
 import os
 from collections.abc import Callable, Collection, Iterator
@@ -20,7 +20,7 @@ from synth.model.findings import Finding, Wording, not_shown, warning
 from synth.model.spec import Source
 
 TABLE_CHOICES = ("sheet", "columns")
-"""The keys that may stand beside `table`."""
+"""These keys may stand beside `table`."""
 _MOST_ROWS_COPIED = 20_000
 _KEPT_WARNING = "# in the table that this was copied from, "
 _KEPT_DOUBT = "# left in doubt in the table that this was copied from: "
@@ -56,7 +56,10 @@ class Attachments:
 
     @contextmanager
     def layout(self, section: Section, key: str, role: Role, lay_out: Callable[[Sheet], Layout]) -> Iterator[Layout]:
-        """The sheet that a key names or holds. Once it is read, notes what was. An error names the key and the file."""
+        """Yield the sheet that a key names or holds, and afterwards note what was read.
+
+        An error names the key and the file.
+        """
         value, stated = section.get(key), section.text("sheet") if "sheet" in section else None
         place = [value[:200].translate(_UNESCAPED)] if isinstance(value, str) and value else []
         layout, other_sheets = None, ""
@@ -88,7 +91,7 @@ class Attachments:
 
     @contextmanager
     def table(self, section: Section, key: str, x_unit: Unit, y_kinds: Collection[str]) -> Iterator[Table]:
-        """The table under a key. An error raised while it is in use names the key and the file."""
+        """Yield the table under a key. An error raised while it is in use names the key and the file."""
         wanted, stated = Wanted(ROLES[section.path], x_unit, y_kinds), stated_columns(section, 2)
         written = section.get(key)
         kept = list(filter(_is_kept_warning, written)) if isinstance(written, list) else []
@@ -123,12 +126,12 @@ def _copy(table: Table, x_unit: Unit) -> list[list[Any]]:
 
 
 def _is_kept_warning(row: object) -> bool:
-    """A table's copy ends with the doubts of its reading, which the numbers alone no longer show."""
+    """Return whether a row of a table's saved copy holds a warning from its first reading, and no numbers."""
     return isinstance(row, list) and len(row) == 1 and str(row[0]).startswith((_KEPT_WARNING, _KEPT_DOUBT))
 
 
 def stated_columns(section: Section, least: int) -> list[str | int]:
-    """The headings, letters or numbers under the key `columns`, if it is there."""
+    """Return the headings, letters or numbers under the key `columns`, if it is there."""
     items = section.items("columns")
     if "columns" in section and (len(items) < least or any(type(item) not in (str, int) for item in items)):
         example = '["Pressure", "Travel"], with x first' if least > 1 else '["Actual"]'

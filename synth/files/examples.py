@@ -1,4 +1,4 @@
-"""The examples, and the specs to start from, that ship in the catalog."""
+"""This module finds the examples, and the specs to start from, that ship in the catalog."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from synth.files.section import choose, read_document
 
 
 def examples() -> dict[str, str]:
-    """Each example's title, by its name."""
+    """Return each example's title, by its name."""
     documents = {path.stem: read_document(path) for path in sorted(catalog_folder("examples").glob("*.toml"))}
     return {name: document["name"] for name, document in documents.items() if "takes" not in document}
 
@@ -21,19 +21,19 @@ def example_path(name: str) -> Path:
 
 
 def example_sheet(name: str) -> Path | None:
-    """The test sheet of one unit, if the example has one."""
+    """Return the path of the example's test sheet, if it has one."""
     path = example_path(name)
     sheet = path.with_name(f"{path.stem}-sheet.csv")
     return sheet if sheet.is_file() else None
 
 
 def kinds() -> dict[str, str]:
-    """The title of each spec to start from, by its kind of instrument."""
+    """Return the title of each spec to start from, by its kind of instrument."""
     return {kind: read_document(path)["name"] for kind, path in kind_paths().items()}
 
 
 def kind_for(target: Path, asked: str | None) -> str:
-    """The kind that is asked for or, if none is, that the file is named after."""
+    """Return the kind that is asked for, or else the one that the file is named after, or else the default."""
     with blame("kind"):
         return choose(asked, kind_paths()) if asked else target.stem if target.stem in kind_paths() else USUAL_KIND
 
@@ -43,7 +43,7 @@ def kind_files(kind: str | None, target: Path) -> dict[Path, str]:
 
 
 def example_files(name: str, target: Path) -> dict[Path, str]:
-    """The texts that make a copy of an example at the target."""
+    """Return the text of each file, by its path, that makes a copy of an example at `target`."""
     source = example_path(name)
     text = source.read_text(encoding="utf-8")
     named = re.findall(r'^(?:mechanisms|table) = \[?"([^"]+)"', text, re.MULTILINE)

@@ -1,4 +1,7 @@
-"""The kinds of instrument for which there is a spec to start from. --help lists them, so this loads nothing heavy."""
+"""This module lists the kinds of instrument that have a spec to start from.
+
+It loads nothing heavy, since --help uses it.
+"""
 
 from importlib.resources import files
 from pathlib import Path

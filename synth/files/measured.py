@@ -1,4 +1,4 @@
-"""Measured values, from an inspection sheet."""
+"""This module reads measured values from an inspection sheet."""
 
 import re
 from dataclasses import replace
@@ -23,7 +23,7 @@ _NOT_MEASURED = (Meaning.NOMINAL, Meaning.LIMIT, Meaning.SIDE, *DEVIATIONS)
 
 
 def read_measured(section: Section, name: str, usual: Unit, attachments: Attachments) -> list[Measure]:
-    """The values of the variable `name`, in the `usual` unit if the table states none."""
+    """Return the measured values of the variable `name`, in the `usual` unit if the table states none."""
     role, stated = words.variable_role(name), stated_columns(section, 1)
     with attachments.layout(section, "table", role, _lay_out) as layout:
         if len(layout.body) < 2:
@@ -41,7 +41,7 @@ def read_measured(section: Section, name: str, usual: Unit, attachments: Attachm
 
 
 def _lay_out(sheet: Sheet) -> Layout:
-    """The delimiter was chosen as if each row held two numbers, which these need not."""
+    """Return the layout of a sheet whose rows may hold a single number, correcting a delimiter chosen for two."""
     rows = [Row(row.number, [*row.cells[:-1], row.cells[-1].rstrip(",;")]) for row in sheet.rows]
     layout = Layout(replace(sheet, rows=[row for row in rows if any(row.cells)]), 1)
     for other in ";,":
@@ -68,14 +68,14 @@ def _uncut(row: Row) -> Row:
 
 
 def _has_remarks(rows: list[Row], delimiter: str) -> bool:
-    """Whether it parts a number from a word in some row, and is no decimal mark in any."""
+    """Return whether a delimiter parts a number from a word in some row, and is no decimal mark in any."""
     lines = [row.cells[0] for row in rows]
     remark, decimal = re.compile(rf"[-+\d.,]+{delimiter} ?[^\W\d]"), re.compile(rf"\d{delimiter}\d")
     return any(map(remark.match, lines)) and not any(map(decimal.search, lines))
 
 
 def _is_stray(row: Row, heading: Row) -> bool:
-    """Whether a lone word under a heading is neither a heading itself nor that heading's unit again."""
+    """Return whether a lone word under a heading is neither a heading itself nor that heading's unit again."""
     word, unit = row.cells[0], unit_or_none(row.cells[0])
     is_heading = (
         _HAS_UNIT.search(word) or meaning_of(word[:200]) in MEASURED or (unit and unit == column_unit([heading], [], 0))
@@ -135,7 +135,7 @@ def _ask(layout: Layout, cause: str, columns: list[Column]) -> InputError:
 
 
 def _implied_unit(layout: Layout, column: Column, role: words.Role, usual: Unit) -> Unit:
-    """From the title, or from the nominal sizes beside the column, or from the variable's other keys."""
+    """Return a bare column's unit from the title, the nominal sizes beside it, or the variable's other keys."""
     kinds = (usual.kind,) if usual.name else (LENGTH, ANGLE, FORCE, TORQUE)
     if unit := title_unit(layout, column, kinds, role.words, any_kind=not usual.name):
         return unit

@@ -1,4 +1,4 @@
-"""TOML files, and their tables read key by key so that every mistake is named."""
+"""This module reads TOML files, and their tables key by key, so that every mistake is named."""
 
 import re
 import tomllib
@@ -47,15 +47,15 @@ def read_document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _literal_paths(found: re.Match[str]) -> str:
-    """In a Windows path a backslash parts folders, and is no escape."""
-    return _LONE_BACKSLASH.sub(lambda each: each[1] or "\\\\", found[0])
+def _literal_paths(match: re.Match[str]) -> str:
+    """Return a matched Windows path with its lone backslashes doubled, so that TOML does not take them for escapes."""
+    return _LONE_BACKSLASH.sub(lambda backslash: backslash[1] or "\\\\", match[0])
 
 
 def _syntax_error(message: str, lines: list[str], legacy: bool) -> InputError:
     cause, _, place = message.partition(" (at ")
-    found = re.match(r"line (\d+)", place)
-    number = int(found[1]) if found else max((i for i, line in enumerate(lines, 1) if line.strip()), default=1)
+    match = re.match(r"line (\d+)", place)
+    number = int(match[1]) if match else max((i for i, line in enumerate(lines, 1) if line.strip()), default=1)
     line = lines[number - 1].strip()[:200]
     hint = ""
     if legacy and not line.isascii():
@@ -72,7 +72,7 @@ def _syntax_error(message: str, lines: list[str], legacy: bool) -> InputError:
 
 
 class Section:
-    """One table of a document."""
+    """This reads one table of a document, and names the key in each error."""
 
     def __init__(self, entries: Any, path: str = "", keys: Iterable[str] | None = None) -> None:
         if not isinstance(entries, dict):
@@ -109,7 +109,7 @@ class Section:
             raise self.error(given[1], f"cannot be given together with {self.name(given[0])}; keep one")
 
     def get(self, key: str, default: Any = None) -> Any:
-        """The raw value. A key with no default is required."""
+        """Return a key's raw value. A key with no default is required."""
         if key not in self and default is None:
             raise self.error(key, "is missing")
         return self.entries.get(key, default)
@@ -118,11 +118,11 @@ class Section:
         return Section(self.get(key, {}), self.name(key), keys)
 
     def sections(self, key: str) -> list["Section"]:
-        """An array of tables, counted from 1 in messages."""
+        """Return the tables of an array, which messages count from 1."""
         return [Section(entry, f"{self.name(key)}[{i}]") for i, entry in enumerate(self.items(key), 1)]
 
     def items(self, key: str) -> list[Any]:
-        """A list, of which a single value is the short form."""
+        """Return a key's list. A single value counts as a list of one."""
         value = self.get(key, [])
         return value if isinstance(value, list) else [value]
 
@@ -168,7 +168,7 @@ class Section:
         return measure
 
     def share(self, key: str, default: str | None = None) -> float:
-        """A fraction strictly between 0 and 1, written as one or in percent."""
+        """Return a fraction strictly between 0 and 1, written as a plain number or in percent."""
         measure = self.measure(key, NUMBER, PERCENT, default=default)
         if not 0 < measure.value < 1:
             raise self.error(key, f'must lie strictly between 0 and 1, or "0 %" and "100 %", but is {measure}')
@@ -212,7 +212,7 @@ def as_text(value: object) -> str:
 
 
 def choose(word: str, options: Iterable[_Word]) -> _Word:
-    """The option that a word names, whatever its capitals and hyphens."""
+    """Return the option that a word names, whatever its capitals and hyphens."""
     by_letters = {re.sub(r"[-_\s]", "", option.lower()): option for option in options}
     letters = re.sub(r"[-_\s]", "", plain(word).lower())
     if letters not in by_letters:

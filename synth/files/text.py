@@ -1,4 +1,4 @@
-"""The one place where a file's bytes become text."""
+"""This module is the one place where a file's bytes become text."""
 
 import codecs
 import re
@@ -20,7 +20,7 @@ _FENCE = re.compile(r"\A(\s*+)```\w*(\n.*\n)```\s*\Z", re.DOTALL)
 
 
 def plain(text: str) -> str:
-    """A word or a number with ordinary spaces, and without the full-width forms of an East Asian keyboard."""
+    """Return a text with ordinary spaces, and without the full-width forms of an East Asian keyboard."""
     return text if text.isascii() else text.translate(_SPACES).translate(_FULL_WIDTH)
 
 
@@ -41,7 +41,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """Text with plain spaces and line ends, from any encoding that an editor or a spreadsheet writes."""
+    """Return text with plain spaces and line ends, from any encoding that an editor or a spreadsheet writes."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -55,7 +55,7 @@ def decode(data: bytes) -> str:
 
 
 def is_legacy(data: bytes) -> bool:
-    """Whether `decode` has to guess the code page."""
+    """Return whether `decode` has to guess the code page."""
     return "cp1252" in _encodings(data) and data.decode(errors="ignore").encode() != data
 
 
