@@ -1,6 +1,5 @@
 """Finds the share of units that fail, to first order: a failure mode is a half-space in standard normal variables."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,11 +10,12 @@ from synth.formula.expression import Array
 from synth.scatter.laws import TAIL_END
 from synth.scatter.methods.estimate import sigmas
 from synth.scatter.response import Response
+from synth.scatter.roots import rising_root
 
 _DRAWS = 4000
 _BAND_ROUNDS, _BAND_NUDGE = 2, 1.001
 _LEAST_LEVEL = 1e-6
-_ROOT_STEPS, _ROOT_WIDTH = 40, 1e-4
+_ROOT_STEPS, _ROOT_PRECISION = 60, 1e-5
 _WIDER = 0.4  # in σ: about what it takes to allow for failures at other positions
 
 
@@ -91,7 +91,6 @@ def interpolated_level(response: Response, draws: int = _DRAWS) -> float:
 
 def first_order_level(response: Response, centre: Array | None = None, draws: int = _DRAWS) -> float:
     """Return the utilisation that the required share of a design's units stays under, to first order."""
-    allowed = 1 - response.production.required_yield
     middle = response.tangent.value if centre is None else centre
     reach = TAIL_END * np.nan_to_num(response.joint.std_of(response.tangent.gradient))
     least = float(response.utilisation(middle[:, None])[0])
@@ -100,25 +99,11 @@ def first_order_level(response: Response, centre: Array | None = None, draws: in
         return least
 
     @cache
-    def excess(level: float) -> float:
-        return float(np.log(max(HalfSpaces.of(response, level, centre).pf(draws), 1e-300) / allowed))
+    def spare_index(level: float) -> float:
+        # The reliability index is nearly linear in the level, which suits the secant method.
+        pf = HalfSpaces.of(response, level, centre).pf(draws)
+        return float(-special.ndtri(np.clip(pf, 1e-300, 1 - 1e-16))) - response.required_index
 
-    if excess(least) <= 0:
+    if spare_index(least) >= 0:
         return least
-    return most if excess(most) >= 0 else _root(excess, least, most)
-
-
-def _root(falling: Callable[[float], float], low: float, high: float) -> float:
-    """Return the zero of a falling function within a bracket, by Ridders' method."""
-    for _ in range(_ROOT_STEPS):
-        middle = (low + high) / 2
-        here = falling(middle)
-        guess = middle + (middle - low) * here / (here**2 - falling(low) * falling(high)) ** 0.5
-        for level in sorted((middle, guess)):
-            if falling(level) <= 0:
-                high = level
-                break
-            low = level
-        if high - low <= _ROOT_WIDTH * high or abs(falling(guess)) <= _ROOT_WIDTH:
-            break
-    return float(guess)
+    return most if spare_index(most) <= 0 else rising_root(spare_index, least, most, most, _ROOT_PRECISION, _ROOT_STEPS)

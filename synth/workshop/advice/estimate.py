@@ -12,6 +12,7 @@ import numpy as np
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import WidestTolerances
 from synth.scatter.methods.mixture import exceeded_by, tail_rank
+from synth.scatter.roots import rising_root
 from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
 from synth.workshop.advice.sample_units import SampleUnits
 
@@ -20,7 +21,7 @@ _CURVED = 5e-3
 """From this share of the shortest arm on, a tolerance's square counts beside what a trim leaves of it."""
 _MOST_SELECTIONS, _RESELECT_FACTOR = 4, 1.3
 """The units nearest to failing are chosen up to this often: anew whenever the tolerance moves by this factor."""
-_SECANTS, _SETTLED, _MOST_GROWTH = 10, 0.02, 8.0
+_SECANTS, _SETTLED, _SHRINK_FACTOR = 10, 0.02, 8.0
 
 
 def with_estimates(row: Result) -> Result:
@@ -50,7 +51,8 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
     tolerance = float(np.clip(np.nan_to_num(units.touching_tolerance(trimmed), nan=widest), FINEST, widest))
     for _ in range(_MOST_SELECTIONS):
         exact = tolerance > _CURVED * arm or units.spec.production.element.scatters
-        before, tolerance = tolerance, _crossing(_utilisation_near(units, tolerance, trimmed, exact), tolerance, widest)
+        excess = _excess_near(units, tolerance, trimmed, exact)
+        before, tolerance = tolerance, rising_root(excess, 0.0, tolerance, widest, _SETTLED, _SECANTS)
         if tolerance < FINEST or before / _RESELECT_FACTOR <= tolerance <= before * _RESELECT_FACTOR:
             break
     if trimmed and units.may_break_limits:
@@ -68,39 +70,18 @@ def _within_limits(units: SampleUnits, tolerance: float) -> float:
         low, high = (tolerance, high) if units.share_unadjustable(tolerance) <= allowed else (low, tolerance)
         if high - low <= _SETTLED * high:
             break
-        tolerance = math.sqrt(low * high) if low else high / _MOST_GROWTH
+        tolerance = math.sqrt(low * high) if low else high / _SHRINK_FACTOR
     return low
 
 
-def _utilisation_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:
-    """Return a function that gives the utilisation at the required yield, for tolerances near this one."""
+def _excess_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:
+    """Return a function that gives the utilisation at the required yield less 1, for tolerances near this one."""
     allowed = 1 - units.spec.production.required_yield
     worst = np.argsort(-units.utilisation(tolerance, trimmed, slice(None), exact))
     first = max(tail_rank(units.weights[worst], allowed) - _MARGINAL_UNITS // 2, 0)
     edge, allowed = worst[first : first + _MARGINAL_UNITS], allowed - units.weights[worst[:first]].sum()
 
-    def level(other: float) -> float:
-        return exceeded_by(allowed, units.utilisation(other, trimmed, edge, exact), units.weights[edge])
+    def excess(other: float) -> float:
+        return exceeded_by(allowed, units.utilisation(other, trimmed, edge, exact), units.weights[edge]) - 1
 
-    return level
-
-
-def _crossing(level: Callable[[float], float], guess: float, widest: float) -> float:
-    """Return the tolerance at which a rising utilisation reaches 1, by the secant method within a bracket."""
-    last, last_level = 0.0, level(0.0)
-    if last_level >= 1:
-        return 0.0
-    low, high, tolerance = 0.0, np.inf, guess
-    for _ in range(_SECANTS):
-        here = level(tolerance)
-        low, high = (tolerance, high) if here <= 1 else (low, tolerance)
-        following = (low + high) / 2
-        if np.isfinite(here):
-            slope = (here - last_level) / (tolerance - last)
-            secant = min(tolerance + (1 - here) / slope if slope > 0 else np.inf, _MOST_GROWTH * tolerance, widest)
-            following = secant if low <= secant < high else min(following, widest)
-            last, last_level = tolerance, here
-        if abs(following - tolerance) <= _SETTLED * tolerance:
-            return following
-        tolerance = following
-    return low
+    return excess
