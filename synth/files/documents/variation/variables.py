@@ -84,7 +84,7 @@ def _unit(section: Section) -> Unit:
 
 
 class VariableReader:
-    """This reads one entry into the `variables` that scatter, the `node` for its name, and the bounds of a `free` mean."""
+    """This reads an entry into the `variables` that scatter, the `node` for its name, and a `free` mean's bounds."""
 
     def __init__(self, listed: Section, name: str, attachments: Attachments) -> None:
         self.name, self.attachments = name, attachments
