@@ -38,9 +38,13 @@ def quotes_worse(text: str, converter: Converter, series: Series) -> bool:
 def require_nothing_worse(converter: Converter, series: Series) -> None:
     """Ask about a summary or a note that the readings do not bear out, unless it is labelled as another figure."""
     others = (words.PERMITTED, words.UNCERTAINTY, words.AMBIENT, words.BOOKKEEPING, words.SERIAL)
+    body = converter.layout.body
+    errors = {column.index: {row.cell(column.index) for row in body} for column in converter.choice.errors}
     for rule in (SUMMARY, TEXT):
         for row in converter.layout.left_out.get(rule, []):
-            text = " | ".join(filter(None, row.cells))
+            # A maximum that repeats an error in its own column has been judged already.
+            cells = (cell for index, cell in enumerate(row.cells) if cell and cell not in errors.get(index, ()))
+            text = " | ".join(cells)
             label = _DECIMAL.split(text[:LONGEST_HEADING])[0]
             is_other = any(pattern.search(label) for pattern in (*others, words.MEAN))
             if not is_other and quotes_worse(text, converter, series):

@@ -89,6 +89,10 @@ READ = {
         lines("Applied,Reading,Operator", lambda x, _, d: (x, d, 417)),
         "'Operator' as conditions",
     ),
+    "the largest of errors in another unit": (
+        lines("Applied (bar),Error (kPa)", lambda x, _, d: (x, f"{100 * (d - x):.1f}"), "Max error,15.0"),
+        "('Max error') as a summary",
+    ),
     "a row of dashes": (both("Applied,Up,Down|-,-,-"), "5 rows"),
     "two in a cell, with a space": (lines("Applied,Up/Down", lambda x, u, d: (x, f"{u} {d}")), "5 rows"),
     "a total": (lines("Point,Applied,Reading", lambda x, _, d: ("", x, d), "Total,40,40.37"), "('Total') as a summary"),
