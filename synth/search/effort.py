@@ -88,7 +88,7 @@ def plan_for(family: Family, effort: Effort, chains_in_run: int) -> Plan:
         starts = round(factor * coordinates * (10 if (family.role == "turn").any() else 6))
         coarse_nodes = max(2 * coordinates - 1, 11)
         return Plan(starts, 4 * starts, rounds, nodes=4 * coordinates + 1, coarse_nodes=coarse_nodes, newton_steps=20)
-    grids = {"nodes": max(8 * coordinates + 1, 17), "race_nodes": 4 * coordinates + 1}
+    grids = {"nodes": max(8 * coordinates + 1, 17), "coarse_nodes": 4 * coordinates + 1}
     if coordinates <= _FEW_PARAMETERS:
         return Plan(round(12 * factor), round(12 * factor), _SHORT_ROUNDS, newton_steps=14, **grids)
     starts = round(9 * coordinates * factor)
