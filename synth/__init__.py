@@ -1,15 +1,17 @@
-"""Accuracy synthesis of lever and rod mechanisms for measuring instruments.
+"""synth does the accuracy synthesis of lever and rod mechanisms for measuring instruments.
 
     spec = synth.load("comparator.toml")
     ranking = synth.rank(spec)
     synth.check(ranking.best.design).x0
 
-The names below are the public API. The subpackages are not part of it.
+The names in `__all__` are the public API, and the subpackages are not part of it. The examples in their
+docstrings assume `import synth`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from synth.version import __version__ as __version__
 from synth.viewable import Viewable as _Viewable
 
 if TYPE_CHECKING:
@@ -39,8 +41,6 @@ if TYPE_CHECKING:
     from synth.model.spec import Spec as Spec
     from synth.model.study import Study as Study
     from synth.report.front import Front as Front
-
-__version__ = "0.1.0"
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {

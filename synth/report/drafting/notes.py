@@ -4,7 +4,6 @@ Lengths are in letters, so that it is set once, whatever scale the sheet then ta
 """
 
 from collections.abc import Sequence
-from importlib.metadata import version
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from synth.report.words.making.hardware_words import hardware_facts
 from synth.report.words.making.making_words import caution, dimension_rows, duty_facts
 from synth.report.words.own_units import finding_facts
 from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
+from synth.version import __version__
 
 COLUMN = 72.0
 """The width of a column of notes, and of the title block."""
@@ -100,7 +100,7 @@ def title_block(result: Result, tolerance: str, scale: str) -> list[Entity]:
             _Cell("Scale, third angle", scale, 0.4),
             _Cell("General tolerance", tolerance, 0.4),
         ],
-        [*blanks, _Cell("Program", f"synth {version('leversynth')}", 0.25)],
+        [*blanks, _Cell("Program", f"synth {__version__}", 0.25)],
     ]
     entities = _row(rows[0], 0.0)
     for row in rows[1:]:

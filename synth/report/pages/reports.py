@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from synth.accuracy.check import check
@@ -27,6 +26,7 @@ from synth.report.words.results import (
     scatter_words,
 )
 from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
+from synth.version import __version__
 from synth.workshop.advice.general_tolerance import is_proposed
 from synth.workshop.remedies.result import Remedies
 from synth.workshop.supplement import Supplement
@@ -66,7 +66,7 @@ def whole_page(
     listing = text.partition("\n")[2]
     if len(listing) > _LONGEST_LISTING:
         listing = listing[:_LONGEST_LISTING] + "\n# The rest is in the design file."
-    facts = [("Version", f"synth {version('leversynth')}"), ("Command", command), ("FILE", "the text below")]
+    facts = [("Version", f"synth {__version__}"), ("Command", command), ("FILE", "the text below")]
     source = Section("To reproduce this", facts=facts, code=listing)
     return render(
         "page.html",
