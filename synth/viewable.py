@@ -1,4 +1,4 @@
-"""Lets a result plot itself and show itself in a notebook, without knowing how."""
+"""This module lets a result plot itself and show itself in a notebook, without knowing how."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -9,10 +9,28 @@ if TYPE_CHECKING:
 
 class Viewable:
     _views: ClassVar[Callable[[], Any]]
-    """Gives report/notebook.py. The package's root sets this, since a result lies below every report."""
+    """This returns report/notebook.py. The package's root sets it, since a result lies below every report."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw this result on a matplotlib Axes, or on a new figure, and return the Axes."""
+        """Draw this result's main picture, such as a design's error along its range.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> axes = Figure().add_subplot()
+        >>> synth.check(synth.example("built-comparator")).plot(axes) is axes
+        True
+        """
         return Viewable._views().plot(self, ax)
 
     def _repr_html_(self) -> str:

@@ -178,7 +178,19 @@ class Result(Judged, Viewable):
         return stroke(self.design) if self.design else None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as --json prints it: angles in degrees, and null for what is not finite."""
+        """Return the result as ``--json`` prints it.
+
+        Returns
+        -------
+        dict
+            Plain values that JSON can hold, with lengths in mm, angles in degrees, and None for what is not
+            finite.
+
+        Examples
+        --------
+        >>> synth.check(synth.example("built-comparator")).to_dict()["chain"]
+        'sine+3'
+        """
         entries = {name: getattr(self, name) for name in FLAT_NAMES if name != "design"}
         entries |= self.verdict_entries(self.design.spec.units if self.design else METRIC) | {
             "nominal_passes": self.nominal_passes,

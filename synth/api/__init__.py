@@ -1,1 +1,1 @@
-"""The public functions, one for each command. Each checks its arguments and calls the library."""
+"""This package holds the public functions, one for each command. Each checks its arguments and calls the library."""

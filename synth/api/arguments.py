@@ -1,4 +1,4 @@
-"""Checks of what a caller passes to the public functions."""
+"""This module checks what a caller passes to the public functions."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,7 +35,7 @@ def as_spec(subject: object) -> Spec:
 
 
 def _without_stages(spec: Spec) -> Spec:
-    """A search starts afresh, so a design's stages are no part of what it answers."""
+    """Return the spec without a design's stages, since a search starts afresh."""
     document = {key: value for key, value in spec.source.document.items() if key != "stage"}
     kept = [finding for finding in spec.source.findings if not finding.key.startswith("stage")]
     return replace(spec, source=replace(spec.source, document=document, findings=(*kept, _AFRESH)))
@@ -53,7 +53,7 @@ def as_design_or_study(subject: object) -> Design | Study:
 
 
 def whole(name: str, value: object, least: int = 0, most: int | None = None) -> int:
-    """A count may be written as 1e6."""
+    """Return an argument as a whole number within its bounds. It may be written as 1e6."""
     if not isinstance(value, Real) or not (isinstance(value, int) or float(value).is_integer()):
         raise InputError(f"must be a whole number, not {quoted(value)}", name)
     number = int(value if isinstance(value, int) else float(value))
@@ -77,7 +77,7 @@ def as_study(subject: object) -> Study:
 
 
 def as_asked(chains: str | Sequence[str] | None) -> str | None:
-    """The chains that were named in place of the spec's, as the command line takes them."""
+    """Return the chains that were named in place of the spec's, as the command line takes them."""
     return None if chains is None else ",".join(listed_patterns(chains))
 
 

@@ -1,4 +1,4 @@
-"""Calibrating built units."""
+"""These functions calibrate built units."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -75,6 +75,13 @@ def calibrate(  # type: ignore[misc]
     -------
     Calibration or Batch
         The unit's result or, with `by`, a batch that has each unit's result in `units`.
+
+    Examples
+    --------
+    >>> design_file, sheet = synth.init("gauge.toml", example="test-gauge")
+    >>> calibration = synth.calibrate(synth.load(design_file), sheet)
+    >>> calibration.passes, calibration.passes_after
+    (False, True)
     """
     design, path = as_design(design), _path(readings, "readings")
     if rule not in RULES:
@@ -115,6 +122,11 @@ def blank_sheet(design: Subject, path: PathLike) -> Path:
     -------
     Path
         The file that was written.
+
+    Examples
+    --------
+    >>> synth.blank_sheet(synth.example("test-gauge"), "sheet.csv").name
+    'sheet.csv'
     """
     design, target = as_design(design), _path(path, "path")
     if target.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".toml"):

@@ -1,4 +1,4 @@
-"""A ranking as the Python API gives it: its rows, their table, and their files."""
+"""This module defines the ranking that the Python API returns, with its conclusions, its table and its files."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -29,13 +29,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Ranking(Viewable):
-    """A result for each chain, the best first."""
+    """A ranking holds a result for each chain, the best first.
+
+    `rank` returns one. It can be iterated, and indexed by a chain's name or by a position from 0.
+
+    Parameters
+    ----------
+    spec : Spec
+        The spec that was searched.
+    rows : tuple of Result
+        The results, in order.
+    effort : str
+        How hard the search was, which the searches for `advice` and `remedies` follow.
+    chains : str, optional
+        The names or patterns that were asked for in place of the spec's.
+    method : str
+        How the dimensions were found.
+
+    Examples
+    --------
+    >>> ranking = synth.rank(synth.example("comparator"), "sine+3", effort="quick")
+    >>> len(ranking), ranking["sine+3"] is ranking.best
+    (1, True)
+    """
 
     spec: Spec
     rows: tuple[Result, ...]
     effort: Effort = "normal"
     chains: str | None = None
-    """The names or patterns that were asked for in place of the spec's."""
+    """These names or patterns were asked for in place of the spec's."""
     method: str = "search"
 
     def __repr__(self) -> str:
@@ -48,7 +70,7 @@ class Ranking(Viewable):
         return iter(self.rows)
 
     def __getitem__(self, chain: str | int) -> Result:
-        """The row of a chain, by its name or by its position from 0."""
+        """Return a chain's row, by its name or by its position from 0."""
         if not isinstance(chain, str):
             return self.rows[chain]
         name = chain_name(chain_of(self.spec, chain))
@@ -59,11 +81,12 @@ class Ranking(Viewable):
 
     @property
     def best(self) -> Result:
+        """Return the first row, whether or not it passes."""
         return self.rows[0]
 
     @property
     def advice(self) -> Result | None:
-        """The design to build, in round figures and with its tolerances; None where nothing passes.
+        """Return the design to build, in round figures and with its tolerances, or None if nothing passes.
 
         It is worked out when it is first asked for.
         """
@@ -75,18 +98,32 @@ class Ranking(Viewable):
 
     @property
     def remedies(self) -> tuple[Remedy, ...]:
-        """Where nothing passes: the least change to the spec, of each kind, with which a design does.
+        """Return the least change to the spec, of each kind, with which a design passes, if none passes now.
 
-        They are worked out when they are first asked for, which may take as long as the ranking did.
+        Each remedy has the `lines` to write into the spec, and the `result` that passed with them. They are worked
+        out when they are first asked for, which may take as long as the ranking did.
         """
         return self._conclusions.remedies.found
 
     @property
     def table(self) -> "pd.DataFrame":
-        """The columns of ranking.csv, with their units in `attrs["units"]`."""
+        """Return the columns of ranking.csv as a pandas DataFrame, with their units in ``attrs["units"]``."""
         return frame(result_columns(self.rows))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the ranking as ``synth rank --json`` prints it, which works out the advice and the remedies.
+
+        Returns
+        -------
+        dict
+            Plain values that JSON can hold, with lengths in mm and angles in degrees.
+
+        Examples
+        --------
+        >>> ranking = synth.rank(synth.example("comparator"), "sine+3", effort="quick")
+        >>> ranking.to_dict()["rows"][0]["chain"]
+        'sine+3'
+        """
         head = {
             "name": self.spec.name,
             "seed": self.spec.search.seed,
@@ -100,9 +137,31 @@ class Ranking(Viewable):
     def save(
         self, folder: str | os.PathLike[str], designs: Sequence[str] = (), *, report: bool = True, dxf: bool = False
     ) -> list[Path]:
-        """Write ranking.csv, winner.toml, advised.toml and report.html, and each design that `designs` matches.
+        """Write ranking.csv, winner.toml, advised.toml and report.html.
 
-        With `dxf` there is a drawing of the advised design too.
+        If the search for the advice or the remedies raises an error, the rows are written before it is passed on.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write in. It is made if need be.
+        designs : sequence of str
+            Names or patterns of chains whose design files are to be written too, under designs/.
+        report : bool
+            Whether to write report.html.
+        dxf : bool
+            Whether to write a workshop drawing of the advised design, and its dial.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+
+        Examples
+        --------
+        >>> ranking = synth.rank(synth.example("comparator"), "sine+3", effort="quick")
+        >>> sorted(path.name for path in ranking.save("out", report=False))
+        ['advised.toml', 'ranking.csv', 'winner.toml']
         """
         names = {chain_name(chain) for chain in chains_of(self.spec, designs)} if designs else set()
         method = None if self.method == "search" else self.method
@@ -120,6 +179,26 @@ class Ranking(Viewable):
         return write(advice, remedies, supplement, names, dxf, command if report else None)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the error curves of the leading chains.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> ranking = synth.rank(synth.example("comparator"), "sine+3", effort="quick")
+        >>> from matplotlib.figure import Figure
+        >>> axes = Figure().add_subplot()
+        >>> ranking.plot(axes) is axes
+        True
+        """
         return Viewable._views().plot_ranking(self.rows, ax)
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,4 @@
-"""Ranking chains, designing one, and trading the error for something else."""
+"""These functions rank chains, design one, and trade the error for something else."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -28,11 +28,38 @@ def rank(
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Ranking:
-    """Find each chain's best design, and rank them.
+    """Find each chain's best design, and rank the chains by their error.
 
-    `chains` holds names or patterns, in place of the spec's. `jobs` is a number of cores, or None for all where that
-    pays, and `scheduler` a dask address; neither changes the result. `progress` is told the share of the work done.
-    With a `method` of chebyshev, legendre or interpolation, every chain is designed by that method alone.
+    Parameters
+    ----------
+    spec : Spec or Design
+        What `load` or `example` returned. A design's stages are set aside.
+    chains : str or sequence of str, optional
+        Names such as ``"sine+3"``, or patterns such as ``"*+*"``, in place of the spec's.
+    method : {"search", "chebyshev", "legendre", "interpolation"}
+        How dimensions are found: by numerical search, by matching the series of the error to a polynomial, or
+        by making the error vanish at precision points.
+    effort : {"normal", "quick", "thorough"}
+        How hard to search.
+    seed : int, optional
+        The random seed, in place of the file's.
+    jobs : int or None
+        The number of cores to use: -1 for all, or None for all where that saves time. It changes no result.
+    scheduler : str, optional
+        The address of a dask cluster to run on. It changes no result.
+    progress : callable, optional
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    Ranking
+        A result for each chain, the best first, with the design to build in `advice`.
+
+    Examples
+    --------
+    >>> ranking = synth.rank(synth.example("comparator"), ["sine", "sine+3"], effort="quick")
+    >>> [(row.chain, row.passes) for row in ranking]
+    [('sine+3', True), ('sine', False)]
     """
     from synth.workshop.advice.estimate import with_estimates
 
@@ -56,9 +83,34 @@ def design(
     effort: str = "normal",
     seed: int | None = None,
 ) -> Result:
-    """One chain's dimensions by search, chebyshev, legendre or interpolation, with their true error.
+    """Find one chain's dimensions, and check their true error.
 
-    `points` are the precision points of an interpolation, in the range's unit.
+    Parameters
+    ----------
+    spec : Spec or Design
+        What `load` or `example` returned. A design's stages are set aside.
+    chain : str
+        The chain's mechanisms from the input on, such as ``"sine+3"``.
+    method : {"search", "chebyshev", "legendre", "interpolation"}
+        How dimensions are found: by numerical search, by matching the series of the error to a polynomial, or
+        by making the error vanish at precision points.
+    points : sequence of float, optional
+        The precision points of an interpolation, in the range's unit. Chebyshev's are the default.
+    effort : {"normal", "quick", "thorough"}
+        How hard to search.
+    seed : int, optional
+        The random seed, in place of the file's.
+
+    Returns
+    -------
+    Result
+        The verdict and its figures. Its `design` has the dimensions, or is None if none were found.
+
+    Examples
+    --------
+    >>> result = synth.design(synth.example("comparator"), "sine+3", effort="quick")
+    >>> result.passes, sorted(result.design.stages[1].dimensions)
+    (True, ['l', 'r'])
     """
     from synth.workshop.advice.estimate import with_estimates
 
@@ -70,13 +122,33 @@ def design(
 
 
 def problem(spec: Subject, chain: str) -> "ChainProblem":
-    """One chain as a pymoo Problem: F is the utilisation, and G the limits. `problem.design(x)` is the Design."""
+    """Return the design of one chain as a pymoo problem, for an optimiser of your own.
+
+    Parameters
+    ----------
+    spec : Spec or Design
+        What `load` or `example` returned. A design's stages are set aside.
+    chain : str
+        The chain's mechanisms from the input on, such as ``"sine+3"``.
+
+    Returns
+    -------
+    pymoo.core.problem.Problem
+        Its objective F is the nominal utilisation, and each constraint G is at most zero within the limits.
+        Its method ``design(x)`` turns a point into a `Design`.
+
+    Examples
+    --------
+    >>> problem = synth.problem(synth.example("comparator"), "sine+3")
+    >>> problem.design((problem.xl + problem.xu) / 2).chain
+    'sine+3'
+    """
     from synth.search.problem import ChainProblem
 
-    found = seeded(spec, None)
-    named = chain_of(found, chain)
-    require_adjusters(found, [named])
-    return ChainProblem(found, named)
+    checked = seeded(spec, None)
+    named = chain_of(checked, chain)
+    require_adjusters(checked, [named])
+    return ChainProblem(checked, named)
 
 
 def tradeoff(
@@ -87,7 +159,33 @@ def tradeoff(
     seed: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Front:
-    """The Pareto front of the error against size, pressure-angle, range or cost, across the five leading chains."""
+    """Find the Pareto front of the error against another criterion, across the five leading chains.
+
+    Parameters
+    ----------
+    spec : Spec or Design
+        What `load` or `example` returned. A design's stages are set aside.
+    against : {"size", "pressure-angle", "range", "cost"}
+        What to trade the error for: the longest arm, the largest pressure angle, the usable range, or the
+        cost of the tolerances.
+    chains : str or sequence of str, optional
+        Names such as ``"sine+3"``, or patterns such as ``"*+*"``, in place of the spec's.
+    seed : int, optional
+        The random seed, in place of the file's.
+    progress : callable, optional
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    Front
+        The designs that no other beats in both, from the least error to the greatest.
+
+    Examples
+    --------
+    >>> front = synth.tradeoff(synth.example("dial-indicator"), "size", "sine")
+    >>> front.against, front.points[0].result.chain
+    ('size', 'sine')
+    """
     from synth.pareto.front import CRITERIA, pareto_front
 
     criterion, told = option("against", against, CRITERIA), progress or (lambda _: None)

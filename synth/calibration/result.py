@@ -149,7 +149,20 @@ class Calibration(_VerdictFields, Judged, Viewable):
         return (*self.design.source.notes, *self.evidence.readings.source.notes)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as --json prints it, with null for what is not finite."""
+        """Return the calibration as ``synth calibrate --json`` prints it.
+
+        Returns
+        -------
+        dict
+            Plain values that JSON can hold, with lengths in mm, angles in degrees, and None for what is not
+            finite.
+
+        Examples
+        --------
+        >>> design_file, sheet = synth.init("gauge.toml", example="test-gauge")
+        >>> synth.calibrate(synth.load(design_file), sheet).to_dict()["x_unit"]
+        'bar'
+        """
         names = [name for name in self.__dataclass_fields__ if name not in ("design", "adjusters", "evidence")]
         names += ["passes_after", "hysteresis_limit", "x_unit", "error_unit", "notes"]
         return strict({name: getattr(self, name) for name in names} | self.verdict_entries(self.design.spec.units))

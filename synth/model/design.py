@@ -78,7 +78,18 @@ class Stage:
         return {name: float(length) for name, length in zip(self.mechanism.arms, lengths, strict=True)}
 
     def to_dict(self) -> dict[str, Any]:
-        """The stage as JSON has it, in mm and degrees."""
+        """Return the stage as ``--json`` prints it.
+
+        Returns
+        -------
+        dict
+            The mechanism's name, the dimensions and the start angle, in mm and degrees.
+
+        Examples
+        --------
+        >>> synth.example("built-comparator").stages[0].to_dict()
+        {'mechanism': 'sine', 'dimensions': {'k': 5.8183}, 'start': 0.0}
+        """
         dimensions = {
             dimension.name: math.degrees(value) if dimension.kind == "angle" else value
             for dimension in self.mechanism.dimensions

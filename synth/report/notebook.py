@@ -1,4 +1,4 @@
-"""Which plot, and which notebook cell, each kind of result has."""
+"""This module chooses the plot and the notebook cell for each kind of result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
