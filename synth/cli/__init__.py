@@ -1,4 +1,4 @@
-"""The command line: arguments in, one library call, printed result out.
+"""This package is the command line: each command reads its arguments, calls the library and prints the result.
 
 The commands import the library inside their bodies, so that --help needs none of it.
 """

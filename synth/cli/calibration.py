@@ -1,4 +1,4 @@
-"""The command calibrate."""
+"""This module defines the command calibrate."""
 
 from pathlib import Path
 from typing import Annotated, Any

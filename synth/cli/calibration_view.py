@@ -1,4 +1,4 @@
-"""How a calibration looks in the terminal."""
+"""This module prints a calibration in the terminal."""
 
 from synth.calibration.batch import Batch
 from synth.calibration.result import Calibration

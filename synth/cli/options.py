@@ -1,4 +1,4 @@
-"""The arguments that several commands share."""
+"""This module defines the arguments that several commands share."""
 
 import re
 from pathlib import Path
@@ -35,12 +35,15 @@ def opened(file: Path | None, example: str | None) -> Any:
 
 
 def reported(no_report: bool, verb: str, **options: object) -> str | None:
-    """The command line for report.html, or None if no page is wanted."""
+    """Return the command line for report.html, or None if no page is wanted."""
     from synth.report.words.formats import command_line
 
     return None if no_report else command_line(verb, **options)
 
 
 def folder_for(out: Path | None, source: str, suffix: str = "") -> Path:
-    """The suffix keeps a command from replacing the report that `rank` made of the same spec."""
+    """Return the output folder.
+
+    The suffix keeps a command from replacing the report that `rank` made of the same spec.
+    """
     return out or Path("reports") / ((re.sub(r"[^\w+-]+", "-", Path(source).stem).strip("-") or "spec") + suffix)

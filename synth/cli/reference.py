@@ -1,4 +1,4 @@
-"""The commands series, catalog and init."""
+"""This module defines the commands series, catalog and init."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The commands tolerance, allocate, optimise, tradeoff and forces."""
+"""This module defines the commands tolerance, allocate, optimise, tradeoff and forces."""
 
 from pathlib import Path
 from typing import Annotated
@@ -41,10 +41,10 @@ def tolerance(
     from synth.cli.scatter_views import show_scatter
     from synth.report.saving.folders import save_scatter
 
-    found = synth.tolerance(options.opened(file, example), method, samples=_count(samples), seed=seed)
-    command = options.reported(no_report, "tolerance", method=found.method, samples=samples, seed=found.seed)
-    written = save_scatter(out, found, command) if out else []
-    terminal.finish(found.passes, found.to_dict() if as_json else None, lambda: show_scatter(found), written)
+    scatter = synth.tolerance(options.opened(file, example), method, samples=_count(samples), seed=seed)
+    command = options.reported(no_report, "tolerance", method=scatter.method, samples=samples, seed=scatter.seed)
+    written = save_scatter(out, scatter, command) if out else []
+    terminal.finish(scatter.passes, scatter.to_dict() if as_json else None, lambda: show_scatter(scatter), written)
 
 
 def allocate(
@@ -60,10 +60,14 @@ def allocate(
     from synth.cli.scatter_views import show_allocation
     from synth.report.saving.folders import save_allocation
 
-    found = synth.allocate(options.opened(file, example), grades=grades, seed=seed)
-    command = options.reported(no_report, "allocate", grades=grades, seed=found.scatter.seed if seed is None else seed)
-    written = save_allocation(options.folder_for(out, found.subject.source.file), found, command)
-    terminal.finish(found.passes, found.to_dict() if as_json else None, lambda: show_allocation(found), written)
+    allocation = synth.allocate(options.opened(file, example), grades=grades, seed=seed)
+    command = options.reported(
+        no_report, "allocate", grades=grades, seed=allocation.scatter.seed if seed is None else seed
+    )
+    written = save_allocation(options.folder_for(out, allocation.subject.source.file), allocation, command)
+    terminal.finish(
+        allocation.passes, allocation.to_dict() if as_json else None, lambda: show_allocation(allocation), written
+    )
 
 
 def optimise(
@@ -78,10 +82,10 @@ def optimise(
     from synth.cli.scatter_views import show_optimum
     from synth.report.saving.folders import save_optimum
 
-    found = synth.optimise(options.opened(file, example), seed=seed)
-    command = options.reported(no_report, "optimise", seed=found.scatter.seed if seed is None else seed)
-    written = save_optimum(options.folder_for(out, found.subject.source.file), found, command)
-    terminal.finish(found.passes, found.to_dict() if as_json else None, lambda: show_optimum(found), written)
+    optimum = synth.optimise(options.opened(file, example), seed=seed)
+    command = options.reported(no_report, "optimise", seed=optimum.scatter.seed if seed is None else seed)
+    written = save_optimum(options.folder_for(out, optimum.subject.source.file), optimum, command)
+    terminal.finish(optimum.passes, optimum.to_dict() if as_json else None, lambda: show_optimum(optimum), written)
 
 
 def tradeoff(
@@ -129,12 +133,12 @@ def forces(
         limit = None if allowed is None else read_measure(allowed).of_kind(FORCE, NUMBER).value
     count = _count(samples)
     subject = options.opened(file, example)
-    found = synth.forces(
+    result = synth.forces(
         subject, method, positions=positions, samples=100_000 if count is None else count, allowed=limit, seed=seed
     )
-    asked = {"method": found.method, "positions": positions, "samples": found.samples, "allowed": allowed}
+    asked = {"method": result.method, "positions": positions, "samples": result.samples, "allowed": allowed}
     command = options.reported(
-        no_report, "forces", **asked, seed=found.design.spec.search.seed if seed is None else seed
+        no_report, "forces", **asked, seed=result.design.spec.search.seed if seed is None else seed
     )
-    written = save_forces(out, found, command) if out else []
-    terminal.finish(found.passes, found.to_dict() if as_json else None, lambda: show_forces(found), written)
+    written = save_forces(out, result, command) if out else []
+    terminal.finish(result.passes, result.to_dict() if as_json else None, lambda: show_forces(result), written)

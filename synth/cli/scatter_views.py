@@ -1,4 +1,4 @@
-"""How scatter, tolerances and forces look in the terminal."""
+"""This module prints scatter, tolerances and forces in the terminal."""
 
 from typing import TYPE_CHECKING
 
@@ -52,10 +52,10 @@ def show_scatter(scatter: "Scatter") -> None:
 
 
 def _confirmation(scatter: "Scatter") -> list[tuple[str, str]]:
-    found = [("Confirmed by", f"{scatter.method}, on the nonlinear model"), words.failure_fact(scatter)]
+    facts = [("Confirmed by", f"{scatter.method}, on the nonlinear model"), words.failure_fact(scatter)]
     if isinstance(scatter.subject, Design):
-        found += adjuster_facts(scatter.subject, scatter.adjusters)
-    return found + finding_facts(spec_of(scatter.subject), scatter.findings)
+        facts += adjuster_facts(scatter.subject, scatter.adjusters)
+    return facts + finding_facts(spec_of(scatter.subject), scatter.findings)
 
 
 def show_allocation(allocation: "Allocation") -> None:
@@ -86,9 +86,9 @@ def show_forces(forces: "Forces") -> None:
     table(headings, rows, right=range(1, len(headings) - 1))
     say()
     shown = (*forces.joints, forces.drive)
-    names = [heading(each.name.split()[0] if each is not forces.drive else "drive", each.unit) for each in shown]
+    names = [heading(joint.name.split()[0] if joint is not forces.drive else "drive", joint.unit) for joint in shown]
     spec, places = forces.design.spec, _along(len(forces.positions))
-    cells = [[position(spec, forces.positions[i]), *(figure(each.force[i]) for each in shown)] for i in places]
+    cells = [[position(spec, forces.positions[i]), *(figure(joint.force[i]) for joint in shown)] for i in places]
     table([heading("x", spec.unit), *names], cells, right=range(len(names) + 1))
     if forces.warnings:
         say()

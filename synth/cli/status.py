@@ -1,4 +1,4 @@
-"""The exit status. Scripts take 0 and 1 for a verdict, so nothing else may end in either."""
+"""This module sets the exit status. Scripts take 0 and 1 for a verdict, so nothing else may end in either."""
 
 import logging
 import sys
@@ -15,13 +15,13 @@ from synth.errors import InputError
 
 MET, NOT_MET, BAD_INPUT, FAULT = 0, 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141
-"""As a shell reports SIGINT and SIGPIPE."""
+"""A shell reports SIGINT and SIGPIPE by these numbers."""
 
 _LONGEST_CAUSE = 300
 
 
 class _Messages(logging.Handler):
-    """Prints what the library logs. An error there is a fault that the run went on from, such as a failed search."""
+    """This handler prints what the library logs. An error there is a fault that the run went on from."""
 
     faulty = False
 

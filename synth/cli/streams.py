@@ -1,4 +1,4 @@
-"""Standard output and error, on a console that lacks the field's symbols or a pipe that has closed."""
+"""This module copes with a console that lacks the field's symbols, and with a pipe that has closed."""
 
 import codecs
 import io
@@ -33,14 +33,14 @@ def _in_ascii(letter: str) -> str:
 
 
 def flush() -> None:
-    """Raises what Python would otherwise meet only as it exits."""
+    """Flush both streams, to raise now the error that Python would otherwise meet only as it exits."""
     for stream in (sys.stdout, sys.stderr):
         if stream:
             stream.flush()
 
 
 def abandon_unwritable() -> None:
-    """Python flushes once more as it exits, and would print a complaint and change the exit status."""
+    """Discard the output of a broken stream, or Python would complain as it exits and change the exit status."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

@@ -1,4 +1,4 @@
-"""The commands rank, design and check."""
+"""This module defines the commands rank, design and check."""
 
 from pathlib import Path
 from typing import Annotated

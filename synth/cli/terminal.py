@@ -1,4 +1,4 @@
-"""Printing. Every string goes out as plain text, so that nothing in a user's file is taken for markup."""
+"""This module prints. Every string goes out as plain text, so that nothing in a user's file is taken for markup."""
 
 import json
 import sys
@@ -35,7 +35,7 @@ def complain(text: str) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: Iterable[int] = ()) -> None:
-    """Columns with no rules. With no headings it is a list of labels and their values."""
+    """Print columns with no rules. With no headings, they are a list of labels and their values."""
     from rich.table import Table
     from rich.text import Text
 

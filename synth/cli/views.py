@@ -1,4 +1,4 @@
-"""How a ranking and a single result look in the terminal."""
+"""This module prints a ranking, a front or a single result in the terminal."""
 
 import sys
 from collections.abc import Collection, Sequence
@@ -38,7 +38,7 @@ def conclusion(text: str, met: bool) -> None:
 
 
 def show_legend(legend: Legend) -> None:
-    """To stand under a table, apart from its rows."""
+    """Print the meanings of a table's terms under it, apart from its rows."""
     if legend:
         say()
     for term, meaning in legend:
@@ -98,7 +98,7 @@ def show_result(spec: Spec, result: Result, remedies: Remedies = NOT_SOUGHT) -> 
 
 
 def show_latex(spec: Spec, result: Result, written: Sequence[Path]) -> None:
-    """Standard output gets the LaTeX alone, so that it can go straight into a file."""
+    """Print the working as LaTeX, alone on standard output so that it can go straight into a file."""
     if result.working:
         from synth.report.words.results.working_words import working_latex
 

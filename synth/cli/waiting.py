@@ -1,4 +1,4 @@
-"""The line that shows how far a search is, how long it may yet take, and which chain leads."""
+"""This module shows how far a search is, how long it may yet take, and which chain leads."""
 
 import logging
 import sys
@@ -14,7 +14,7 @@ _TELLING = 0.05
 
 
 class Outlook(logging.Handler):
-    """It hears of the leader through the library's log."""
+    """This handler words the time left and the leading chain, of which it hears through the library's log."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         super().__init__()
