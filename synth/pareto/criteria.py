@@ -1,4 +1,4 @@
-"""What the error can be traded for. Each criterion knows how it is measured, and where its good designs lie."""
+"""This module defines what the error can be traded for. Each criterion measures a design and supplies good starts."""
 
 import math
 from abc import ABC, abstractmethod
@@ -32,17 +32,17 @@ _LIMIT_PENALTY = 1000.0
 
 @dataclass(frozen=True)
 class Generation:
-    """Candidates of one chain, on the search's grid."""
+    """A generation holds many candidates of one chain, sampled on the search's grid."""
 
     objective: Objective
     batch: Batch
     points: Array
     genes: Array
-    """By candidate: the family's coordinates, then the criterion's own genes."""
+    """Each candidate has the family's coordinates, and then the criterion's own genes."""
     rows: Rows
 
     def nominal(self) -> tuple[Array, Array]:
-        """x, and the nominal designs' Dy/h by position and candidate."""
+        """Return x, and the nominal designs' error as a share of the envelope, by position and candidate."""
         plain = Objective(self.objective.family, self.objective.nodes)
         x = plain.grid(np.array([plain.spec.reach]))
         return x, plain(self.batch, self.points).values[: len(x)]
@@ -50,27 +50,27 @@ class Generation:
 
 class Criterion(ABC):
     sense = 1
-    """1 if less is better, and −1 if more is."""
+    """The sense is 1 if less is better, and −1 if more is."""
     own_genes: tuple[tuple[float, float], ...] = ()
-    """The bounds of genes that are no dimensions."""
+    """These are the bounds of the genes that are not dimensions."""
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
 
     @abstractmethod
     def value(self, design: Design) -> float:
-        """Exactly."""
+        """Return the criterion's exact value for a design."""
 
     @abstractmethod
     def estimate(self, generation: Generation) -> tuple[Array, Array]:
-        """Each candidate's error and value."""
+        """Estimate each candidate's error and its value of the criterion."""
 
     @abstractmethod
     def seeds(self, leaders: Sequence[Design]) -> list[Design]:
-        """Designs of the leaders' chains that lie along the front."""
+        """Return designs of the leading chains that lie along the front, as starts for the search."""
 
     def reported(self, result: Result, value: float) -> float:
-        """The value as the front shows it."""
+        """Return the value as the front shows it."""
         return value
 
     def design(self, family: Family, genes: Array) -> Design:
@@ -81,12 +81,12 @@ class Criterion(ABC):
         return kind(Family(self.spec, [chain], sized=True), _NODES, penalty=penalty)
 
     def optima(self, leaders: Sequence[Design], limits: Sequence[Limits]) -> list[Design]:
-        """The chains' designs of least error under each of these limits."""
+        """Return the chains' designs of least error under each of these limits."""
         spec, chains = self.spec, [design.mechanisms for design in leaders]
         # In so wide an envelope every chain passes, and is shown at its least error, not at its widest range.
         wide = spec.envelope.widened(_WIDEN_LINEAR if spec.scale.linear else _WIDEN_CURVED)
-        specs = [replace(spec, stated_envelope=wide, limits=each) for each in limits]
-        rows = [row for each in specs for row in search_chains(each, chains, "quick", 1, None, lambda _: None)]
+        specs = [replace(spec, stated_envelope=wide, limits=limit_set) for limit_set in limits]
+        rows = [row for variant in specs for row in search_chains(variant, chains, "quick", 1, None, lambda _: None)]
         return [Design(spec, row.stages) for row in rows if row.keeps_limits]
 
 
@@ -103,17 +103,17 @@ class Size(Criterion):
         sizes = np.geomspace(1.001 * limits.arm[0], limits.arm[1], _LEVELS + 1)[:-1].tolist()
         tighter = [replace(limits, arm=(limits.arm[0], size)) for size in sizes if size < limits.arm[1]]
         optima = self.optima(leaders, tighter)
-        found = [self._compact(design) for design in (*optima, *leaders)]
+        compacted = [self._compact(design) for design in (*optima, *leaders)]
         if limits.step:
             # A larger stage has finer ratios on the step.
-            found += [resized(design, size) for design in leaders for size in sizes if size > least_size(design)]
-        return found
+            compacted += [resized(design, size) for design in leaders for size in sizes if size > least_size(design)]
+        return compacted
 
     def design(self, family: Family, genes: Array) -> Design:
         return self._compact(family.design(0, genes))
 
     def _compact(self, design: Design) -> Design:
-        """Without tolerances, a larger stage gains nothing."""
+        """Scale a design without tolerances down as far as the limits allow, since a larger stage gains nothing."""
         return design if self.spec.production.scatters else resized(design, least_size(design))
 
 
@@ -140,7 +140,7 @@ class UsableRange(Criterion):
     sense = -1
 
     def value(self, design: Design) -> float:
-        """Counted upward even where x₀ is not, so that more is better."""
+        """Return the usable range's reach, counted upward even where x₀ is not, so that more is better."""
         return self.spec.zero + assess(design).reach
 
     def reported(self, result: Result, value: float) -> float:
@@ -152,25 +152,31 @@ class UsableRange(Criterion):
         return generation.rows.goal, self.spec.zero + reach
 
     def seeds(self, leaders: Sequence[Design]) -> list[Design]:
-        """x₀ leaps whenever a peak drops inside the envelope, which a population seldom finds. A polish does."""
-        found = self.optima(leaders, [self.spec.limits])
+        """Return starts from a local search, since x₀ leaps when a peak drops inside the envelope and a population
+        seldom finds that.
+        """
+        least_error = self.optima(leaders, [self.spec.limits])
         for widest in leaders:
-            ends = [widest, *(design for design in found if design.mechanisms == widest.mechanisms)]
+            ends = [widest, *(design for design in least_error if design.mechanisms == widest.mechanisms)]
             reaches = [assess(design).reach for design in ends]
             if min(reaches) < reaches[0]:
                 between = np.linspace(min(reaches), reaches[0], 2 * _LEVELS + 1)[1:]
-                found += least_error_within(self.objective(widest.mechanisms, penalty=_LIMIT_PENALTY), ends, between)
-        return found
+                least_error += least_error_within(
+                    self.objective(widest.mechanisms, penalty=_LIMIT_PENALTY), ends, between
+                )
+        return least_error
 
 
 class Cost(Criterion):
-    """Its gene is the logarithm of a factor on every tolerance."""
+    """This criterion is the cost of the tolerances. Its gene is the logarithm of a factor on all of them."""
 
     own_genes = ((0.0, math.log(_WIDEST_TOLERANCE)),)
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        stated = [each.half for each in (spec.production.tolerance, spec.production.start_tolerance) if each]
+        stated = [
+            tolerance.half for tolerance in (spec.production.tolerance, spec.production.start_tolerance) if tolerance
+        ]
         if not any(stated):
             cause = "is missing, and without it there is no cost to trade"
             raise InputError(cause, "production.tolerance", spec.source.file)
@@ -180,8 +186,8 @@ class Cost(Criterion):
 
     def value(self, design: Design) -> float:
         power = self.spec.production.cost_power
-        made = [each for each in as_built(design).made if not each.part_of and each.law.tolerance]
-        return sum(each.terms.cost / (each.law.tolerance / each.unit_size) ** power for each in made)
+        made = [variable for variable in as_built(design).made if not variable.part_of and variable.law.tolerance]
+        return sum(variable.terms.cost / (variable.law.tolerance / variable.unit_size) ** power for variable in made)
 
     def estimate(self, generation: Generation) -> tuple[Array, Array]:
         objective, factor = generation.objective, np.exp(generation.genes[:, -1])
@@ -201,7 +207,7 @@ class Cost(Criterion):
 
 
 def _widened(design: Design, factor: float) -> Design:
-    """With every tolerance wider by the factor, stated stage by stage so that a design file holds it."""
+    """Return the design with every tolerance wider by the factor, stated stage by stage so that a file can hold it."""
 
     def widened(stage: Stage) -> Stage:
         tolerances = {}

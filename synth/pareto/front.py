@@ -1,4 +1,4 @@
-"""The Pareto front of the error against one other criterion, across the leading chains.
+"""This module finds the Pareto front of the error against one other criterion, across the leading chains.
 
 Each chain's population begins with its optima under several tighter limits, since random designs never fall into the
 narrow valleys. NSGA-II fills the front between them, and every point that is reported is then checked exactly.
@@ -35,16 +35,16 @@ _NO_GAIN = 2e-4
 class Point:
     result: Result
     error: float
-    """The utilisation; as built, where the spec has tolerances."""
+    """The error is the utilisation, taken as built where the spec has tolerances."""
     value: float
-    """The greatest arm in mm, the pressure angle in degrees, x₀, or the cost of the tolerances."""
+    """The value is the greatest arm in mm, the pressure angle in degrees, x₀, or the cost of the tolerances."""
 
 
 _Judged = TypeVar("_Judged", Point, Candidate)
 
 
 def pareto_front(spec: Spec, ranking: Sequence[Result], against: str) -> tuple[Point, ...]:
-    """From the least error to the greatest."""
+    """Return the points of the front, from the least error to the greatest."""
     leaders = _leaders(spec, ranking, against)
     if not leaders:
         return ()
@@ -54,7 +54,7 @@ def pareto_front(spec: Spec, ranking: Sequence[Result], against: str) -> tuple[P
     candidates: list[Candidate] = []
     for design in designs:
         candidates += nsga_front(criterion, [design, *(seed for seed in seeds if seed.mechanisms == design.mechanisms)])
-    chosen = [each.design for each in _thinned(_undominated(candidates, criterion.sense))]
+    chosen = [candidate.design for candidate in _thinned(_undominated(candidates, criterion.sense))]
     rounded = [on_step(check(design), DRAWS, keep_shape=True) for design in chosen + seeds]
     points = (_point(result, criterion) for result in (*leaders, *rounded))
     front = _undominated([point for point in points if point], criterion.sense)
@@ -62,7 +62,7 @@ def pareto_front(spec: Spec, ranking: Sequence[Result], against: str) -> tuple[P
 
 
 def _leaders(spec: Spec, ranking: Sequence[Result], against: str) -> list[Result]:
-    """The distinct chains of least error and, for a front against the range, those that reach farthest."""
+    """Return the distinct chains of least error and, for a front against the range, those that reach farthest."""
     names = {row.chain for row in ranking}
     rows = [row for row in ranking if row.design and row.same_as not in names]
     by_error = rows if spec.production.scatters else sorted(rows, key=lambda row: row.best_utilisation or math.inf)
@@ -83,9 +83,9 @@ def _point(result: Result, criterion: Criterion) -> Point | None:
 
 
 def _undominated(items: list[_Judged], sense: int) -> list[_Judged]:
-    """By rising error. A gain that rounding could explain is no gain."""
+    """Return the items that no other beats, by rising error. A gain that rounding could explain is no gain."""
     kept: list[_Judged] = []
-    for item in sorted(items, key=lambda each: (each.error, sense * each.value)):
+    for item in sorted(items, key=lambda entry: (entry.error, sense * entry.value)):
         if kept and sense * (kept[-1].value - item.value) <= _NO_GAIN * abs(item.value):
             continue
         if kept and item.error <= kept[-1].error * (1 + _NO_GAIN):

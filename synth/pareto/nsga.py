@@ -1,4 +1,4 @@
-"""One chain's front on the search's grid, by pymoo's NSGA-II."""
+"""This module finds one chain's front on the search's grid, by pymoo's NSGA-II."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from synth.search.polish.objective import Objective
 
 _POPULATION, _GENERATIONS = 40, 30
 _WORST_GOAL, _WORST_VIOLATION = 1e9, 1e3  # of a design that does not assemble
-_FLAT, _LONGEST_STEP = 1e-3, 0.2  # a direction with less than this share of the steepest slope runs along the valley
+_FLAT, _LONGEST_STEP = 1e-3, 0.2  # a direction with less than this share of the steepest slope runs along the front
 _SLACK = 1e-9  # pymoo needs room between a gene's bounds, even where the limits leave none
 
 
@@ -27,7 +27,9 @@ class Candidate(NamedTuple):
 
 
 def nsga_front(criterion: Criterion, warm_starts: Sequence[Design]) -> list[Candidate]:
-    """The last generation, but for those that break a limit. The warm starts are designs of one chain."""
+    """Evolve designs of one chain from the warm starts, and return those of the last generation
+    that keep the limits.
+    """
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.core.termination import NoTermination
@@ -63,7 +65,7 @@ def nsga_front(criterion: Criterion, warm_starts: Sequence[Design]) -> list[Cand
 def _first_generation(
     family: Family, warm_starts: Sequence[Design], criterion: Criterion, random: np.random.Generator
 ) -> Array:
-    """The warm starts, and points on the lines between them, which stay near the valley that they share."""
+    """Return the warm starts, and points on the lines between them, which stay near the basin that they share."""
     known = np.array([locate(family, 0, design) for design in warm_starts[:_POPULATION]])
     one, other = known[random.integers(len(known), size=(2, _POPULATION - len(known)))]
     coordinates = np.vstack([known, one + random.random((len(one), 1)) * (other - one)])
@@ -81,7 +83,7 @@ def _evaluated(objective: Objective, genes: Array, repair: bool) -> Generation:
 
 
 def _objectives(criterion: Criterion, generation: Generation) -> tuple[Array, Array]:
-    """The two goals, both to be minimised, and by how much the limits are broken."""
+    """Return the two objectives, both to be minimised, and by how much the limits are broken."""
     error, value = criterion.estimate(generation)
     goals, violation = np.column_stack([np.log(error), criterion.sense * value]), generation.rows.violation
     assembles = np.isfinite(goals).all(axis=1) & np.isfinite(violation)
@@ -89,7 +91,7 @@ def _objectives(criterion: Criterion, generation: Generation) -> tuple[Array, Ar
 
 
 def _repaired(objective: Objective, batch: Batch, points: Array, repair: bool) -> Array:
-    """Two damped Gauss-Newton steps, which drop a child to its valley's floor and hardly move it along the valley.
+    """Take two damped Gauss-Newton steps, which lower a child's error and hardly move it along the front.
 
     Without `repair`, only a free pointer moves.
     """
@@ -102,6 +104,6 @@ def _repaired(objective: Objective, batch: Batch, points: Array, repair: bool) -
         values = np.nan_to_num(rows.values[: rows.goals].T, posinf=0, neginf=0)
         step = -(np.linalg.pinv(slopes, _FLAT) @ values[..., None])[..., 0].T
         moved = np.clip(points + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), low, high)
-        # A child on the floor already is left there, since least squares would undo its equal peaks.
+        # A child whose error is already least is left alone, since least squares would undo its equal peaks.
         points = np.where(objective(batch, moved).goal < rows.goal, moved, points)
     return points

@@ -1,4 +1,4 @@
-"""The least error among the designs that are usable out to a given distance: the ε-constraint method."""
+"""This module minimises the error among designs that are usable out to a given distance (the ε-constraint method)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ _MARGIN, _POLISH_STEPS = 2e-3, 60
 class _RangeConstrained(Objective):
     whole: Objective
     held: Array = field(repr=False)
-    """By candidate."""
+    """Each candidate must stay usable out to this distance."""
 
     def __call__(self, batch: Batch, points: Array, chosen: Array | slice = slice(None), slopes: bool = False) -> Rows:
         whole = self.whole(batch, points, chosen, slopes)
@@ -32,12 +32,12 @@ class _RangeConstrained(Objective):
         bounds = np.concatenate([whole.bounds, _PENALTY * inner.bounds[inner.goals :]])
         if whole.slopes is None or inner.slopes is None:
             return Rows(values, bounds, whole.goals, None)
-        found = np.concatenate([whole.slopes, _PENALTY * inner.slopes[:-1, inner.goals :]], axis=1)
-        return Rows(values, bounds, whole.goals, found)
+        stacked = np.concatenate([whole.slopes, _PENALTY * inner.slopes[:-1, inner.goals :]], axis=1)
+        return Rows(values, bounds, whole.goals, stacked)
 
 
 def least_error_within(objective: Objective, starts: Sequence[Design], reaches: Array) -> list[Design]:
-    """For each reach, the best that a polish makes of the starts, which are designs of the objective's one chain."""
+    """Return for each reach the best design that a local search makes of the starts, which are all of one chain."""
     family = objective.family
     points = np.repeat(np.array([locate(family, 0, design) for design in starts]).T, len(reaches), axis=1)
     held = _RangeConstrained(family, objective.nodes, whole=objective, held=np.tile(reaches, len(starts)))
