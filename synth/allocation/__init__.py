@@ -1,1 +1,1 @@
-"""The way back from a yield: the cheapest tolerances, whole grades, and the best means."""
+"""This package works back from a required yield to the cheapest tolerances, whole grades, or the best means."""

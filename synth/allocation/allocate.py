@@ -1,4 +1,4 @@
-"""Tolerance allocation: the cheapest tolerances that meet a yield, confirmed on the nonlinear model."""
+"""This module finds the cheapest tolerances that meet a yield, and confirms them on the nonlinear model."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ from synth.scatter.analysis import Scatter, analyse, own_seed
 from synth.viewable import Viewable
 
 _BACK_OFFS = (1, 0.998, 0.994, 0.98, 0.95, 0.9, 0.7, 0.3, 0)
-"""The shares of the cheapest tolerances that are tried, until one is confirmed."""
+"""These shares of the cheapest tolerances are tried in turn, until one is confirmed."""
 _FIRST_GUESS = 0.01  # mm
 _AT_BOUND = 0.99  # rounding down and backing off take a little off a tolerance that is at its bound
 _NOTABLE_SHARE = 0.05  # of the variance
@@ -26,19 +26,22 @@ _NOTABLE_SHARE = 0.05  # of the variance
 
 @dataclass(frozen=True)
 class Allocation(Judged, Viewable):
-    """Tolerances are ±, in mm and degrees. With none that meets the yield, `obstacle` says what is in the way."""
+    """An allocation holds ± tolerances in mm and degrees.
+
+    If none meets the yield, `obstacle` says what is in the way.
+    """
 
     subject: Study | Design = field(repr=False)
-    """With the new tolerances."""
+    """This is the design or study with the new tolerances."""
     findings: tuple[Finding, ...]
     tolerances: Mapping[str, float]
     units: Mapping[str, str]
     grades: Mapping[str, str]
     held: Mapping[str, str]
-    """The tolerances that are fixed, or at their least or greatest."""
+    """These tolerances are fixed, or at their least or greatest."""
     cost: float | None
     scatter: Scatter = field(repr=False)
-    """The analysis of the answer, on the nonlinear model and with samples of its own."""
+    """This is the analysis of the answer, on the nonlinear model and with samples of its own."""
     obstacle: str | None = None
 
     @property
@@ -73,7 +76,7 @@ def without_answer(allocation: Allocation, obstacle: str = "") -> Allocation:
 
 
 def _with_tolerances_to_start_from(subject: Study | Design) -> Study | Design:
-    """A design with no general tolerance has one found for each of its lengths."""
+    """Give a design that has no general tolerance a first one, so that each of its lengths is allocated one."""
     if isinstance(subject, Study) or subject.spec.production.tolerance:
         return subject
     production = subject.spec.production
@@ -89,14 +92,14 @@ def _candidates(task: FreeTolerances, grading: Grading | None) -> Iterable[Grade
 
 
 def _answer(task: FreeTolerances, tolerances: Array, grades: Mapping[str, Grade]) -> Allocation:
-    """It is analysed just as `tolerance` will analyse its file, so that the two cannot disagree."""
+    """Return the allocation with these tolerances, analysed just as `tolerance` will analyse its file."""
     subject = task.subject
     if isinstance(subject, Study):
         subject = replace(subject, variables=task.variables_at(tolerances))
     else:
         subject = _with_tolerances(subject, task.changes(tolerances), grades)
     scatter = analyse(subject, None, None, own_seed(subject))
-    listed = {each.name: i for i, each in enumerate(task.variables) if not each.part_of}
+    listed = {variable.name: i for i, variable in enumerate(task.variables) if not variable.part_of}
     held = {name: _active_bound(task, i, tolerances[i]) for name, i in listed.items() if name not in grades}
     shown = tolerances / task.unit_size
     return Allocation(

@@ -1,4 +1,6 @@
-"""The nominal values that minimise an objective and still meet the yield, by SQP on the reliability index."""
+"""This module finds the nominal values that minimise an objective and meet the yield, by SQP on
+the reliability index.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -32,10 +34,10 @@ _SLOW_GAIN, _MOST_GAIN = 1.5, 100  # of the model's index for a unit of the true
 @dataclass(frozen=True)
 class Optimum(Judged, Viewable):
     subject: Study = field(repr=False)
-    """With the new nominal values."""
+    """This is the study with the new nominal values."""
     findings: tuple[Finding, ...]
     means: Mapping[str, float]
-    """In mm and degrees."""
+    """The means are in mm and degrees."""
     units: Mapping[str, str]
     objective: float
     scatter: Scatter = field(repr=False)
@@ -49,7 +51,7 @@ class Optimum(Judged, Viewable):
 
 
 def optimise(study: Study, seed: int) -> Optimum:
-    """Sequential quadratic programming on the second-order model, whose pf is then corrected to the true one."""
+    """Run sequential quadratic programming on the second-order model, and correct its failure rate to the true one."""
     response = Response(study)
     model = _SecondOrderModel(study, _checked_objective(study, response), response, seed)
     # Each is analysed just as `tolerance` will analyse its file, so that the two cannot disagree.
@@ -58,12 +60,12 @@ def optimise(study: Study, seed: int) -> Optimum:
         scatter = analyse(answer, None, None, own_seed(study))
         if scatter.passes:
             break
-    moved = [each for each in answer.variables if each.name in study.free_means]
+    moved = [variable for variable in answer.variables if variable.name in study.free_means]
     return Optimum(
         subject=answer,
         findings=scatter.findings,
-        means=FrozenDict({each.name: each.nominal / each.unit_size for each in moved}),
-        units=FrozenDict({each.name: each.unit for each in moved}),
+        means=FrozenDict({variable.name: variable.nominal / variable.unit_size for variable in moved}),
+        units=FrozenDict({variable.name: variable.unit for variable in moved}),
         objective=model.objective(point),
         scatter=scatter,
     )
@@ -82,7 +84,10 @@ def _checked_objective(study: Study, response: Response) -> Node:
 
 
 class _SecondOrderModel:
-    """The study to second order. A point holds each free mean as a share of the way between its bounds."""
+    """This model expands the study to second order.
+
+    A point holds each free mean as a share of the way between its bounds.
+    """
 
     def __init__(self, study: Study, objective: Node, response: Response, seed: int) -> None:
         self.study, self._objective = study, Program([objective])
@@ -90,7 +95,7 @@ class _SecondOrderModel:
         limits = zip((-1, 1), study.limits, strict=True)
         rooms = [side * (end - study.output) for side, end in limits if math.isfinite(end)]
         self._margins = Program(rooms + response.margins)
-        nominal = {each.name: each.nominal for each in study.variables}
+        nominal = {variable.name: variable.nominal for variable in study.variables}
         given = (np.array([nominal[name] for name in study.free_means]) - self.low) / (self.high - self.low)
         self.starts = [np.clip(given, 0, 1), *EvenPoints(len(given), np.random.default_rng(seed)).take(_STARTS)]
         values = [value for value in map(self.objective, self.starts) if value < _NO_VALUE]
@@ -99,15 +104,20 @@ class _SecondOrderModel:
     def study_at(self, point: Array) -> Study:
         values = self.low + np.clip(point, 0, 1) * (self.high - self.low)
         means = dict(zip(self.study.free_means, values.tolist(), strict=True))
-        moved = (each.moved_to(means[each.name]) if each.name in means else each for each in self.study.variables)
+        moved = (
+            variable.moved_to(means[variable.name]) if variable.name in means else variable
+            for variable in self.study.variables
+        )
         return replace(self.study, variables=tuple(moved))
 
     def objective(self, point: Array) -> float:
-        value = float(self._objective({each.name: each.nominal for each in self.study_at(point).variables})[0])
+        value = float(
+            self._objective({variable.name: variable.nominal for variable in self.study_at(point).variables})[0]
+        )
         return value if math.isfinite(value) else _NO_VALUE
 
     def index(self, point: Array) -> float:
-        """The reliability index β of the limits and of assembly together."""
+        """Return the reliability index β of the limits and of assembly together."""
         joint = JointLaw(self.study_at(point).variables, self.study.correlations)
         jets = differentiate(self._margins, joint.named(joint.mean), joint.names, 1)
         with np.errstate(all="ignore"):
@@ -122,7 +132,7 @@ class _SecondOrderModel:
         return float(-special.ndtri_exp(special.logsumexp(special.log_ndtr(-betas)) - 1e-12))
 
     def best(self, index: float, starts: list[Array]) -> Array:
-        """The point of least objective that reaches the index, or else the most reliable."""
+        """Return the point of least objective that reaches the index, or else the most reliable."""
 
         def surplus(point: Array) -> float:
             return math.asinh((self.index(point) - index) / 10)
@@ -130,22 +140,24 @@ class _SecondOrderModel:
         def cheapest_from(start: Array) -> Array:
             return _minimum(lambda point: self.objective(point) / self._scale, start, surplus)
 
-        found = [cheapest_from(start) for start in starts]
-        if all(self.index(point) < index - _SLACK for point in found):
+        optima = [cheapest_from(start) for start in starts]
+        if all(self.index(point) < index - _SLACK for point in optima):
             safest = max((_minimum(lambda point: -surplus(point), start) for start in starts), key=self.index)
-            found = [safest, cheapest_from(safest)]
-        return min(found, key=lambda point: (max(index - _SLACK - self.index(point), 0), self.objective(point)))
+            optima = [safest, cheapest_from(safest)]
+        return min(optima, key=lambda point: (max(index - _SLACK - self.index(point), 0), self.objective(point)))
 
 
 def _minimum(function: Callable[[Array], float], start: Array, *not_negative: Callable[[Array], float]) -> Array:
-    constraints: Any = [{"type": "ineq", "fun": each} for each in not_negative]
+    constraints: Any = [{"type": "ineq", "fun": margin} for margin in not_negative]
     bounds = [(0, 1)] * len(start)
     # SLSQP takes finite differences: the index holds second derivatives already, and jets give no third.
     return optimize.minimize(function, start, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-10).x
 
 
 def _gain(last: tuple[float, float] | None, promised: float, surplus: float) -> float:
-    """In a long tail the true index follows the model's slowly, so the steps are lengthened by the secant."""
+    """Return a secant factor that lengthens the steps, since in a long tail the true index
+    follows the model's slowly.
+    """
     if last is None or not math.isfinite(surplus + last[1]) or surplus == last[1]:
         return 1.0
     gain = (promised - last[0]) / (surplus - last[1])
@@ -153,7 +165,10 @@ def _gain(last: tuple[float, float] | None, promised: float, surplus: float) -> 
 
 
 def _corrected_optima(model: _SecondOrderModel, required: float, seed: int) -> list[Array]:
-    """Points to confirm, the best first. The model's index is moved until the true one is just the required one."""
+    """Return points to confirm, the best first.
+
+    The model's index is moved until the true one is just the required one.
+    """
     index, too_low, enough = required + _CLOSE / 2, -math.inf, math.inf
     point, passing, tried = model.best(index, model.starts), [], []
     last = None

@@ -1,4 +1,6 @@
-"""The tolerances that an allocation may change: their bounds and costs, and the pf that a choice of them gives."""
+"""This module holds the tolerances that an allocation may change, with their bounds, their costs and their failure
+rate.
+"""
 
 import math
 from dataclasses import replace
@@ -21,7 +23,7 @@ _TIGHTEST_FACTOR, _WIDEST_FACTOR = 1e-6, 1e4  # on a given tolerance that has no
 
 
 class FreeTolerances:
-    """Arrays run over the variables that scatter, in mm and radians."""
+    """This is the problem of allocation. Its arrays run over the variables that scatter, in mm and radians."""
 
     def __init__(self, subject: Study | Design, seed: int) -> None:
         self.subject, self.seed = subject, seed
@@ -31,30 +33,34 @@ class FreeTolerances:
         if not response.has_limits:
             raise InputError("is missing, so there is no yield to meet", "model.limits", subject.source.file)
         self.variables, self.names = response.joint.variables, response.joint.names
-        self.bought = {each.name for each in response.built.bought} if isinstance(response, DesignResponse) else set()
-        """The sensing element's variables, whose scatter costs the workshop nothing."""
+        self.bought = (
+            {variable.name for variable in response.built.bought} if isinstance(response, DesignResponse) else set()
+        )
+        """These variables belong to the sensing element, and their scatter costs the workshop nothing."""
         self.allowed, self.power = 1 - response.production.required_yield, response.production.cost_power
-        self.given = np.array([each.law.tolerance for each in self.variables])
-        self.free = np.array([not each.terms.fixed for each in self.variables])
-        self.unit_size = np.array([each.unit_size for each in self.variables])
-        self.prices = np.array([each.terms.cost for each in self.variables]) * self.unit_size**self.power
-        self.least = np.where(self.free, [each.terms.least for each in self.variables], self.given)
-        self.greatest = np.where(self.free, [_greatest(each, subject) for each in self.variables], self.given)
+        self.given = np.array([variable.law.tolerance for variable in self.variables])
+        self.free = np.array([not variable.terms.fixed for variable in self.variables])
+        self.unit_size = np.array([variable.unit_size for variable in self.variables])
+        self.prices = np.array([variable.terms.cost for variable in self.variables]) * self.unit_size**self.power
+        self.least = np.where(self.free, [variable.terms.least for variable in self.variables], self.given)
+        self.greatest = np.where(self.free, [_greatest(variable, subject) for variable in self.variables], self.given)
         self.tightest = np.where(self.least > 0, self.least, np.minimum(_TIGHTEST_FACTOR * self.given, self.greatest))
 
     def costs(self, tolerances: Array) -> Array:
         return self.prices / tolerances**self.power
 
     def changes(self, tolerances: Array) -> dict[str, float]:
-        """The free tolerances by name."""
+        """Return the free tolerances by name."""
         return {self.names[i]: float(tolerances[i]) for i in np.flatnonzero(self.free)}
 
     def variables_at(self, tolerances: Array) -> tuple[Variable, ...]:
-        """All the variables, the constants too."""
+        """Return all the variables with these tolerances, the constants too."""
         changes = self.changes(tolerances)
         return tuple(
-            replace(each, law=each.law.with_tolerance(changes[each.name])) if each.name in changes else each
-            for each in self.response.variables
+            replace(variable, law=variable.law.with_tolerance(changes[variable.name]))
+            if variable.name in changes
+            else variable
+            for variable in self.response.variables
         )
 
     def response_at(self, tolerances: Array) -> Response:
@@ -71,8 +77,8 @@ class FreeTolerances:
         return self.pf(tolerances) <= self.allowed
 
     def rounded_down(self, tolerances: Array) -> Array:
-        """To a few digits, in the unit in which they are shown."""
-        sizes = self.unit_size * [_shown_size(each, self.subject) for each in self.variables]
+        """Round the tolerances down to a few digits, in the unit in which they are shown."""
+        sizes = self.unit_size * [_shown_size(variable, self.subject) for variable in self.variables]
         shown = np.maximum(tolerances, self.tightest) / sizes
         place = 10.0 ** (np.floor(np.log10(shown)) + 1 - TOLERANCE_DIGITS)
         rounded = np.array([float(f"{value:.{TOLERANCE_DIGITS}g}") for value in np.floor(shown / place + 1e-9) * place])
@@ -80,12 +86,15 @@ class FreeTolerances:
 
 
 def _shown_size(variable: Variable, subject: Study | Design) -> float:
-    """Of the unit that shows it, in its own unit."""
+    """Return the size of the unit in which a variable is shown, counted in the variable's own unit."""
     return INCH if isinstance(subject, Design) and subject.spec.inches and variable.unit == "mm" else 1.0
 
 
 def _greatest(variable: Variable, subject: Study | Design) -> float:
-    """A variable that hardly matters still needs a tolerance, and one under which the model holds."""
+    """Return a variable's widest tolerance.
+
+    One that hardly matters still needs a tolerance under which the model holds.
+    """
     if math.isfinite(variable.terms.greatest):
         return variable.terms.greatest
     if isinstance(subject, Study):

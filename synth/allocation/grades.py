@@ -1,4 +1,6 @@
-"""The cheapest tolerances in whole grades of ISO 286, by dynamic programming over variance and cost."""
+"""This module finds the cheapest tolerances in whole grades of ISO 286, by dynamic programming
+over variance and cost.
+"""
 
 import math
 from bisect import bisect_left
@@ -18,7 +20,7 @@ _STEPS_BACK, _ANGLE_SHARES = (1, 2, 3, 5, 9), (0.7, 0.3, 0)  # the fallbacks, sh
 _GIVE_WAY = 1.05  # the angles give up a little more variance than the lengths overdraw
 
 Graded = tuple[Array, Mapping[str, Grade]]
-"""All the tolerances, and the grades of those that have one."""
+"""The pair holds all the tolerances, and the grades of those that have one."""
 
 
 class _Choice(NamedTuple):
@@ -30,15 +32,15 @@ class _Choice(NamedTuple):
 class Grading:
     def __init__(self, task: FreeTolerances) -> None:
         self.task = task
-        lengths = [i for i, each in enumerate(task.variables) if task.free[i] and each.unit == "mm"]
+        lengths = [i for i, variable in enumerate(task.variables) if task.free[i] and variable.unit == "mm"]
         self.options = {i: self._allowed(task.variables[i]) for i in lengths}
 
     def _allowed(self, variable: Variable) -> list[Grade]:
-        """The grades within a length's bounds, the finest first."""
+        """Return the grades within a length's bounds, the finest first."""
         grades, terms = self.task.response.production.grades, variable.terms
         with blame(variable.name, self.task.subject.source.file):
             grades[0].check_size(variable.nominal)
-            allowed = [each for each in grades if terms.least <= each.half(variable.nominal) <= terms.greatest]
+            allowed = [grade for grade in grades if terms.least <= grade.half(variable.nominal) <= terms.greatest]
             if not allowed:
                 raise InputError("has no ISO 286 grade between its least and greatest tolerance")
         return allowed
@@ -51,11 +53,11 @@ class Grading:
         return tolerances, grades
 
     def finest(self, others: Array) -> Graded:
-        """Every length in its finest grade, and the other tolerances as given."""
+        """Return every length in its finest grade, and the other tolerances as given."""
         return self._graded((0,) * len(self.options), others)
 
     def _front(self, rates: Array) -> list[_Choice]:
-        """The choices that no other beats in both variance and cost, by rising variance."""
+        """Return the choices that no other beats in both variance and cost, by rising variance."""
         task, front = self.task, [_Choice(0.0, 0.0, ())]
         for i, allowed in self.options.items():
             halves = [float(grade.half(task.variables[i].nominal)) for grade in allowed]
@@ -64,13 +66,13 @@ class Grading:
                 for variance, cost, options in front
                 for n, half in enumerate(halves)
             )
-            records = np.minimum.accumulate([each.cost for each in grown])
-            front = [each for each, record in zip(grown, records, strict=True) if each.cost <= record]
+            records = np.minimum.accumulate([choice.cost for choice in grown])
+            front = [choice for choice, record in zip(grown, records, strict=True) if choice.cost <= record]
             front = front[:: math.ceil(len(front) / _MOST_CHOICES)]
         return front
 
     def candidates(self, continuous: Array, rates: Array) -> Iterator[Graded]:
-        """From the cheapest that may hold to the finest."""
+        """Give the choices of grades to try, from the cheapest that may hold to the finest."""
         task, front = self.task, self._front(rates)
         variances, is_length = rates * continuous**2, np.isin(np.arange(len(rates)), list(self.options))
         # Where even the finest grades take more than the lengths' share, the angles give way.
@@ -78,7 +80,7 @@ class Grading:
         spare = variances[task.free & ~is_length].sum() or 1
         others = task.rounded_down(continuous * math.sqrt(max(1 - _GIVE_WAY * overdrawn / spare, 0)))
 
-        too_wide = bisect_left(front, True, key=lambda each: not task.meets(self._graded(each.options, others)[0]))
+        too_wide = bisect_left(front, True, key=lambda choice: not task.meets(self._graded(choice.options, others)[0]))
         if too_wide and (task.free & ~is_length).any():
             yield from self._with_slack_spent(front[too_wide - 1], others)
         for place in dict.fromkeys(max(too_wide - back, 0) for back in (*_STEPS_BACK, too_wide)):
@@ -87,7 +89,7 @@ class Grading:
             yield self.finest(task.rounded_down(share * others))
 
     def _with_slack_spent(self, choice: _Choice, others: Array) -> Iterator[Graded]:
-        """Whole grades leave some of the yield unused, and the angles, which have no grades, can take it."""
+        """Widen the angles' tolerances, which have no grades, to take up the yield that whole grades leave unused."""
         task = self.task
 
         def widened(factor: float) -> Graded:

@@ -1,4 +1,4 @@
-"""The cheapest tolerances, where each may take any value, by Lagrange multipliers.
+"""This module finds the cheapest tolerances, where each may take any value, by Lagrange multipliers.
 
 The first-order model says how to share the tolerance out: at the least of Σ cᵢ/tᵢᵖ, each tᵢ goes as
 (cᵢ/aᵢ)^(1/(p+2)), where aᵢ is the variance that a unit of tᵢ² adds. The nonlinear model says how much there is.
@@ -26,7 +26,7 @@ _MOST_MEASURED = 16  # each free tolerance costs an analysis a round
 
 
 def least_cost(task: FreeTolerances) -> tuple[Array, Array]:
-    """The tolerances, and the aᵢ by which they were shared out."""
+    """Return the cheapest tolerances, and the variance rates aᵢ by which they were shared out."""
     given = np.clip(task.given, task.tightest, task.greatest)
     if not task.free.any():
         return given, _implied_rates(task, given)
@@ -47,15 +47,15 @@ def least_cost(task: FreeTolerances) -> tuple[Array, Array]:
 
 
 def _implied_rates(task: FreeTolerances, tolerances: Array) -> Array:
-    """The aᵢ for which these proportions are the cheapest."""
+    """Return the variance rates aᵢ for which these proportions are the cheapest."""
     return task.costs(tolerances) / tolerances**2
 
 
 def _improved(task: FreeTolerances, tolerances: Array, rates: Array) -> tuple[Array, Array] | None:
-    """A step towards the aᵢ that pf itself shows, if one is found that lowers the cost."""
+    """Step towards the variance rates aᵢ that the failure rate itself shows, if that lowers the cost."""
     pf, free = task.pf(tolerances), task.free
     wider = tolerances * (1 + _NUDGE * np.eye(len(free))[free])
-    rises = np.array([task.pf(each) for each in wider]) - pf
+    rises = np.array([task.pf(widened) for widened in wider]) - pf
     if not pf or rises.max() <= 0:
         return None
     change = np.zeros(len(free))
@@ -89,7 +89,9 @@ def _to_first_order(task: FreeTolerances, tolerances: Array) -> tuple[Array, Arr
 
 
 def _variance_rates(task: FreeTolerances, tolerances: Array) -> Array:
-    """aᵢ, up to a common factor: over the failure modes, each weighted by how much it moves pf."""
+    """Return the rates aᵢ up to a common factor, with each failure mode weighted by how much it
+    moves the failure rate.
+    """
     response = task.response_at(tolerances)
     joint, jet, modes = response.joint, response.jet, HalfSpaces.of(response)
     # The modes are brought near the required yield, so that their weights are those of the answer.
@@ -112,7 +114,10 @@ def _variance_rates(task: FreeTolerances, tolerances: Array) -> Array:
 def _scaled_to_yield(
     task: FreeTolerances, pf: Callable[[Array], float], rates: Array, near: Array, step: float
 ) -> Array:
-    """The tolerances in the cheapest proportions at which pf is the allowed one. Sizes here are logarithms."""
+    """Scale tolerances in the cheapest proportions until the failure rate is the allowed one.
+
+    Sizes here are logarithms.
+    """
     proportions = np.log(task.prices / rates) / (task.power + 2)
 
     def tolerances(size: float) -> Array:
