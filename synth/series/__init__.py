@@ -1,1 +1,1 @@
-"""The analytical methods: series, coefficient matching and interpolation."""
+"""This package holds the analytical methods: series, coefficient matching and interpolation."""

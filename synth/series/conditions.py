@@ -1,4 +1,4 @@
-"""Each analytical method as linear conditions on the error at a few points.
+"""This module states each analytical method as linear conditions on the error at a few points.
 
 Taylor coefficients are read from values on a small circle in the complex plane (Cauchy's formula; Lyness and Moler,
 1967). So a coefficient match is, like an interpolation, a matrix times Dy at given points.
@@ -45,13 +45,13 @@ class Conditions:
 
 
 def shape_of(spaces: Sequence[StageSpace]) -> tuple[int, bool]:
-    """A chain's number of free parameters, and whether its motion is odd."""
+    """Return a chain's number of free parameters, and whether its motion is odd."""
     return sum(space.freedom for space in spaces), all(space.odd for space in spaces)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """How t from −1 to 1 lies on x, and the error's shape there, for a chain with `freedom` parameters."""
+    """A frame maps t from −1 to 1 onto x, and gives the error's shape there for a chain with `freedom` parameters."""
 
     spec: Spec
     freedom: int
@@ -80,7 +80,7 @@ class Frame:
 
     @property
     def weighted(self) -> bool:
-        """Whether the envelope is ±m·x about a point that t can reach."""
+        """Return whether the envelope is ±m·x about a point that t can reach."""
         spec = self.spec
         x = np.linspace(spec.low, spec.high, 50)
         x = x[x != 0]
@@ -90,26 +90,33 @@ class Frame:
 
     @property
     def orders(self) -> range:
-        """The powers of t that are matched. The constant term follows from the others, or from the pointer's offset."""
+        """Return the powers of t that are matched.
+
+        The constant term follows from the others, or from the pointer's offset.
+        """
         return range(1, self.degree, 2 if self.odd else 1)
 
     @property
     def pinned(self) -> float | None:
-        """The t at which the polynomial must have a root because the pointer is set there, if it has none anyway."""
+        """Return the t at which the polynomial must have a root because the pointer is set there, if it has none
+        anyway.
+        """
         spec = self.spec
         if spec.floating or self.odd or (self.weighted and spec.zero == 0):
             return None
         return (spec.zero - self.centre) / self.half
 
     def zeros(self, basis: Basis) -> Array:
-        """Where the error is to vanish, in t."""
+        """Return the values of t at which the error is to vanish."""
         zeros, pinned = roots(basis, self.degree - self.weighted), self.pinned
         zeros = zeros if pinned is None else stretched(zeros, pinned)
         return np.append(zeros, -self.centre / self.half) if self.weighted else zeros
 
 
 def matching(frame: Frame, basis: Basis, radius: float = 0.3) -> Conditions:
-    """Dy's series, cut at the polynomial's degree, must be a multiple of the polynomial."""
+    """Return the conditions that the error's series, cut at the polynomial's degree, is a
+    multiple of the polynomial.
+    """
     circle = radius * np.exp(2j * np.pi * (np.arange(_ON_CIRCLE) + 0.5) / _ON_CIRCLE)
     coefficients = circle ** -np.arange(frame.degree + 1.0)[:, None] / _ON_CIRCLE
     orders = list(frame.orders)
@@ -123,7 +130,9 @@ def matching(frame: Frame, basis: Basis, radius: float = 0.3) -> Conditions:
 
 
 def interpolation(frame: Frame, points: Sequence[float] | None) -> Conditions:
-    """Dy must vanish at the precision points: by default, at the roots of the Chebyshev polynomial."""
+    """Return the conditions that the error vanishes at the precision points, by default the Chebyshev polynomial's
+    roots.
+    """
     spec = frame.spec
     floating = spec.floating and not frame.odd
     if points is None:
@@ -146,7 +155,7 @@ def interpolation(frame: Frame, points: Sequence[float] | None) -> Conditions:
 
 
 def size_of(curve: Characteristic) -> float:
-    """Against which rounding is judged: its swing or, if it is constant, one mm or radian."""
+    """Return the size against which rounding is judged: the curve's swing or, if it is constant, one mm or radian."""
     return curve.swing or 1.0
 
 
@@ -157,7 +166,7 @@ def fitted(curve: Characteristic) -> np.polynomial.Chebyshev:
 
 
 def formula_of(curve: Characteristic, frame: Frame) -> Node | None:
-    """The curve's formula, if it has one whose series converges about the centre."""
+    """Return the curve's formula, if it has one whose series converges about the centre."""
     if not isinstance(curve.curve, FormulaCurve):
         return None
     circle = 0.3 * np.exp(2j * np.pi * (np.arange(_ON_CIRCLE) + 0.5) / _ON_CIRCLE)
@@ -170,6 +179,9 @@ def _continued(curve: Characteristic, formula: Node, x: Array) -> Array:
 
 
 def _analytic(curve: Characteristic, frame: Frame) -> Callable[[Array], Array]:
-    """The curve for complex x. A table, or a formula with no series about the centre, is replaced by a polynomial."""
+    """Return the curve for complex x.
+
+    A table, or a formula with no series about the centre, is replaced by a polynomial.
+    """
     formula = formula_of(curve, frame)
     return fitted(curve) if formula is None else partial(_continued, curve, formula)

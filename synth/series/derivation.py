@@ -1,4 +1,4 @@
-"""The conditions of a coefficient match, derived in sympy from the chain's series (Kaposvári, 1973, steps 1 to 4)."""
+"""This module derives the conditions of a coefficient match in sympy (Kaposvári, 1973, steps 1 to 4)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -29,27 +29,30 @@ class Derivation:
     basis: Basis
     names: Names
     symbols: list[dict[str, Any]]
-    """By stage, for the dimensions and a start angle that is free."""
+    """Each stage has symbols for its dimensions, and for a start angle that is free."""
     stages: list[StageSeries]
     coefficients: list[Series]
-    """By stage, the names of its own coefficients."""
+    """Each stage has names for its own coefficients."""
     travel: Series
     """This and the next three are series in t. Their constant terms play no part in the match."""
     outputs: list[Series]
     scale: Series
     error: Series
     gear: Any
-    """Negative where the chain's output falls."""
+    """The gear ratio is negative where the chain's output falls."""
     polynomial: Any
     stretched: bool
     matched: Any
-    """What the error is a multiple of: the polynomial or, for ±m·x, its product with x."""
+    """The error is a multiple of this: the polynomial or, for ±m·x, its product with x."""
     conditions: list[Any]
     given: Given
 
 
 def derive(design: Design, frame: Frame, basis: Basis) -> Derivation:
-    """The design settles only what no formula can: each linkage's branch, and the way in which the output turns."""
+    """Derive the symbolic conditions.
+
+    The design settles only each linkage's branch, and the way in which the output turns.
+    """
     spec, order = design.spec, frame.degree
     moving = [space.values["start"].op != "constant" for space in chain_spaces(spec, design.mechanisms)]
     symbols = [dimension_symbols(stage, place, moving[place - 1]) for place, stage in enumerate(design.stages, 1)]
@@ -85,7 +88,7 @@ def dimension_values(design: Design, symbols: list[dict[str, Any]]) -> dict[Any,
 
 
 def _curve_series(curve: Characteristic, frame: Frame) -> Series:
-    """The travel or the scale in powers of t."""
+    """Return the travel or the scale in powers of t."""
     formula = formula_of(curve, frame)
     if formula is None:
         terms = fitted(curve)(np.polynomial.Polynomial([frame.centre, frame.half])).coef
@@ -98,7 +101,7 @@ def _curve_series(curve: Characteristic, frame: Frame) -> Series:
 
 
 def _composed(outer: Series, inner: Series) -> Series:
-    """outer(inner), with each of the outer coefficients written once."""
+    """Return outer(inner), with each of the outer coefficients written once."""
     _, factor = sympy.sring(inner)
     total, power = [sympy.S.Zero] * len(inner), factor
     for coefficient in outer[1:]:
@@ -108,7 +111,7 @@ def _composed(outer: Series, inner: Series) -> Series:
 
 
 def _polynomial(frame: Frame, basis: Basis) -> tuple[Any, bool]:
-    """The monic polynomial, and whether it is stretched.
+    """Return the monic polynomial, and whether it is stretched.
 
     Stretching makes the coefficients irrational. They are then rounded, and the constant keeps the root in its place.
     """

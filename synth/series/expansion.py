@@ -1,4 +1,4 @@
-"""A chain's output as a power series in its input, with symbolic dimensions."""
+"""This module expands a chain's output as a power series in its input, with symbolic dimensions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,20 +18,23 @@ _MOST_TERMS = 3000
 
 @dataclass(frozen=True)
 class Expansion:
-    """φ = Σ coefficients[n]·variableⁿ. A dimension's symbol ends in the number of its stage, as in r2."""
+    """An expansion is φ = Σ coefficients[n]·variableⁿ.
+
+    A dimension's symbol ends in the number of its stage, as in r2.
+    """
 
     chain: str
     variable: Any
     coefficients: tuple[Any, ...]
     definitions: tuple[tuple[Any, Any], ...]
-    """The symbols that stand for longer expressions, such as a stage's gain, each before its first use."""
+    """These symbols stand for longer expressions, such as a stage's gain. Each is defined before its first use."""
 
     @property
     def expression(self) -> Any:
         return sympy.Add(*(term * self.variable**n for n, term in enumerate(self.coefficients)))
 
     def evaluate(self, stages: Sequence[Stage]) -> list[float]:
-        """The coefficients for a design's stages."""
+        """Return the coefficients' values for a design's stages."""
         values = {
             f"{name}{number}": sympy.Float(value, 30)
             for number, stage in enumerate(stages, 1)
@@ -68,7 +71,7 @@ class Expansion:
         }
 
     def _letter(self) -> str:
-        """For the coefficients: one that no dimension of a user's mechanism has."""
+        """Return a letter for the coefficients that no dimension of a user's mechanism has."""
         parts = [*self.coefficients, *(meaning for _, meaning in self.definitions)]
         taken = {symbol.name.rstrip("0123456789") for part in parts for symbol in part.free_symbols}
         return next((letter for letter in "acqp" if letter not in taken), "term")
@@ -105,7 +108,7 @@ def expand_chain(chain: Chain, order: int, free_starts: bool = False) -> Expansi
 
 
 def symmetric_series(mechanism: Mechanism, order: int) -> Series:
-    """One stage about its symmetric position, where its one dimension or its gain alone decides the series."""
+    """Expand one stage about its symmetric position, where its one dimension or its gain alone decides the series."""
     return [sympy.factor(term) for term in _stage_series(mechanism, 1, order, False, {})]
 
 
@@ -135,7 +138,9 @@ def _stage_series(
 
 
 def in_gain(mechanism: Mechanism, values: dict[str, Any], gain: Any, definitions: dict[Any, Any]) -> Any:
-    """Two dimensions in terms of the gain, the driving arm over the driven one, which alone decides the series."""
+    """Express two dimensions in terms of the gain, the driving arm over the driven one, which
+    alone decides the series.
+    """
     if mechanism.takes != "angle" or not len(mechanism.arms) == len(values) == 2 or gain in values.values():
         return None
     if any(dimension.kind != "length" for dimension in mechanism.dimensions):

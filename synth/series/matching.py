@@ -1,4 +1,6 @@
-"""Solves an analytical method's conditions for a chain's dimensions, by Newton's method from many starts."""
+"""This module solves an analytical method's conditions for a chain's dimensions, by Newton's
+method from many starts.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,10 +24,10 @@ from synth.series.conditions import COMPLEX, Conditions, Frame, interpolation, m
 Method = Literal["chebyshev", "legendre", "interpolation"]
 
 _STARTS, _LINKAGE_STARTS = 40, 250
-"""For each coordinate of a chain."""
+"""A chain gets this many starts for each of its coordinates."""
 _NEWTON_STEPS = 60
 _PATIENCE, _GAIN = 5, 2 / 3
-"""Most chains of a ranking have no solution, and their starts would wander to the last step."""
+"""A start that gains too little in this many steps is dropped, since most chains of a ranking have no solution."""
 _LONGEST_STEP = 0.5
 _BEYOND_LIMITS = 20
 _MOST_CHECKED = 40
@@ -40,16 +42,19 @@ def analytical_design(spec: Spec, chain: Chain, method: Method, points: Sequence
 def analytical_designs(
     spec: Spec, chains: Sequence[Chain], method: Method, points: Sequence[float] | None = None, hurried: bool = False
 ) -> list[Result]:
-    """Each chain's best solution, checked as any design is. One outside the limits is shown if there is no other."""
+    """Return each chain's best solution, checked as any design is.
+
+    One outside the limits is shown if there is no other.
+    """
     require_level_middle(spec, method)
     least, greatest = spec.limits.arm
     wide = replace(spec.limits, arm=(least / _BEYOND_LIMITS, greatest * _BEYOND_LIMITS))
     results: dict[Chain, list[Result]] = {chain: [] for chain in chains}
     for limits in (spec.limits, wide):
         alike: dict[int, list[Chain]] = {}
-        for chain, found in results.items():
+        for chain, checked in results.items():
             # Within wider limits a linkage's starts fall elsewhere, and may reach another solution that is allowed.
-            if _has_linkage(chain) or not any(result.keeps_limits for result in found):
+            if _has_linkage(chain) or not any(result.keeps_limits for result in checked):
                 starts = (_LINKAGE_STARTS if _has_linkage(chain) else _STARTS) * Family(spec, [chain], limits).size
                 alike.setdefault(starts, []).append(chain)
         for starts, members in alike.items():
@@ -62,7 +67,9 @@ def analytical_designs(
 
 
 def require_level_middle(spec: Spec, method: Method) -> None:
-    """The methods spread the error about the scale. That suits an uneven envelope only if a free pointer makes up."""
+    """Refuse an uneven envelope unless a free pointer makes up for it, since the methods spread the error about the
+    scale.
+    """
     if not spec.envelope.uneven:
         return
     x = np.union1d(np.linspace(spec.low, spec.high, 257), spec.knots)
@@ -104,7 +111,7 @@ def solutions(
     points: Sequence[float] | None = None,
     patience: int | None = None,
 ) -> tuple[Array, Array]:
-    """The owner and the coordinates of each distinct solution, those that follow the scale best first.
+    """Return the chain's index and the coordinates of each distinct solution, those that follow the scale best first.
 
     A start is given up if `patience` steps go by in which its residual does not fall by a third.
     """
@@ -112,7 +119,7 @@ def solutions(
     shapes: dict[tuple[int, bool], list[int]] = {}
     for owner in owners:
         shapes.setdefault(shape_of(family.spaces[owner]), []).append(owner)
-    found = [(np.empty(0, int), np.empty((family.size, 0)))]
+    converged = [(np.empty(0, int), np.empty((family.size, 0)))]
     for shape, members in shapes.items():
         frame = Frame.of(spec, *shape)
         if method == "interpolation":
@@ -125,12 +132,12 @@ def solutions(
         owner, start = scatter(family, np.array(members), starts, spec.search.seed, "series")
         batch = Batch(family, owner)
         start = fit_swing(batch, start, np.array([[spec.low], [spec.high]]))
-        found.append(_distinct(batch, _newton(batch, start, conditions, steps, patience or steps), proof))
-    return np.concatenate([owner for owner, _ in found]), np.hstack([point for _, point in found])
+        converged.append(_distinct(batch, _newton(batch, start, conditions, steps, patience or steps), proof))
+    return np.concatenate([owner for owner, _ in converged]), np.hstack([point for _, point in converged])
 
 
 def _residuals(batch: Batch, points: Array, conditions: Conditions) -> tuple[Array, Array]:
-    """By candidate and condition; the slopes also by coordinate."""
+    """Return the residuals by candidate and condition, and their slopes by coordinate too."""
     spec = batch.family.spec
     motion = batch.move(points, conditions.travel[:, None], slopes=True, angles=False, operations=COMPLEX)
     scale = conditions.scale[:, None]

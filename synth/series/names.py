@@ -1,4 +1,7 @@
-"""Names for the parts of a long derivation. Written out in full, a chain's series grows tenfold with each stage."""
+"""This module names the parts of a long derivation.
+
+Written out in full, a chain's series grows tenfold with each stage.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -10,10 +13,10 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 DIGITS = 40
-"""Of the arithmetic, so that the cancellation in a high coefficient leaves a float's digits whole."""
+"""The arithmetic has this many digits, so that cancellation in a high coefficient leaves a float's digits whole."""
 _SIMPLE_DENOMINATOR = 2000
 _SAME = 1e-12
-"""A spec keeps its swing to 13 digits."""
+"""Numbers this close count as equal, since a spec keeps its swing to 13 digits."""
 _NAME = re.compile(r"\b[A-Za-z]\w*")
 
 
@@ -22,7 +25,7 @@ class TooLongError(Exception):
 
 
 def number(value: float) -> Any:
-    """A simple fraction, or such a multiple of π, if the value is one. Otherwise the value as it is."""
+    """Return a simple fraction, or such a multiple of π, if the value is one, and otherwise the value as it is."""
     for unit in (sympy.S.One, sympy.pi):
         fraction = Fraction(value / float(unit)).limit_denominator(_SIMPLE_DENOMINATOR)
         if abs(float(fraction) * float(unit) - value) <= _SAME * abs(value):
@@ -31,7 +34,7 @@ def number(value: float) -> Any:
 
 
 def value_of(expression: Any, values: Mapping[Any, Any]) -> Any:
-    """In mpmath, which is far quicker than sympy's `subs` and `evalf`."""
+    """Evaluate an expression in mpmath, which is far quicker than sympy's `subs` and `evalf`."""
     if expression.is_Symbol:
         return values[expression]
     if expression.is_Atom:
@@ -49,12 +52,14 @@ class _Text(StrPrinter):  # type: ignore[misc]
 
 
 def text(expression: Any) -> str:
-    """What `sympy.sympify` reads back."""
+    """Return the expression as text that `sympy.sympify` reads back."""
     return str(_Text({"order": "none", "full_prec": False}).doprint(expression))
 
 
 class Names:
-    """The dimensions at one design, and the names that have been defined from them, each with its value there."""
+    """This table holds the dimensions of one design, and the names that are defined from them, each with its value
+    there.
+    """
 
     def __init__(self, dimensions: Mapping[Any, float]) -> None:
         self.meanings: dict[Any, Any] = {}
@@ -69,7 +74,7 @@ class Names:
         return symbol
 
     def coefficients(self, stem: str, series: Iterable[Any]) -> list[Any]:
-        """A name for each coefficient but the zeros."""
+        """Define a name for each coefficient that is not zero."""
         return [term if term == 0 else self.define(f"{stem}_{n}", term) for n, term in enumerate(series)]
 
     def value(self, expression: Any) -> Any:
@@ -90,7 +95,7 @@ class Names:
                 del self.meanings[symbol]
 
     def written_out(self, expression: Any, but: Iterable[Any]) -> Any:
-        """With every name replaced by its meaning, but for those given."""
+        """Return the expression with every name replaced by its meaning, but for those given."""
         replaced = {symbol: meaning for symbol, meaning in self.meanings.items() if symbol not in but}
         while expression.free_symbols & replaced.keys():
             expression = expression.xreplace(replaced)
@@ -98,7 +103,7 @@ class Names:
 
 
 def self_contained(texts: Iterable[str], definitions: Iterable[tuple[str, str]], longest: int) -> tuple[str, ...]:
-    """The texts with no defined name left in them. Each may have `longest` characters."""
+    """Return the texts with no defined name left in them. Each may have `longest` characters."""
     full: dict[str, str] = {}
 
     def written_out(short: str) -> str:

@@ -1,4 +1,4 @@
-"""Solves the conditions that sympy derived, by Newton's method from the solution that matching.py found."""
+"""This module solves the conditions that sympy derived, by Newton's method from the solution that matching.py found."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,36 +21,40 @@ from synth.series.polynomials import Basis
 from synth.series.working import working_of
 
 _LONGEST_CONDITION = 500_000
-"""In characters. sympify takes some seconds to read that many."""
+"""A condition may have this many characters, which sympify takes some seconds to read."""
 _NUDGE = 1e-15
 _NEWTON_STEPS = 6
 _SINGULAR = 1e-13
 _LONGEST_STEP = 0.01
-"""In mm or radians. The solution is already near, and must not be left for another."""
+"""A step may be this many mm or radians. The solution is already near, and must not be left for another."""
 _ROUNDING = 1e-15
 _SOLVED = 1e-9
-"""The greatest residual of a solution, as a share of the swing."""
+"""A solution may leave this residual, as a share of the swing."""
 
 
-def with_working(found: Result, basis: Basis) -> Result:
-    """The design that solves the symbolic conditions, checked afresh, with those conditions and their derivation."""
-    if found.design is None:
-        return found
-    spec = found.design.spec
-    frame = Frame.for_chain(spec, found.design.mechanisms)
+def with_working(matched: Result, basis: Basis) -> Result:
+    """Return the design that solves the symbolic conditions, checked afresh, with those conditions and their
+    derivation.
+    """
+    if matched.design is None:
+        return matched
+    spec = matched.design.spec
+    frame = Frame.for_chain(spec, matched.design.mechanisms)
     if not frame.freedom:
-        return _warned(found, "there is no working to show: this chain has no free parameter")
+        return _warned(matched, "there is no working to show: this chain has no free parameter")
     with mpmath.workdps(DIGITS):
         try:
-            derivation = derive(found.design, frame, basis)
+            derivation = derive(matched.design, frame, basis)
         except TooLongError:
-            return _warned(found, f"the working is not shown: the symbolic series of {found.chain} is too long")
-        design, residual = _solved(found.design, derivation)
+            return _warned(matched, f"the working is not shown: the symbolic series of {matched.chain} is too long")
+        design, residual = _solved(matched.design, derivation)
         if not residual < _SOLVED * size_of(spec.scale):
-            return _warned(found, f"the working is not shown: this design meets the conditions only to {residual:.1g}")
+            return _warned(
+                matched, f"the working is not shown: this design meets the conditions only to {residual:.1g}"
+            )
         working = working_of(derivation)
     polynomial = str(derivation.polynomial)
-    result = replace(check(design), standing=found.standing, match=CoefficientMatch((), polynomial, None, working))
+    result = replace(check(design), standing=matched.standing, match=CoefficientMatch((), polynomial, None, working))
     try:
         conditions = self_contained(map(text, derivation.conditions), working.definitions, _LONGEST_CONDITION)
     except TooLongError:
@@ -64,7 +68,7 @@ def _warned(result: Result, text: str) -> Result:
 
 
 def _solved(design: Design, derivation: Derivation) -> tuple[Design, float]:
-    """With its largest residual. The derivation's names are left at that design."""
+    """Return the solved design and its largest residual. The derivation's names are left at that design."""
     best, least = design, np.inf
     for _ in range(_NEWTON_STEPS):
         values = dimension_values(design, derivation.symbols)
@@ -82,7 +86,7 @@ def _solved(design: Design, derivation: Derivation) -> tuple[Design, float]:
 
 
 def _directions(design: Design, derivation: Derivation) -> Array:
-    """How each symbol moves with each that is free. A held one stays, and a tied one follows its tie."""
+    """Return how each symbol moves with each that is free. A held one stays, and a tied one follows its tie."""
     labels = [symbol.name for own in derivation.symbols for symbol in own.values()]
     rows = dict(zip(labels, np.eye(len(labels)), strict=True))
     for rule in derivation.given.rules:
@@ -98,22 +102,24 @@ def _directions(design: Design, derivation: Derivation) -> Array:
 def _newton_step(
     derivation: Derivation, values: dict[Any, float], residuals: Array, directions: Array
 ) -> dict[Any, float]:
-    """A stage's size is free, so there are more dimensions than conditions, and the shortest step is taken."""
+    """Return the shortest Newton step. A stage's size is free, so there are more dimensions than conditions."""
     nudged = (values | {symbol: mpmath.mpf(value) + _NUDGE} for symbol, value in values.items())
-    slopes = np.column_stack([(_residuals(derivation, each) - residuals) / _NUDGE for each in nudged]).astype(float)
+    slopes = np.column_stack([(_residuals(derivation, neighbour) - residuals) / _NUDGE for neighbour in nudged]).astype(
+        float
+    )
     step = -directions @ np.linalg.pinv(np.nan_to_num(slopes @ directions), _SINGULAR) @ residuals.astype(float)
     return dict(zip(values, np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), strict=True))
 
 
 def _residuals(derivation: Derivation, values: dict[Any, Any]) -> Array:
-    """As mpmath numbers. They are NaN where the mechanism comes apart."""
+    """Return the residuals as mpmath numbers. They are NaN where the mechanism comes apart."""
     derivation.names.move_to(values)
-    found = map(derivation.names.value, derivation.conditions)
-    return np.array([mpmath.nan if residual.imag else residual.real for residual in found], dtype=object)
+    residuals = map(derivation.names.value, derivation.conditions)
+    return np.array([mpmath.nan if residual.imag else residual.real for residual in residuals], dtype=object)
 
 
 def _moved(stage: Stage, place: int, derivation: Derivation, step: dict[Any, float]) -> Stage:
-    """A stage between two angles keeps its longest arm, which is at the limit."""
+    """Return the stage after a step. A stage between two angles keeps its longest arm, which is at the limit."""
     symbols = derivation.symbols[place]
     values = dict(stage.values) | {name: stage.values[name] + float(step[symbol]) for name, symbol in symbols.items()}
     mechanism = stage.mechanism

@@ -1,4 +1,4 @@
-"""One stage's output as a sympy series, about the position that the stage has at the middle of the range."""
+"""This module expands one stage's output in sympy, about the position that the stage has at the middle of the range."""
 
 import operator
 from dataclasses import dataclass
@@ -15,25 +15,25 @@ from synth.series.truncated import SMOOTH, Series
 
 _MOST_TERMS = 1500
 _MOST_SIMPLIFIED = 120
-"""Operations in a slope that sympy is asked to factor."""
+"""sympy is asked to factor a slope of at most this many operations."""
 _SHORT = 2
-"""Operations in a constant sum that needs no name."""
+"""A constant sum of at most this many operations needs no name."""
 
 
 @dataclass(frozen=True)
 class StageSeries:
     formula: Any
-    """The driven lever's angle, in the dimensions and the input α or z."""
+    """The formula gives the driven lever's angle, in the dimensions and the input α or z."""
     coefficients: Series
-    """Of the output's further turn, in powers of the input's further motion."""
+    """The coefficients give the output's further turn, in powers of the input's further motion."""
     turn: Any
-    """The output's turn from the zero point to the position that the series is about."""
+    """The output turns this far from the zero point to the position that the series is about."""
     gain: Any
-    """The name of the driving arm over the driven one, or None if that does not decide the motion."""
+    """This names the driving arm over the driven one, and is None if that does not decide the motion."""
 
 
 def dimension_symbols(stage: Stage, place: int, free_start: bool) -> dict[str, Any]:
-    """Named as in ranking.csv."""
+    """Return symbols for a stage's dimensions, named as in ranking.csv."""
     names = [*stage.dimensions, *["start"] * (free_start or stage.mechanism.linkage)]
     return {name: sympy.Symbol(numbered(name, place)) for name in names}
 
@@ -41,7 +41,7 @@ def dimension_symbols(stage: Stage, place: int, free_start: bool) -> dict[str, A
 def expand_stage(
     stage: Stage, place: int, symbols: dict[str, Any], drive: Any, order: int, names: Names
 ) -> StageSeries:
-    """`drive` is the motion that has entered the stage at that position."""
+    """Expand a stage about the position at which the motion `drive` has entered it."""
     mechanism, operations = stage.mechanism, _operations(names)
     start = symbols.get("start", number(stage.start))
     fixed = {"start": start, "branch": sympy.Integer(stage.branch)}
@@ -62,18 +62,21 @@ def expand_stage(
 
 
 def _by_gain(stage: Stage, place: int, symbols: dict[str, Any], names: Names) -> tuple[dict[str, Any], Any]:
-    """The dimensions in terms of the gain, and its name, where the gain alone decides the motion."""
+    """Return the dimensions in terms of the gain, and its name, where the gain alone decides the motion."""
     dimensions, unnamed = {name: symbols[name] for name in stage.dimensions}, sympy.Dummy()
-    found: dict[Any, Any] = {}
-    values = in_gain(stage.mechanism, dimensions, unnamed, found)
+    gain_definitions: dict[Any, Any] = {}
+    values = in_gain(stage.mechanism, dimensions, unnamed, gain_definitions)
     if values is None:
         return dimensions, None
-    gain = names.define(f"g{place}", next(iter(found)))
+    gain = names.define(f"g{place}", next(iter(gain_definitions)))
     return {name: value.xreplace({unnamed: gain}) for name, value in values.items()}, gain
 
 
 def _operations(names: Names) -> Operations:
-    """An expression graph's operations in sympy. A function with a corner follows the side that the design is on."""
+    """Return an expression graph's operations in sympy.
+
+    A function with a corner follows the side that the design is on.
+    """
 
     def where(test: Any, then: Any, otherwise: Any) -> Any:
         return then if names.value(test).real >= 0 else otherwise
@@ -96,7 +99,10 @@ def _operations(names: Names) -> Operations:
 
 
 class _Taylor:
-    """Taylor's coefficients by repeated differentiation. Each inner sum gets a name, so that like terms collect."""
+    """This class finds Taylor's coefficients by repeated differentiation.
+
+    Each inner sum gets a name, so that like terms collect.
+    """
 
     def __init__(self, at: Any, place: int, names: Names) -> None:
         self.at, self.place, self.names = at, place, names
@@ -127,7 +133,7 @@ class _Taylor:
         return self.sums[expression]
 
     def _derivative(self, total: Any) -> Any:
-        """Of a sum of products."""
+        """Differentiate a sum of products."""
         products = [sympy.Mul.make_args(term) for term in sympy.Add.make_args(total)]
         if len(products) > _MOST_TERMS:
             raise TooLongError
@@ -155,7 +161,9 @@ class _Taylor:
 
 
 def _simplified(slope: Any, at: Any) -> Any:
-    """As one fraction, if it is rational in sin α and cos α: a pin on a flat has a far shorter slope than it seems."""
+    """Return the slope as one fraction if it is rational in sin α and cos α, which for a pin on
+    a flat is far shorter.
+    """
     sine, cosine = sympy.Dummy(), sympy.Dummy()
     plain = slope.xreplace({sympy.sin(at): sine, sympy.cos(at): cosine})
     if plain.has(at, sympy.Float) or sympy.count_ops(plain) > _MOST_SIMPLIFIED or not plain.is_rational_function():

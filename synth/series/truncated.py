@@ -1,4 +1,7 @@
-"""Power series with sympy coefficients, cut at one order. A whole chain is too slow for `sympy.series`."""
+"""This module computes with truncated power series of sympy coefficients.
+
+A whole chain is too slow for `sympy.series`.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -30,7 +33,7 @@ def product(a: Series, b: Series) -> Series:
 
 
 def compose(outer: Series, inner: Series, tidy: Callable[[Series], Series]) -> Series:
-    """outer(inner), for an inner series with no constant term."""
+    """Return outer(inner), for an inner series with no constant term."""
     total, power = [outer[0], *(0 * term for term in inner[1:])], inner
     for coefficient in outer[1:]:
         total = [old + coefficient * term for old, term in zip(total, power, strict=True)]
@@ -39,7 +42,7 @@ def compose(outer: Series, inner: Series, tidy: Callable[[Series], Series]) -> S
 
 
 def operations(order: int, tidy_one: Callable[[Any], Any]) -> Operations:
-    """The operations of an expression graph, on series. `tidy_one` keeps each coefficient small."""
+    """Return the operations of an expression graph, on series. `tidy_one` keeps each coefficient small."""
 
     def tidy(series: Series) -> Series:
         return [tidy_one(term) for term in series]

@@ -1,4 +1,4 @@
-"""A derivation laid out for a reader, in the five steps of Kaposvári (1973)."""
+"""This module lays a derivation out for a reader, in the five steps of Kaposvári (1973)."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -40,11 +40,11 @@ def _value(derivation: Derivation, expression: Any) -> float:
 
 def _defined(derivation: Derivation, symbols: Iterable[Any]) -> list[Equation]:
     meanings = derivation.names.meanings
-    return [Equation(each, meanings[each], _value(derivation, each)) for each in symbols if each in meanings]
+    return [Equation(symbol, meanings[symbol], _value(derivation, symbol)) for symbol in symbols if symbol in meanings]
 
 
 def _series(derivation: Derivation, left: Any, series: Series, variable: Any) -> list[Equation]:
-    """The sum, and then each of its coefficients."""
+    """Return the equations of a series: the sum, and then each of its coefficients."""
     terms = [term * variable**n for n, term in enumerate(series) if term in derivation.names.meanings]
     return [Equation(left, sympy.Add(*terms)), *_defined(derivation, series)]
 
@@ -78,8 +78,8 @@ def _stage(derivation: Derivation, index: int) -> Paragraph:
     # A stage's own names are those defined after the stage before it, and before its first coefficient.
     order = list(meanings)
     earlier = derivation.outputs[index - 1] if index else derivation.travel
-    first = max(order.index(each) for each in earlier if each in meanings) + 1
-    last = min(order.index(each) for each in coefficients if each in meanings)
+    first = max(order.index(symbol) for symbol in earlier if symbol in meanings) + 1
+    last = min(order.index(symbol) for symbol in coefficients if symbol in meanings)
     gain = " Its gain g is the driving arm over the driven one." * (stage.gain is not None)
     equations = _series(derivation, _change(f"β{index + 1}"), coefficients, _U)
     return Paragraph(
@@ -107,20 +107,20 @@ def _in_t(derivation: Derivation) -> tuple[Paragraph, ...]:
         for equation in _series(derivation, _change(f"β{place}"), output, T)
     ]
     error = _series(derivation, _change("Dy"), derivation.error, T)
-    found = [
+    paragraphs = [
         Paragraph(f"The reading x, the input and the scale. Δ is the change from t = 0.{fits}", tuple(given)),
         Paragraph("The input's series goes into stage 1, and each stage's into the next.", tuple(outputs)),
         Paragraph(f"The error, up to the power {frame.degree}.", tuple(error)),
     ]
     if len(derivation.names.meanings) <= _READABLE_NAMES and frame.odd:
         gains = [stage.gain for stage in derivation.stages]
-        full = (Equation(each.left, _tidy(derivation.names.written_out(each.left, gains))) for each in error[1:])
-        found.append(Paragraph("Written out, its coefficients are:", tuple(full)))
-    return tuple(found)
+        full = (Equation(term.left, _tidy(derivation.names.written_out(term.left, gains))) for term in error[1:])
+        paragraphs.append(Paragraph("Written out, its coefficients are:", tuple(full)))
+    return tuple(paragraphs)
 
 
 def _tidy(expression: Any) -> Any:
-    """The chain's part as one fraction, and the scale's apart from it."""
+    """Write the chain's part of an expression as one fraction, and the scale's part apart from it."""
     constant, rest = expression.as_independent(*expression.free_symbols, as_Add=True)
     return sympy.factor(rest) + constant if rest.is_rational_function() else expression
 
@@ -154,7 +154,9 @@ def _equated(derivation: Derivation) -> tuple[Paragraph, ...]:
 
 
 def _decimal(expression: Any) -> Any:
-    return expression.xreplace({each: each.evalf(9) for each in expression.atoms(sympy.Rational) if each.q > 1})
+    return expression.xreplace(
+        {fraction: fraction.evalf(9) for fraction in expression.atoms(sympy.Rational) if fraction.q > 1}
+    )
 
 
 def _solution(derivation: Derivation) -> tuple[Paragraph, ...]:
@@ -170,4 +172,4 @@ def _solution(derivation: Derivation) -> tuple[Paragraph, ...]:
     if derivation.frame.spec.limits.step is not None:
         about += " The design has these lengths rounded to limits.step, and so meets the conditions only nearly."
     about += " The match ignores the higher powers; the verdict is on the true error."
-    return (Paragraph(about, tuple(Equation(each, sympy.Float(_value(derivation, each), 10)) for each in symbols)),)
+    return (Paragraph(about, tuple(Equation(name, sympy.Float(_value(derivation, name), 10)) for name in symbols)),)
