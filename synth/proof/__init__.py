@@ -1,1 +1,1 @@
-"""A proof of the verdict, in ball arithmetic."""
+"""This package proves a design's verdict in ball arithmetic."""

@@ -1,4 +1,4 @@
-"""The operations of an expression graph on power series whose coefficients are balls.
+"""This module runs the operations of an expression graph on power series whose coefficients are balls.
 
 Over a cell, coefficient k encloses every value of the function's kth derivative over k!. Where the cell may hold a
 corner or a step, the series is cut short, so that no derivative is claimed that does not exist. NaN means unknown.
@@ -18,7 +18,7 @@ Series = Any
 
 
 class Partial(arb_series):  # type: ignore[misc]
-    """Encloses a function only where it has a value, which may not be the whole cell."""
+    """This series encloses a function only where it has a value, which may not be the whole cell."""
 
 
 def _partial(a: Series) -> Series:
@@ -38,8 +38,9 @@ def between(low: Any, high: Any) -> Any:
 
 
 def hull(parts: Sequence[Series], terms: int) -> Series:
-    """Encloses a function that is pieced together from the parts, and whose first `terms` − 1 derivatives, from the
-    value up, have no jump at the joins."""
+    """Enclose a function that is pieced together from the parts, and whose first `terms` − 1 derivatives, from the
+    value up, have no jump at the joins.
+    """
     terms = min(terms, *(part.prec for part in parts))
     joined = [parts[0][k] for k in range(terms)]
     for part in parts[1:]:
@@ -70,14 +71,20 @@ def _choose(test: Series, then: Series, otherwise: Series, terms: int) -> Series
 
 
 def _where(test: Series, then: Series, otherwise: Series) -> Series:
-    """A test that has no value chooses `otherwise`, so the formula has a value even there."""
+    """Enclose a choice between two branches.
+
+    A test with no value chooses `otherwise`, so the choice has one even there.
+    """
     if isinstance(test, Partial) and not test[0] < 0:
         return hull([then, otherwise], 1)
     return _choose(test, then, otherwise, 1)
 
 
 def _power(a: Series, b: Series, at_edge: bool) -> Series:
-    """A base below zero has only whole powers. With `at_edge`, a base that reaches zero is enclosed too."""
+    """Enclose a power.
+
+    A base below zero has only whole powers. With `at_edge`, a base that reaches zero is enclosed too.
+    """
     if a[0] > 0:
         return (b * a.log()).exp()
     if a[0] < 0 and b[0].is_integer() and all(b[k].is_zero() for k in range(1, b.prec)):
@@ -121,7 +128,10 @@ def _tanh(a: Series) -> Series:
 
 
 def _on_domain(apply: Callable[[Any], Any], low: float, high: float, at_edge: bool) -> Callable[[Series], Series]:
-    """A monotone function on its domain. With `at_edge`, a ball that reaches past the domain is cut back to it."""
+    """Restrict a monotone function to its domain.
+
+    With `at_edge`, a ball that reaches past the domain is cut back to it.
+    """
 
     def function(a: Series) -> Series:
         if a[0] > low and a[0] < high:
@@ -134,8 +144,10 @@ def _on_domain(apply: Callable[[Any], Any], low: float, high: float, at_edge: bo
 
 
 class Balls:
-    """`strict` is for a chain, which must be shown to assemble. `lenient` is for a formula that is known to have a
-    value, such as sqrt(x) on a cell that begins at zero.
+    """This class holds two tables of operations.
+
+    `strict` is for a chain, which must be shown to assemble. `lenient` is for a formula that is known to have a value,
+    such as sqrt(x) on a cell that begins at zero.
 
     atan2 jumps where it crosses its cut. A cell in which one does is evaluated twice, with `side` saying which
     continuation it follows, since at every x it equals one of the two.
@@ -194,12 +206,12 @@ class Balls:
 
 
 def _applied(apply: Callable[..., Series], *args: Any) -> Series:
-    found = _known_terms(apply(*map(series, args)))
-    return _partial(found) if any(isinstance(each, Partial) for each in args) else found
+    enclosure = _known_terms(apply(*map(series, args)))
+    return _partial(enclosure) if any(isinstance(argument, Partial) for argument in args) else enclosure
 
 
 def _known_terms(a: Series) -> Series:
-    """Cut before the first unknown coefficient, which must not spread to the lower ones or vanish in a product."""
+    """Cut a series before its first unknown coefficient, which must not spread to lower ones or vanish in a product."""
     if a[a.prec - 1].is_finite() and a[0].is_finite():
         return a
     known = next(k for k in range(a.prec) if not a[k].is_finite())
@@ -207,7 +219,7 @@ def _known_terms(a: Series) -> Series:
 
 
 def upper_bound(centre: Series, cell: Series, radius: Any) -> Any:
-    """Of a function over a cell, by Taylor's theorem: its polynomial at the centre, and the remainder over the cell.
+    """Bound a function over a cell by Taylor's theorem: its polynomial at the centre, and the remainder over the cell.
 
     Each order gives a bound, and the least is returned. Plain intervals, order zero, would lose the tiny difference
     of large terms that the error is.
@@ -223,5 +235,5 @@ def upper_bound(centre: Series, cell: Series, radius: Any) -> Any:
 
 
 def _most(coefficient: Any, power: int) -> Any:
-    """The greatest value of coefficient·tᵏ for t from −1 to 1."""
+    """Return the greatest value of coefficient·tᵏ for t from −1 to 1."""
     return coefficient.abs_upper() if power % 2 else coefficient.upper().max(0)

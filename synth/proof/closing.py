@@ -1,4 +1,4 @@
-"""The cell in which the envelope closes on the zero point.
+"""This module proves the cell next to the zero point, where the envelope's width falls to zero.
 
 Error and envelope both vanish there, so no enclosure of their values can separate them. Each quantity is held as its
 leading term instead, a power of the distance t from the zero point, and the terms' factors are compared.
@@ -24,7 +24,10 @@ from synth.proof.curves import BallCurve
 
 @dataclass(frozen=True)
 class Onset:
-    """A function that lies in value + rate·t^power for every t above zero in the cell. A constant has no power."""
+    """An onset encloses a function in value + rate·t^power for every t above zero in the cell.
+
+    A constant has no power.
+    """
 
     value: Any
     rate: Any = 0
@@ -36,11 +39,14 @@ class Onset:
 
     @property
     def sign(self) -> int:
-        """Of a function that leaves zero to one side, and otherwise 0."""
+        """Return the sign of a function that leaves zero to one side, and otherwise 0."""
         return (self.rate > 0) - (self.rate < 0) if self.vanishes else 0
 
     def from_zero(self) -> "Onset":
-        """For a function that is zero at the zero point by construction. It is unknown if it jumps there."""
+        """Return the onset of a function that is zero at the zero point by construction.
+
+        It is unknown if it jumps there.
+        """
         sound = self.value.is_finite() and self.value.contains(0)
         return Onset(arb(0), arb(self.rate) if sound else arb.nan(), self.power or Fraction(1))
 
@@ -54,7 +60,7 @@ def _ball(number: Fraction) -> Any:
 
 
 class ClosingCell:
-    """From the zero point to `end`."""
+    """This cell reaches from the zero point to `end`."""
 
     def __init__(self, sampled: Assessment, end: float) -> None:
         self.sampled, self.spec, self.balls = sampled, sampled.spec, Balls()
@@ -63,7 +69,7 @@ class ClosingCell:
         self.operations: Operations = {name: partial(self._apply, name) for name in self.balls.strict}
 
     def holds(self, piece: Piece, level: float) -> bool:
-        """Whether the error stays under that share of the envelope."""
+        """Return whether the error stays under that share of the envelope."""
         for self.balls.side in (1, -1):
             self.balls.calls = 0
             if not all(excess.rate <= 0 for excess in self._excesses(piece, level)):
@@ -80,7 +86,7 @@ class ClosingCell:
         pointer = apply("mul", motion, self.sampled.survey.sense * spec.gear)
         h = self._curve(piece.half_width, self.x).from_zero()
         deviation = apply("sub", pointer, self._characteristic(spec.scale, self.x))
-        found = []
+        excesses = []
         for side in (1, -1):
             allowed = apply("mul", h, side * level)
             if piece.middle:
@@ -91,11 +97,11 @@ class ClosingCell:
                 excess = apply("sub", deviation, apply("mul", allowed, spec.scale.factor))
             else:
                 excess = apply("sub", pointer, self._mark(apply("add", self.x, allowed)))
-            found.append(apply("mul", excess, side).from_zero())
-        return found
+            excesses.append(apply("mul", excess, side).from_zero())
+        return excesses
 
     def _mark(self, reading: Onset) -> Onset:
-        """The scale at a reading, mirrored where the zero point is the end of its domain."""
+        """Return the scale at a reading, mirrored where the zero point is the end of its domain."""
         scale, zero = self.spec.scale, self.spec.zero
         first, last = scale.domain
         side = self._apply("sub", reading, zero).sign
@@ -117,14 +123,17 @@ class ClosingCell:
         return self._by_slope(BallCurve(curve, self.balls.strict), x)
 
     def _powers(self, power: Fraction) -> Any:
-        """Every value of t^power."""
+        """Return a ball that holds every value of t^power in the cell."""
         return between(0, self.length ** _ball(power)) if power else arb(1)
 
     def _values(self, a: Onset) -> Any:
         return a.value if a.power is None else a.value + a.rate * self._powers(a.power)
 
     def _apply(self, name: str, *operands: Any) -> Onset:
-        """The slope would lose the power in a product or a root of what vanishes, and the side at a corner."""
+        """Apply an operation to onsets.
+
+        Products, roots and corners need rules of their own, since a slope would lose the power or the side.
+        """
         args = [_onset(operand) for operand in operands]
         a, b = args[0], args[-1]
         if name == "mul" and b.vanishes:
@@ -145,7 +154,7 @@ class ClosingCell:
         return self._by_slope(self.balls.strict[name], *args)
 
     def _by_slope(self, function: Callable[..., Series], *args: Onset) -> Onset:
-        """The mean value theorem: the change is the slope somewhere in the cell times the arguments' change."""
+        """Apply a function by the mean value theorem: its change is a slope in the cell times the arguments' change."""
         power = min((a.power for a in args if a.power is not None), default=None)
         calls, rate = self.balls.calls, arb(0)
         if power is not None:

@@ -1,4 +1,4 @@
-"""The spec's travel, scale and envelope, as series of balls."""
+"""This module evaluates the spec's travel, scale and envelope as series of balls."""
 
 import numpy as np
 from flint import arb, arb_series
@@ -32,7 +32,7 @@ class BallCurve:
         return parts[0] if first == last else hull(parts, 2 if isinstance(self.curve, Polyline) else 3)
 
     def _row(self, i: int, x: Series, cut_below: bool, cut_above: bool) -> Series:
-        """The polynomial between two rows, on that part of the cell which lies between them."""
+        """Enclose the polynomial between two rows of a table, on that part of the cell which lies between them."""
         curve = self.curve
         assert not isinstance(curve, FormulaCurve)
         left, right = (arb(float(knot)) for knot in curve.knots[i : i + 2])
@@ -57,7 +57,7 @@ class BallCharacteristic:
         return (self.curve(x) - self.origin) * arb(self.characteristic.factor)
 
     def continued(self, x: Series) -> Series:
-        """Mirrored past the ends of its domain, as the check has it."""
+        """Enclose the curve, mirrored past the ends of its domain as it is in the check."""
         if self.characteristic.linear:
             return self(x)
         first, last = self.characteristic.domain
@@ -71,7 +71,7 @@ class BallCharacteristic:
 
 
 class BallBand:
-    """One piece of the envelope."""
+    """This class encloses one piece of the envelope."""
 
     def __init__(self, piece: Piece, operations: Operations) -> None:
         self.piece, self.half_width = piece, BallCurve(piece.half_width, operations)

@@ -1,4 +1,4 @@
-"""Shows, cell by cell, that a design assembles, keeps its pressure angles, and stays under a share of its envelope.
+"""This module shows, cell by cell, that a design assembles, keeps its pressure angles and stays within a bound.
 
 The pointer is compared with the scale's marks at the two limits of the reading, so no inverse and no quotient is
 needed. A cell that cannot be shown to hold is halved.
@@ -22,7 +22,7 @@ from synth.proof.curves import BallBand, BallCharacteristic
 
 MOST_CELLS = 40_000
 LEAST_BOUND = 1e-9
-"""The least bound that is tried: below it, the sampled utilisation is mostly rounding."""
+"""No smaller bound is tried: below this, the sampled utilisation is mostly rounding."""
 
 _ALLOWANCE = 1.002  # the bound is tried this far above the sampled utilisation, to leave the enclosures room
 _REFUTING_SAMPLES, _MOST_RAISES, _NARROWEST_CELL = 20, 5000, 1e-18
@@ -33,9 +33,12 @@ _CONTEXT_IN_USE = threading.RLock()  # python-flint has one precision for all th
 @dataclass(frozen=True)
 class Outcome:
     bound: float | None
-    """On the utilisation over the whole range. It is None if the effort ran out, or the chain does not assemble."""
+    """This bounds the utilisation over the whole range.
+
+    It is None if the effort ran out, or the chain does not assemble.
+    """
     within_limits: bool
-    """Whether the pressure angles were shown to keep their limit."""
+    """This says whether the pressure angles were shown to keep their limit."""
     refuted_at: float | None
     stuck_at: float | None
     cells: int
@@ -53,7 +56,10 @@ def _precision() -> Iterator[None]:
 
 
 def subdivide(sampled: Assessment, most_cells: int = MOST_CELLS) -> Outcome:
-    """The sampled check supplies a first guess of the bound, the sense and the pointer's offset, and nothing else."""
+    """Bound the utilisation by halving cells.
+
+    The sampled check supplies only a first guess, the sense and the pointer's offset.
+    """
     with _precision():
         return _Prover(sampled).run(most_cells)
 
@@ -74,7 +80,7 @@ class _Prover:
 
     def run(self, most_cells: int) -> Outcome:
         spec, lenient = self.spec, self.balls.lenient
-        bands = {(each.low, each.high): BallBand(each, lenient) for each in spec.envelope.pieces}
+        bands = {(piece.low, piece.high): BallBand(piece, lenient) for piece in spec.envelope.pieces}
         # Each piece is closed, so both sides of a step are proved. Between the pieces only the limits apply.
         edges = np.union1d(spec.envelope.breaks, [spec.low, spec.high]).tolist()
         waiting = [(low, high, bands.get((low, high))) for low, high in pairwise(edges)]
@@ -119,19 +125,21 @@ class _Prover:
                 self.level = _level_above(self.level * (1 if self.level < 1 else _ALLOWANCE))
 
     def _excesses(self, x: Series, band: BallBand | None, level: float) -> list[Series]:
-        """What must not be above zero: each pressure angle less its limit, then the pointer less each of its limits."""
+        """Return what must not be above zero: each pressure angle less its limit, then the pointer less each of its
+        limits.
+        """
         spec, balls, limit = self.spec, self.balls, arb(self.spec.limits.greatest_pressure_angle)
         balls.calls = 0
-        motion, found = self.travel(x), []
+        motion, excesses = self.travel(x), []
         for values, kinematics, pressure in self.stages:
             given = values | {DRIVE: motion}
             angles = pressure(given, balls.lenient) if self.watch_angles else []
-            found += [side * series(angle) - limit for angle in angles for side in (1, -1)]
+            excesses += [side * series(angle) - limit for angle in angles for side in (1, -1)]
             motion = kinematics(given, balls.strict)[0]
         if not motion[0].is_finite():
             return [motion]
         if band is None:
-            return found
+            return excesses
         turn, slide = spec.turn_and_slide(self.sampled.offset)
         pointer = motion * arb(self.sampled.survey.sense * spec.gear) - arb(turn)
         allowed, middle = band.half_width(x) * arb(level), band.middle(x) if band.middle else arb(slide)
@@ -140,8 +148,8 @@ class _Prover:
                 mark = self.scale(x) + middle + side * allowed
             else:
                 mark = self.scale.continued(x + middle + side * allowed)
-            found.append(side * (pointer - mark))
-        return found
+            excesses.append(side * (pointer - mark))
+        return excesses
 
     def _holds(self, low: float, high: float, band: BallBand | None) -> bool:
         centre, radius = (arb(low) + arb(high)) / 2, (arb(high) - arb(low)) / 2
@@ -153,7 +161,7 @@ class _Prover:
             band = None
         for balls.side in (1, -1):
             over = self._excesses(arb_series([between(low, high), 1], prec=TERMS), band, self.level)
-            if len(balls.crossing) > 1 or not all(each[0].is_finite() for each in over):
+            if len(balls.crossing) > 1 or not all(enclosure[0].is_finite() for enclosure in over):
                 return False
             at = self._excesses(arb_series([centre, 1], prec=TERMS), band, self.level)
             if len(at) != len(over):
@@ -166,6 +174,6 @@ class _Prover:
 
 
 def _level_above(utilisation: float) -> float:
-    """A little above, but not above 1 for a design that may pass."""
+    """Return a level a little above the utilisation, but not above 1 for a design that may pass."""
     level = max(utilisation * _ALLOWANCE, LEAST_BOUND)
     return min(level, 1.0) if utilisation < 1 else level

@@ -1,4 +1,4 @@
-"""The verdict of `check --prove`: the sampled result, confirmed or overturned in ball arithmetic."""
+"""This module gives the verdict of `check --prove`: the sampled result, confirmed or overturned in ball arithmetic."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ _MISSED_PEAK = 1.01  # a bound this far above the samples shows that they missed
 
 
 def with_proof(result: Result, most_cells: int = MOST_CELLS) -> Result:
-    """The outcome is proved, refuted or undecided, and only the first passes."""
+    """Return the result with its proof's outcome: proved, refuted or undecided. Only the first passes."""
     assert result.design
     sampled = assess(result.design)
     outcome = subdivide(sampled, most_cells)
