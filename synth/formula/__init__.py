@@ -1,4 +1,5 @@
-"""The formula engine: text to an expression graph, and its values, derivatives, bounds and dimensions.
+"""This package turns a formula's text into an expression graph, and finds its values, derivatives, bounds and
+dimensions.
 
 It knows nothing of mechanisms. Begin with expression.py.
 """

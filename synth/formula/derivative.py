@@ -1,4 +1,4 @@
-"""Exact derivatives of a formula, by the chain rule. This is the one table of derivative rules."""
+"""This module differentiates a formula exactly, by the chain rule. It has the one table of derivative rules."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Dimensional analysis of an expression graph, which also converts its quantities.
+"""This module does the dimensional analysis of an expression graph, and converts its quantities.
 
 Each node is given the scale in which its value counts. Where two scales meet, as in a sum or at the result, one is
 converted to the other, unless the formula's own numbers already do that. Where two dimensions meet, a bare number
@@ -14,7 +14,7 @@ from synth.formula.expression import ONE, ZERO, Node, call, constant, walk
 from synth.formula.factors import MOST_FACTORS, Factors, converts, familiar_conversion, is_circumference, odd_number
 
 Dimension = tuple[tuple[str, float], ...]
-"""Each base with its power, in order of name. An angle is a plain number."""
+"""A dimension lists each base quantity with its power, in order of name. An angle is a plain number."""
 
 _PURE = (ONE, constant(math.pi))  # factors that carry no unit
 _MOST_TERMS = 8
@@ -24,19 +24,19 @@ _WIDEST_SIZE = 1e100
 
 @dataclass(frozen=True)
 class Scale:
-    """What a value counts: the quantity in base units is size·value + origin."""
+    """A scale says what a value counts: the quantity in base units is size·value + origin."""
 
     dimension: Dimension = ()
     size: float = 1.0
     origin: float = 0.0
     level: float = 0.0
-    """1 for a temperature, and 0 for a difference of temperatures or any other quantity."""
+    """The level is 1 for a temperature, and 0 for a difference of temperatures or any other quantity."""
     angle: float = 0.0
-    """The power of the angle in it."""
+    """This is the power to which the unit holds an angle."""
     revolutions: bool = False
-    """Its angle is in revolutions, which a formula may count in place of radians."""
+    """The unit's angle is in revolutions, which a formula may count in place of radians."""
     cycles: bool = False
-    """It is a frequency, of which one cycle is one revolution."""
+    """The unit is a frequency, of which one cycle is one revolution."""
 
 
 class Finding(Enum):
@@ -70,7 +70,7 @@ class Analysis:
     formula: Node
     scale: Scale
     findings: Mapping[Finding, float]
-    """Each with the factor or the size that it concerns, if it has one."""
+    """Each finding comes with the factor or the size that it concerns, if it has one."""
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,11 @@ class _Term:
     node: Node
     scale: Scale = field(default_factory=Scale)
     products: tuple[Factors, ...] = ((),)
-    """The numbers that multiply each of its summands."""
+    """These numbers multiply each of the term's summands."""
     loose: bool = False
-    """A bare number multiplies it, and might carry any unit."""
+    """A bare number multiplies the term, and might carry any unit."""
     bare: bool = False
-    """It is made of bare numbers alone."""
+    """The term is made of bare numbers alone."""
 
 
 def analyse(
@@ -93,7 +93,8 @@ def analyse(
     usual: Sequence[Scale] = (),
     absolute: bool = False,
 ) -> Analysis:
-    """The formula with its result in the `wanted` scale, or with none wanted, in the scale that it comes out in.
+    """Return the formula with its result in the `wanted` scale or, if none is wanted, in the scale that it comes out
+    in.
 
     A variable that has no scale is a bare number, and `numbers` has the values of those that are constant.
     A bare number that is added to a converted quantity is in the first `usual` scale of that dimension.
@@ -109,22 +110,27 @@ def analyse(
 
 def _combined(first: Dimension, second: Dimension, power: float) -> Dimension:
     powers = dict(first)
-    for base, each in second:
-        powers[base] = powers.get(base, 0) + power * each
+    for base, exponent in second:
+        powers[base] = powers.get(base, 0) + power * exponent
     # Thirds must add up to a whole.
-    rounded = {base: round(each) if abs(each - round(each)) < 1e-3 else each for base, each in powers.items()}
-    return tuple(sorted((base, each) for base, each in rounded.items() if each))
+    rounded = {
+        base: round(exponent) if abs(exponent - round(exponent)) < 1e-3 else exponent
+        for base, exponent in powers.items()
+    }
+    return tuple(sorted((base, exponent) for base, exponent in rounded.items() if exponent))
 
 
 def _power(number: float, power: float) -> float:
-    """Kept finite and above zero, whatever the power."""
+    """Raise a number to a power, and keep the result finite and above zero."""
     if abs(power * math.log(number)) < math.log(_WIDEST_SIZE):
         return float(number**power)
     return _WIDEST_SIZE if (number > 1) == (power > 0) else 1 / _WIDEST_SIZE
 
 
 def _times(first: tuple[Factors, ...], second: tuple[Factors, ...], power: float) -> tuple[Factors, ...]:
-    products = ((*one, *(_power(each, power) for each in other))[:MOST_FACTORS] for one in first for other in second)
+    products = (
+        (*one, *(_power(factor, power) for factor in other))[:MOST_FACTORS] for one in first for other in second
+    )
     return tuple(dict.fromkeys(products))[:_MOST_TERMS]
 
 
@@ -205,7 +211,10 @@ class _Analyser:
         return _Term(node, Scale(angle=float(op in ("asin", "acos", "atan"))), loose=loose, bare=bare)
 
     def _plain(self, op: str, term: _Term) -> _Term:
-        """A function's argument. A logarithm or a power may be of a quantity, as empirical laws have it."""
+        """Return a term as a function's argument.
+
+        A logarithm or a power may be of a quantity, as empirical laws have it.
+        """
         if not term.scale.dimension:
             term = self._in_size(term, Scale(angle=term.scale.angle))
             self._look_for_spare_conversion(term)
@@ -227,9 +236,9 @@ class _Analyser:
         power = 1 if op == "mul" else -1
         origin = level = 0.0
         if right.node.op == "constant" and right.node is not ZERO:
-            origin, level = (each * right.node.value**power for each in (left.scale.origin, left.scale.level))
+            origin, level = (part * right.node.value**power for part in (left.scale.origin, left.scale.level))
         elif left.node.op == "constant" and op == "mul":
-            origin, level = (each * left.node.value for each in (right.scale.origin, right.scale.level))
+            origin, level = (part * left.node.value for part in (right.scale.origin, right.scale.level))
         else:
             # A ratio of temperatures, or a fourth power, means nothing on a scale whose zero is a convention.
             square = op == "mul" and left.node is right.node
@@ -249,7 +258,7 @@ class _Analyser:
             a.revolutions or b.revolutions,
             a.cycles or b.cycles,
         )
-        loose = (left.bare and right.bare) or any(each.loose and each.node not in _PURE for each in (left, right))
+        loose = (left.bare and right.bare) or any(part.loose and part.node not in _PURE for part in (left, right))
         products = _times(left.products, right.products, power)
         return _Term(call(op, left.node, right.node), scale, products, loose, left.bare and right.bare)
 
@@ -285,12 +294,14 @@ class _Analyser:
         return both if level else self._from_origin(both, 0)
 
     def _moves_zero(self, shift: float, origin: float) -> bool:
-        """Whether the number leads to absolute zero from a scale's, or from absolute zero to the result's."""
+        """Return whether the number leads to absolute zero from a scale's zero, or from
+        absolute zero to the result's.
+        """
         gap = origin or -(self.wanted.origin if self.wanted else 0)
         return math.isclose(shift, gap, rel_tol=_ZERO_ROUNDING)
 
     def _alike(self, op: str, left: _Term, right: _Term) -> tuple[_Term, _Term, _Term]:
-        """Both terms in one scale, and what they have in common."""
+        """Return both terms in one scale, and what they have in common."""
         if left.node is ZERO or right.node is ZERO:
             return left, right, right if left.node is ZERO else left
         if self._carries(right, left):
@@ -307,7 +318,7 @@ class _Analyser:
         return left, right, _Term(left.node, scale, products, left.loose and right.loose, left.bare and right.bare)
 
     def _carries(self, term: _Term, other: _Term) -> bool:
-        """Whether the bare numbers in `term` must give it the unit of `other`."""
+        """Return whether the bare numbers in `term` must give it the unit of `other`."""
         wanted = self.wanted
         if term.scale.dimension == other.scale.dimension:
             in_ratio_unit = wanted and not _is_one(wanted.size) and _is_one(other.scale.size / wanted.size)
@@ -319,13 +330,13 @@ class _Analyser:
         return not (other.loose and wanted and term.scale.dimension == wanted.dimension and not term.bare)
 
     def _carried(self, firm: _Term, loose: _Term) -> tuple[_Term, _Term, _Term]:
-        usual = (each for each in self.usual if each.dimension == firm.scale.dimension and not firm.scale.level)
+        usual = (option for option in self.usual if option.dimension == firm.scale.dimension and not firm.scale.level)
         firm = self._in_size(firm, next(usual, firm.scale))
         self.findings[Finding.BARE_TERM if loose.bare else Finding.BARE_FACTOR] = 0
         return firm, replace(loose, scale=replace(firm.scale, origin=0, level=0)), firm
 
     def _in_one_size(self, left: _Term, right: _Term) -> tuple[_Term, _Term, tuple[Factors, ...]]:
-        """Also gives the numbers that remain to be accounted for."""
+        """Count both terms in units of one size, and return the numbers that remain to be accounted for too."""
         needed = right.scale.size / left.scale.size
         if not _is_one(needed):
             if _all_convert(left.products, 1 / needed):
@@ -340,7 +351,7 @@ class _Analyser:
         return left, right, tuple(dict.fromkeys(left.products + right.products))[:_MOST_TERMS]
 
     def _in_size(self, term: _Term, scale: Scale) -> _Term:
-        """The term counted in the size of another scale of its dimension."""
+        """Return the term counted in the size of another scale of its dimension."""
         needed = term.scale.size / scale.size
         if (term.scale.revolutions or scale.revolutions) and term.scale.angle != scale.angle:
             needed = self._per_revolution(term, scale, needed)
@@ -357,7 +368,9 @@ class _Analyser:
         return replace(term, node=term.node * needed, scale=resized)
 
     def _per_revolution(self, term: _Term, scale: Scale, in_radians: float) -> float:
-        """The conversion where an angle drops out: ω·r counts radians, but π·d·n and lead·n count revolutions."""
+        """Return the conversion where an angle drops out: ω·r counts radians, but π·d·n and
+        lead·n count revolutions.
+        """
         if _all_convert(term.products, in_radians):
             return in_radians
         counted = in_radians / _power(math.tau, term.scale.angle - scale.angle)

@@ -1,4 +1,4 @@
-"""Where a formula jumps, and where it has a value, which for a mechanism is where it assembles."""
+"""This module finds where a formula jumps, and where it has a value, which for a mechanism is where it assembles."""
 
 from collections.abc import Set
 
@@ -6,18 +6,18 @@ from synth.formula.expression import Node, variables, walk
 
 
 def margins(formula: Node, names: Set[str]) -> list[Node]:
-    """The expressions in these variables that must not go negative: the arguments of roots, and the like."""
-    found = []
+    """Return the expressions in these variables that must not go negative, such as the arguments of roots."""
+    arguments = []
     for node in walk([formula]):
         if node.op in ("asin", "acos"):
-            found += [1 - node.args[0], 1 + node.args[0]]
+            arguments += [1 - node.args[0], 1 + node.args[0]]
         elif node.op in ("sqrt", "log", "pow"):
-            found.append(node.args[0])
-    return [node for node in dict.fromkeys(found) if names & set(variables(node)) and not _never_negative(node)]
+            arguments.append(node.args[0])
+    return [node for node in dict.fromkeys(arguments) if names & set(variables(node)) and not _never_negative(node)]
 
 
 def switches(formula: Node) -> list[Node]:
-    """The expressions at whose zeros the formula may jump."""
+    """Return the expressions at whose zeros the formula may jump."""
     return [node.args[0] for node in walk([formula]) if node.op in ("sign", "where")]
 
 

@@ -1,4 +1,5 @@
-"""Expression graphs: the single form from which values, derivatives, series and bounds are computed.
+"""This module defines expression graphs, the single form from which values, derivatives, series and bounds are
+computed.
 
 Equal subexpressions are one object, so each is evaluated once. Every traversal is a loop, not a recursion, because
 a long sum is a deep graph.
@@ -46,7 +47,10 @@ NUMPY: Operations = {
 
 
 class Node:
-    """A constant, a variable, or an operation on other nodes. Build one with `constant`, `variable` or `call`."""
+    """A node is a constant, a variable, or an operation on other nodes.
+
+    Build one with `constant`, `variable` or `call`.
+    """
 
     __slots__ = ("__weakref__", "args", "op", "value")
     __array_ufunc__ = None  # makes NumPy scalars defer to the operators below
@@ -159,7 +163,7 @@ def _simplified(op: str, args: tuple[Node, ...]) -> Node | None:
 
 
 def _power(base: Node, exponent: float) -> Node | None:
-    """Whole powers as products: faster, and defined for a ball or a series about zero."""
+    """Write a whole power as a product, which is faster, and is defined for a ball or a series about zero."""
     if exponent == 0.5:
         return call("sqrt", base)
     if not exponent.is_integer() or abs(exponent) > 64:
@@ -171,7 +175,7 @@ def _power(base: Node, exponent: float) -> Node | None:
 
 
 def walk(roots: Iterable[Node]) -> list[Node]:
-    """Every node under the roots once, each after its arguments."""
+    """Visit every node under the roots once, each after its arguments."""
     order: dict[Node, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
@@ -199,11 +203,11 @@ def substitute(root: Node, values: Mapping[str, Node | float]) -> Node:
 
 
 _Step: TypeAlias = tuple[str, int, int, int | None, int | None]
-"""An operation, the slot for its result, and those of its arguments."""
+"""A step holds an operation, the slot for its result, and the slots of its arguments."""
 
 
 class Program:
-    """Expressions laid out as one list of steps, to be run on arrays or on any other kind of number."""
+    """A program lays expressions out as one list of steps, to be run on arrays or on any other kind of number."""
 
     def __init__(self, outputs: Sequence[Node]) -> None:
         self._roots = tuple(outputs)
@@ -235,7 +239,7 @@ class Program:
         return Program, (self._roots,)
 
     def __call__(self, values: Mapping[str, Any], operations: Operations = NUMPY) -> list[Any]:
-        """The outputs. Outside a function's domain they are NaN, which callers read as 'does not assemble'."""
+        """Return the outputs. Outside a function's domain they are NaN, which callers read as 'does not assemble'."""
         slots = (self._numpy_leaves if operations is NUMPY else self._leaves).copy()
         for i, name in self._names:
             slots[i] = values[name]

@@ -1,11 +1,11 @@
-"""Whether the numbers in a product convert between units, as in F*r/1000, or are true factors, as in π·d²/4."""
+"""This module tells numbers that convert between units, as in F*r/1000, from true factors, as in π·d²/4."""
 
 import math
 from functools import lru_cache
 from itertools import combinations
 
 Factors = tuple[float, ...]
-"""The numbers that multiply one term. A divisor is held as its reciprocal."""
+"""These numbers multiply one term. A divisor is held as its reciprocal."""
 
 MOST_FACTORS = 8
 _ROUNDED = 2e-3  # how far a conversion may be rounded: 9550 stands for 9549.3, and 9.8 for 9.80665
@@ -21,20 +21,20 @@ _FAMILIAR = (1e3, 1e6, 1e9, 25.4, 180 / math.pi, 60.0, 3600.0, 30e3 / math.pi)
 
 
 def converts(factors: Factors, needed: float) -> bool:
-    """Whether these numbers hold the `needed` conversion, on its own or merged with a true factor."""
+    """Return whether these numbers hold the `needed` conversion, on its own or merged with a true factor."""
     return any(_near(product, needed) for product in _products(factors)) or any(
         _merged(number, needed) for number in (*factors, math.prod(factors))
     )
 
 
 def familiar_conversion(factors: Factors) -> float | None:
-    """The well-known conversion among these numbers, if there is one."""
+    """Return the well-known conversion among these numbers, if there is one."""
     products = _products(factors)
-    return next((known for known in _FAMILIAR for each in products if _near(max(each, 1 / each), known)), None)
+    return next((known for known in _FAMILIAR for product in products if _near(max(product, 1 / product), known)), None)
 
 
 def odd_number(factors: Factors) -> float | None:
-    """A number that is no simple fraction and no short coefficient, and so may hide a conversion."""
+    """Return a number that is no simple fraction and no short coefficient, and so may hide a conversion."""
     for number in factors:
         rounding = _rounding(number)
         short = (rounding == _EXACT and _is_ordinary(number)) or _complexity(number) <= _MOST_COMPLEX
@@ -44,7 +44,7 @@ def odd_number(factors: Factors) -> float | None:
 
 
 def is_circumference(factors: Factors) -> bool:
-    """Whether these numbers hold the π of π·d or 2π·r, and are not those of an area."""
+    """Return whether these numbers hold the π of π·d or 2π·r, and are not those of an area."""
     has_pi = any(_near(number, times * math.pi) for number in factors for times in (1, 2))
     return has_pi and not any(_near(number, 1 / 4) for number in factors)
 
@@ -59,7 +59,7 @@ def _near(number: float, other: float, within: float = _ROUNDED) -> bool:
 
 @lru_cache(maxsize=4096)
 def _merged(number: float, needed: float) -> bool:
-    """As 2000 is in F*d/2000, and 40 in p*pi*d^2/40: what the conversion leaves of the number is simpler than it."""
+    """Return whether a number is simpler without the conversion, as 2000 is in F*d/2000, and 40 in p*pi*d^2/40."""
     rest = number / needed
     if not 0 < rest < math.inf:
         return False
@@ -74,7 +74,7 @@ def _merged(number: float, needed: float) -> bool:
     whole = rest if needed > 1 else 1 / rest
     wholes = (whole * power for power in _PI_POWERS)
     return abs(math.log10(needed)) > 1 - _ROUNDED and any(
-        each > 1.5 and _near(each, round(each), _EXACT) and each < _LARGEST_ORDINARY for each in wholes
+        ratio > 1.5 and _near(ratio, round(ratio), _EXACT) and ratio < _LARGEST_ORDINARY for ratio in wholes
     )
 
 
@@ -83,14 +83,16 @@ def _is_ordinary(number: float) -> bool:
 
 
 def _rounding(number: float) -> float:
-    """Half of the last digit written, as a share of the number. One of two digits or fewer is taken as exact."""
-    mantissas = (f"{each:.11e}".partition("e")[0] for each in (number, 1 / number))
-    digits = min((each.replace(".", "").rstrip("0") for each in mantissas), key=len)
+    """Return half of the last digit written, as a share of the number. One of two digits or fewer is taken as exact."""
+    mantissas = (f"{written:.11e}".partition("e")[0] for written in (number, 1 / number))
+    digits = min((written.replace(".", "").rstrip("0") for written in mantissas), key=len)
     return max(0.5 / int(digits), _EXACT) if len(digits) > 2 else _EXACT
 
 
 def _complexity(number: float, within: float = _EXACT) -> float:
-    """Numerator times denominator of the simplest fraction, or fraction of π, that lies this near to the number."""
+    """Return numerator times denominator of the simplest fraction, or fraction of π, that lies
+    this near to the number.
+    """
     least = math.inf
     for power in _PI_POWERS:
         size = max(number * power, 1 / (number * power))

@@ -1,4 +1,4 @@
-"""Finds the notches, spikes, corners and steps of a formula that an even grid would miss.
+"""This module finds the notches, spikes, corners and steps of a formula that an even grid would miss.
 
 Interval arithmetic encloses the formula on each cell of the grid. A cell whose enclosure reaches past its end values
 may hide something, and is halved. This only places samples, so rounding is not directed.
@@ -18,14 +18,17 @@ _Interval = tuple[Any, Any]
 
 
 def narrow_features(formula: Node, low: float, high: float, size: float | None = None) -> Array:
-    """Values of x to sample. A feature counts relative to `size`, or without one, to the formula's value there."""
+    """Return values of x at which to sample narrow features.
+
+    A feature counts relative to `size`, or else to the formula's value.
+    """
     program = Program([formula])
 
     def value(x: Array) -> Array:
         return np.broadcast_to(program({"x": x})[0], x.shape)
 
     grid = np.linspace(low, high, _CELLS + 1)
-    left, right, found = grid[:-1], grid[1:], [np.empty(0)]
+    left, right, features = grid[:-1], grid[1:], [np.empty(0)]
     with np.errstate(all="ignore"):
         for _ in range(_HALVINGS):
             ends = np.sort([value(left), value(right)], axis=0)
@@ -38,22 +41,22 @@ def narrow_features(formula: Node, low: float, high: float, size: float | None =
             if not worst.size:
                 break
             middle = (left[worst] + right[worst]) / 2
-            found.append(middle)
+            features.append(middle)
             left, right = np.concatenate([left[worst], middle]), np.concatenate([middle, right[worst]])
-        x = np.unique(np.concatenate(found))
+        x = np.unique(np.concatenate(features))
         surprise = np.abs(value(x) - np.interp(x, grid, value(grid)))
         x = x[~(surprise <= _NOTICED * (size or np.abs(value(x))))]
     return np.union1d(x, corners(formula, np.union1d(grid, x)))
 
 
 def corners(formula: Node, x: Array) -> Array:
-    """Both sides of each place between these samples at which the formula changes from one branch to another."""
+    """Return both sides of each place between these samples at which the formula changes from one branch to another."""
     tests = [
         node.args[0] - node.args[1] if node.op in ("min", "max") else node.args[0]
         for node in walk([formula])
         if node.op in ("abs", "sign", "where", "min", "max")
     ]
-    found = [np.empty(0)]
+    sides = [np.empty(0)]
     for program in (Program([test]) for test in tests if test.op != "constant"):
         negative = program({"x": x})[0] < 0
         cells = np.flatnonzero(negative[:-1] != negative[1:])
@@ -62,8 +65,8 @@ def corners(formula: Node, x: Array) -> Array:
             middle = (left + right) / 2
             onward = (program({"x": middle})[0] < 0) == negative[cells]
             left, right = np.where(onward, middle, left), np.where(onward, right, middle)
-        found += [left, right]
-    return np.concatenate(found)
+        sides += [left, right]
+    return np.concatenate(sides)
 
 
 def _pair(value: Any) -> _Interval:
@@ -76,7 +79,7 @@ def _hull(*values: Any) -> _Interval:
 
 
 def _monotone(op: str) -> Callable[..., _Interval]:
-    """For an operation that is monotone in each argument, whose extremes are at the corners."""
+    """Extend to intervals an operation that is monotone in each argument, and so has its extremes at the corners."""
 
     def bound(a: _Interval, b: _Interval | None = None) -> _Interval:
         return _hull(*(NUMPY[op](x) for x in a)) if b is None else _hull(*(NUMPY[op](x, y) for x in a for y in b))

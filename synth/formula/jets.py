@@ -1,4 +1,4 @@
-"""Exact first and second derivatives, by forward automatic differentiation with the rules of derivative.py."""
+"""This module finds exact first and second derivatives, by forward automatic differentiation."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from synth.formula.expression import NUMPY, ZERO, Array, Program, call, variable
 
 @dataclass(frozen=True)
 class Jet:
-    """The last axis runs over positions. In a jet of the first order the Hessian is empty."""
+    """A jet holds a value with its gradient and Hessian.
+
+    The last axis runs over positions. At first order the Hessian is empty.
+    """
 
     value: Array
     gradient: Array
@@ -30,7 +33,9 @@ class Jet:
 
 @cache
 def _partials(op: str, varying: tuple[bool, ...], curved: bool) -> tuple[Program, list[tuple[int, int]]]:
-    """An operation's value, its slopes by the arguments that vary, and those of its curvatures that are not zero."""
+    """Return an operation's value, its slopes by the arguments that vary, and those of its curvatures that are not
+    zero.
+    """
     names = [str(i) for i, varies in enumerate(varying) if varies]
     node = call(op, *(variable(str(i)) for i in range(len(varying))))
     slopes = [derivative(node, name) for name in names]
@@ -71,7 +76,7 @@ _JETS = {op: partial(_apply, op) for op in NUMPY}
 def differentiate(
     program: Program, values: Mapping[str, Any], names: Sequence[str], positions: int, order: int = 2
 ) -> list[Jet]:
-    """Each of the program's outputs, with its derivatives by the named variables."""
+    """Return each of the program's outputs, with its derivatives by the named variables."""
     size = len(names)
     hessian_size = size if order == 2 else 0
     seeds = {

@@ -1,4 +1,4 @@
-"""Formulas as people type them. The text is parsed and never run."""
+"""This module reads formulas as people type them. The text is parsed and never run."""
 
 import ast
 import math
@@ -64,7 +64,7 @@ _ALIASES |= {"arc" + name[1:]: name for name in FUNCTIONS if name.startswith(("a
 
 
 def parse(text: str, names: Mapping[str, Node]) -> Node:
-    """The expression that `text` spells, in which each of `names` stands for its node."""
+    """Return the expression that `text` spells, in which each of `names` stands for its node."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
     source = _spelled_out(text)
@@ -92,7 +92,7 @@ def parse(text: str, names: Mapping[str, Node]) -> Node:
 
 
 def _spelled_out(text: str) -> str:
-    """The formula in Python's signs, without the "y =" or the spreadsheet's "=" before it."""
+    """Return the formula in Python's signs, without the "y =" or the spreadsheet's "=" before it."""
     text = re.sub("⁻?[⁰¹²³⁴-⁹]+", lambda power: f"^({unicodedata.normalize('NFKC', power[0])})", text)
     text = re.sub(r"^\s*(\w+(\(x\))?\s*)?=(?!=)", "", text)
     text = re.sub(rf"√\s*({_NUMBER}|[A-Za-z]\w*+)(?!\s*\()", r" sqrt(\1)", text).replace("√", " sqrt ")
@@ -101,17 +101,19 @@ def _spelled_out(text: str) -> str:
 
 
 def _misspelt_number(source: str, names: Mapping[str, Node]) -> str:
-    """The cause, if it is a decimal comma or a unit after a number, of which Python's own message says nothing."""
-    if ";" not in source and (found := re.search(r"(?<![\w.])(\d+),(0\d+)", source)):
-        return f"{found[0]} has a decimal comma; write decimals with a point, as in {found[1]}.{found[2]}"
-    for found in re.finditer(rf"(?<![\w.])({_NUMBER}(?:[eE][-+]?\d+)?+) ?([^\W\d]\w*+|%)(?! ?\()", source):
-        number, word = found.groups()
+    """Explain a syntax error that comes from a decimal comma or a unit after a number, which
+    Python's message does not.
+    """
+    if ";" not in source and (match := re.search(r"(?<![\w.])(\d+),(0\d+)", source)):
+        return f"{match[0]} has a decimal comma; write decimals with a point, as in {match[1]}.{match[2]}"
+    for match in re.finditer(rf"(?<![\w.])({_NUMBER}(?:[eE][-+]?\d+)?+) ?([^\W\d]\w*+|%)(?! ?\()", source):
+        number, word = match.groups()
         if word.lower() in ("deg", "degs", "degree", "degrees"):
-            return f"a number in a formula takes no unit; write {found[0]} as {number}° or radians({number})"
+            return f"a number in a formula takes no unit; write {match[0]} as {number}° or radians({number})"
         if word not in names and word.lower() not in (*names, *CONSTANTS, *FUNCTIONS, *_ALIASES):
             return (
                 f"a number in a formula takes no unit, and {quoted(word)} is no variable; "
-                f"write {found[0]} as a plain number or, in a study, as a variable"
+                f"write {match[0]} as a plain number or, in a study, as a variable"
             )
     return ""
 
