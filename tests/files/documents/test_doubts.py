@@ -170,10 +170,13 @@ def test_a_study_says_what_it_assumed(load, model, variables, words):
     assert all(finding.text().startswith(f"{finding.key}: ") for finding in source.findings)
 
 
-@pytest.mark.parametrize(("angle", "size", "settled"), [("30", "0", "0"), ("a", "45 ±1", "45 ±1 rad")])
+# The angle's tolerance is fixed: no width of it fails a unit, so allocate would widen it to thousands of turns.
+@pytest.mark.parametrize(
+    ("angle", "size", "settled"), [("30", '"0"', "0"), ("a", '{ nominal = "45 ±1", fixed = true }', "45 ±1 rad")]
+)
 def test_a_bare_angle_of_more_than_a_turn_withholds_a_pass(load, angle, size, settled):
     model = f'output = "r*cos({angle})"; limits = ["-40 mm", "40 mm"]'
-    doubtful = load(study(model, f'r = "30 ±2 mm"; a = "{size}"'))
+    doubtful = load(study(model, f'r = "30 ±2 mm"; a = {size}'))
     for result in (synth.tolerance(doubtful), synth.allocate(doubtful)):
         assert not result.passes
         assert ("degrees-or-radians", "not-shown", "model.output") in {
@@ -198,7 +201,7 @@ def test_a_variable_whose_scatter_would_be_dropped_withholds_a_pass(load):
     }
     dropped = synth.tolerance(load(gauge(**element)))
     assert [finding.code for finding in dropped.findings if finding.severity != "warning"] == ["lost-gain"]
-    assert synth.tolerance(load(gauge(**element, production='travel_tolerance = "20 %"'))).pf > 0.1
+    assert synth.tolerance(load(gauge(**element, production='travel_tolerance = "20 %"')), samples=5000).pf > 0.1
 
 
 def test_parts_numbered_with_a_hash_are_not_dropped_in_silence(load):
