@@ -1,4 +1,4 @@
-"""Describes all that a program can rely on, for whichever version of synth is imported.
+"""Describe all that a program can rely on, for whichever version of synth is imported.
 
 `python surface.py`, run with a release on the path, prints that release's `surface.json`.
 """
@@ -12,6 +12,7 @@ import json
 import shutil
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import typer
@@ -19,7 +20,8 @@ import typer
 import synth
 from synth import cli
 
-RELEASE = Path(__file__).parent / "data" / "release-0.1"
+RELEASES = sorted((Path(__file__).parent / "data").glob("release-*"))
+# The commands read the first release's files, so that one run serves every release.
 RUNS = [
     "rank --example comparator --chains sine+3,sine --effort quick",
     "design --example comparator --chain sine+3 --method chebyshev",
@@ -30,25 +32,29 @@ RUNS = [
     "optimise optimised-pin.toml",
     "tradeoff --example dial-indicator --chains sine",
     "forces --example wiper --method both --samples 500 --allowed 60N",
+    "rank --example comparator --chains sine --effort quick",
+    "tolerance --example test-gauge --method monte-carlo --samples 500",
+    "calibrate --example test-gauge",
 ]
 RUNS_WITHOUT_FILES = ["series sine+3 --order 3", "catalog"]
 
 
 def arguments(function):
-    """Each argument's name, kind and default."""
+    """Return each argument's name, kind and default."""
     return [
-        [each.name, each.kind.name, "required" if each.default is each.empty else described(each.default)]
-        for each in inspect.signature(function).parameters.values()
+        [name, slot.kind.name, "required" if slot.default is slot.empty else described(slot.default)]
+        for name, slot in inspect.signature(function).parameters.items()
     ]
 
 
 def described(default):
-    """A plain default as it is written; of any other, only that there is one."""
+    """Return a plain default as it is written, and for any other only that there is one."""
     return repr(default) if isinstance(default, str | int | float | tuple | None) else "optional"
 
 
+@cache
 def python_api():
-    """The arguments of each function, constructor and method, and each class's attributes."""
+    """Return the arguments of each function, constructor and method, and each class's attributes."""
     calls, attributes = {}, {}
     for name in synth.__all__:
         thing = getattr(synth, name)
@@ -64,20 +70,23 @@ def python_api():
     return {"names": synth.__all__, "calls": calls, "attributes": attributes}
 
 
+@cache
 def result_attributes():
-    """The attributes of results whose classes have no public name."""
+    """Return the attributes of results whose classes have no public name."""
     study = synth.example("slider-crank")
     results = {
         "tolerance": synth.tolerance(study),
         "allocate": synth.allocate(study),
+        "optimise": synth.optimise(synth.load(RELEASES[0] / "optimised-pin.toml")),
         "forces": synth.forces(synth.example("wiper")),
         "expand": synth.expand("sine", 3),
     }
-    return {name: [each for each in dir(result) if not each.startswith("_")] for name, result in results.items()}
+    return {name: [key for key in dir(result) if not key.startswith("_")] for name, result in results.items()}
 
 
+@cache
 def flags():
-    """Each command's arguments and flags, with their defaults and choices."""
+    """Return each command's arguments and flags, with their defaults and choices."""
     group = typer.main.get_command(cli.app)
     return {
         name: [fact for parameter in command.params for fact in flag_facts(parameter)]
@@ -86,27 +95,28 @@ def flags():
 
 
 def flag_facts(parameter):
-    """Each spelling with its default, and with each of the choices that the help lists as a|b|c."""
+    """Return each spelling with its default, and with each of the choices that the help lists as a|b|c."""
     default = "required" if parameter.required else f"default {parameter.default}"
     choices = parameter.metavar.split("|") if "|" in (parameter.metavar or "") else []
     return [f"{flag}: {fact}" for flag in parameter.opts + parameter.secondary_opts for fact in (default, *choices)]
 
 
 def keys(value, path=""):
-    """The path of every key in a JSON value, such as `.rows[].chain`."""
+    """Return the path of every key in a JSON value, such as `.rows[].chain`."""
     if isinstance(value, dict):
-        return {found for key, inner in value.items() for found in {f"{path}.{key}"} | keys(inner, f"{path}.{key}")}
+        return {nested for key, inner in value.items() for nested in {f"{path}.{key}"} | keys(inner, f"{path}.{key}")}
     if isinstance(value, list):
-        return {found for inner in value for found in keys(inner, f"{path}[]")}
+        return {nested for inner in value for nested in keys(inner, f"{path}[]")}
     return set()
 
 
+@cache
 def outputs(command):
-    """The JSON keys of a command, and the files that it writes, with each CSV file's columns."""
+    """Return the JSON keys of a command, and the files that it writes, with each CSV file's columns."""
     folder_options = ["--out", "out", "--no-report"] if command in RUNS else []
     own_words, printed = sys.argv, io.StringIO()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+        shutil.copytree(RELEASES[0], ".", dirs_exist_ok=True)
         sys.argv = ["synth", *command.split(), "--json", *folder_options]
         try:
             with contextlib.redirect_stdout(printed), contextlib.suppress(SystemExit):
