@@ -1,5 +1,6 @@
 """Built units on a test bench, simulated with the separate kinematics, and the least error that each can reach."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -118,6 +119,55 @@ def _start_with_tip_held(before, after):
     start, branch = before["start"], before["branch"]
     held = tip(start, branch, **before["dimensions"])
     return brentq(lambda angle: tip(angle, branch, **after["dimensions"]) - held, start - 20, start + 20)
+
+
+@dataclass(frozen=True)
+class BellowsGauge:
+    """A sine lever and lever No. 3 as parts on a frame, in mm and radians. No start angle is stored: each follows."""
+
+    k: float
+    r: float
+    l: float
+    flat: float
+    """The plunger's flat stands this far above the first pivot at 0 bar."""
+    between: float
+    """The second arm on the first shaft stands at this angle to the first."""
+    travel: float
+    c: float
+    pointer: float = 0.0
+
+    def lever(self, x=0.0):
+        return np.arcsin((self.flat + self.travel * (x - self.c * x**2) / (6 - 36 * self.c)) / self.k)
+
+    def driving_lever(self, x=0.0):
+        return self.lever(x) + self.between
+
+    def reads(self, x):
+        pin = self.r * np.exp(1j * self.driving_lever(x))
+        return 6 * np.angle(pin - self.l) / np.radians(45) + self.pointer
+
+    def reading_at_zero(self, reading):
+        return replace(self, pointer=self.pointer + reading - self.reads(0.0))
+
+    def after(self, steps):
+        """Carry out the printed steps one by one, and nothing that they leave unsaid."""
+        unit, marks = self, {}
+        for step in steps:
+            if "mark on the frame" in step:
+                places = {"lever of stage 1": unit.lever(), "driving lever of stage 2": unit.driving_lever()}
+                marks = {name: place for name, place in places.items() if name in step}
+            elif match := re.search(r"(Lengthen|Shorten) the arm k of stage 1 by ([\d.]+) mm", step):
+                unit = replace(unit, k=unit.k + float(match[2]) * (1 if match[1] == "Lengthen" else -1))
+            elif match := re.search(
+                r"shift the movement .* the (lever of stage 1) stands ([\d.]+)° .* (rises|falls)", step
+            ):
+                turn = np.radians(float(match[2])) * (1 if match[3] == "rises" else -1)
+                unit = replace(unit, flat=unit.k * np.sin(marks[match[1]] + turn))
+            elif match := re.search(r"turn the (driving lever of stage 2) on its shaft .* at its mark again", step):
+                unit = replace(unit, between=marks[match[1]] - unit.lever())
+            else:
+                unit = unit.reading_at_zero(float(re.search(r"Refit the pointer to read (\S+) bar", step)[1]))
+        return unit
 
 
 def _tube(x, bend):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from bench_units import BOURDON, WORKSHOP, Gauge, Unit, bourdon
-from instruments import COMPARATOR, PASSING, stage
+from bench_units import BOURDON, WORKSHOP, BellowsGauge, Gauge, Unit, bourdon
+from instruments import COMPARATOR, PASSING, instrument, stage
 from reference import chain
 
 import synth
@@ -172,7 +172,33 @@ def test_the_steps_keep_their_promise_with_the_tube_where_it_is(path):
 
 def test_an_angle_is_set_from_a_mark_made_before_any_length_changes(path, cli):
     out = cli("calibrate", synth.save(BOURDON.design(), "gauge.toml"), WORKED.sheet(path)).out
-    assert re.search(r"1\. .*mark where the crank stands.*\n.*2\. +Lengthen.*\n.*3\. .*° from its mark", out)
+    assert re.search(
+        r"1\. .*mark on the frame where the crank stands.*\n.*2\. +Lengthen.*\n.*3\. .*° from its mark", out
+    )
+
+
+@pytest.mark.parametrize(("travel", "c"), [(3.1, 0.0055), (2.8, 0.002), (3.2, 0.0065)])
+def test_the_printed_steps_for_two_stages_are_small_and_keep_their_promise(travel, c, path, cli):
+    """Were the second stage left to turn with the first, these units would need a start angle moved by over 10°."""
+    design = instrument(
+        stage("sine", -10.5, k=5.79),
+        stage(3, -15.84, r=24.89, l=8.42),
+        input={"range": ["0 bar", "6 bar"], "travel": "3 mm", "characteristic": "x - c*x^2"},
+        variables={"c": {"nominal": 0.004, "tolerance": 0.003}},
+        scale={"swing": "270 deg", "gear": 6},
+        envelope={"E": "0.25 %"},
+        production=WORKSHOP | {"tolerance": "0.05 mm", "start_tolerance": "0.2 deg", "adjust": ["k1", "start1"]},
+    )
+    unit = BellowsGauge(5.8, 24.91, 8.41, -1.06, np.radians(-5.3), travel, c).reading_at_zero(0.012)
+    path.write_text(
+        "Reference (bar),Indication (bar)\n" + "".join(f"{x},{unit.reads(x):.4f}\n" for x in np.arange(13) / 2)
+    )
+    result, x = synth.calibrate(design, path), np.linspace(0, 6, 121)
+    out = cli("calibrate", synth.save(design, "gauge.toml"), path).out
+    steps = re.split(r" \d\. (?=[A-Z])", " ".join(out.split()))[1:]
+    assert abs(result.adjustments["start1"]) < 4.8
+    assert np.abs(unit.after(steps).reads(x) - x).max() / 0.015 == pytest.approx(result.utilisation_after, abs=0.03)
+    assert result.utilisation_after < 0.1
 
 
 def test_noise_is_not_chased(path):

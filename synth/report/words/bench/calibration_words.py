@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from synth.accuracy.error import pose
+from synth.calibration.refitting import reset_stages
 from synth.calibration.result import Calibration
 from synth.model.built.adjusters import Adjuster
 from synth.model.design import Design
 from synth.model.findings import has_code, reasons_among
+from synth.model.kinematics.mechanism import numbered
 from synth.model.readings import DIRECTIONS
 from synth.model.spec import Spec
 from synth.report.words.formats import DIGITS, figure, heading, position, symbol, telling_digits, utilisation
@@ -144,28 +146,28 @@ def _adjuster_steps(result: Calibration) -> list[str]:
     """Return the steps before the pointer's. A changed length turns the levers, so angles are set last, from marks."""
     design, changes = result.design, result.adjustments
     sizes = [adjuster for adjuster in result.adjusters if adjuster.part != "start" and changes[adjuster.name]]
-    starts = sorted((adjuster for adjuster in result.adjusters if adjuster.part == "start"), key=lambda a: a.stage)
-    starts = [a for a in starts if changes[a.name] or any(size.stage <= a.stage for size in sizes)]
-    levers = " and ".join(f"the {_start_lever(design, adjuster.stage)[0]}" for adjuster in starts)
+    first_changed = min((adjuster.stage for adjuster in result.adjusters if changes[adjuster.name]), default=math.inf)
+    starts = [number for number in reset_stages(design, result.adjusters) if number >= first_changed]
+    levers = " and ".join(f"the {_start_lever(design, number)[0]}" for number in starts)
     stand = "stands" if len(starts) == 1 else "stand"
     return [
-        *[f"At {_reading(design.spec, design.spec.zero)}, mark where {levers} {stand}."] * bool(starts),
+        *[f"At {_reading(design.spec, design.spec.zero)}, mark on the frame where {levers} {stand}."] * bool(starts),
         *(_size_step(design, adjuster, changes[adjuster.name]) for adjuster in sizes),
-        *(_start_step(design, adjuster, changes[adjuster.name]) for adjuster in starts),
+        *(_start_step(design, number, changes.get(numbered("start", number), 0.0)) for number in starts),
     ]
 
 
-def _start_step(design: Design, adjuster: Adjuster, change: float) -> str:
-    lever, rises = _start_lever(design, adjuster.stage)
-    if design.stages[adjuster.stage - 1].mechanism.takes == "length":
-        whole = "movement" if adjuster.stage == 1 else "stage"
+def _start_step(design: Design, number: int, change: float) -> str:
+    lever, rises = _start_lever(design, number)
+    if design.stages[number - 1].mechanism.takes == "length":
+        whole = "movement" if number == 1 else "stage"
         move = f"shift the {whole} along its input's line until the {lever} stands"
     else:
         move = f"turn the {lever} on its shaft until it stands"
     place = "at its mark again"
     if change:
         size, way = f"{figure(abs(change), digits=10)}°", "rises" if (change > 0) == rises else "falls"
-        signed = f"{adjuster.name} {'+' if change > 0 else '-'}{size}"
+        signed = f"{numbered('start', number)} {'+' if change > 0 else '-'}{size}"
         place = f"{size} from its mark, the way that it moves when the reading {way} ({signed})"
     return f"At {_reading(design.spec, design.spec.zero)}, {move} {place}."
 
