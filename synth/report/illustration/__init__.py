@@ -1,5 +1,5 @@
 """The assembled instrument as SVG: the drawing that a page's slider moves, and the dial at full size.
 
 Begin at `moving_drawing.py`, which chooses the views. Each is a `view_picture.py`: `painting.py` and `dial_drawing.py`
-draw the parts, and `aligned_dimensions.py` finds room among the `labels.py` for what `annotations.py` has to say.
+draw the parts, and `placer.py` finds room among the `labels.py` for what `annotations.py` has to say.
 """

@@ -10,10 +10,10 @@ from synth.formula.expression import Array
 from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.solids import Shape, swept
 from synth.report.assembly.views import FRONT, View, pictorial
-from synth.report.illustration import aligned_dimensions
 from synth.report.illustration.annotations import Annotation, annotations
 from synth.report.illustration.painting import Tracks
 from synth.report.illustration.view_picture import ViewPicture
+from synth.report.pictures import placer
 from synth.report.words.making import instrument_words
 
 PHONE = 460
@@ -97,7 +97,7 @@ def _picture(assembly: Assembly, plan: _Plan, scale: float, width: float, tracks
         overall = [(picture.extremes(assembly.envelope, axis), size) for axis, size in _overall_in(plan.view, assembly)]
     picture.annotate(plan.notes, assembly.stock.hub)
     for (ends, out), size in overall:
-        aligned_dimensions.overall(picture.labels, ends, out, instrument_words.overall(assembly.design.spec, size))
+        placer.overall(picture.labels, ends, out, instrument_words.overall(assembly.design.spec, size))
     return picture
 
 

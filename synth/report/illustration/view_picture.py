@@ -10,12 +10,11 @@ from synth.report.assembly.indicator import Indicator
 from synth.report.assembly.solids import Shape, swept
 from synth.report.assembly.vectors import bounds
 from synth.report.assembly.views import View
-from synth.report.illustration import aligned_dimensions
 from synth.report.illustration.annotations import Annotation
 from synth.report.illustration.dial_drawing import dial_in_view
-from synth.report.illustration.labels import LETTER, Labels
 from synth.report.illustration.painting import CENTRE_LINE, HATCH, Tracks, end_positions, paint
-from synth.report.pictures import svg
+from synth.report.pictures import placer, svg
+from synth.report.pictures.labels import LETTER, Labels
 
 _MARGIN = 6
 _CLEAR = 14
@@ -66,7 +65,7 @@ class ViewPicture:
                 self.labels.ink.add_lines(line, 0.3)
                 self.body += svg.strokes([line], f'stroke="{svg.FAINT}" {CENTRE_LINE}')
             elif note.kind == "letter":
-                aligned_dimensions.letter(self.labels, line[0], note.lines[0], hub * self.scale)
+                placer.letter(self.labels, line[0], note.lines[0], hub * self.scale)
         angles, lengths = ([note for note in notes if note.kind == kind] for kind in ("angle", "length"))
         # Short lengths go nearest to the parts, so that long ones need not cross them.
         lengths.sort(key=lambda note: float(np.linalg.norm(note.points[1] - note.points[0])))
@@ -87,14 +86,14 @@ class ViewPicture:
         points = self.place(note.points)
         match note.kind:
             case "length":
-                aligned_dimensions.length(labels, points, note.lines)
+                placer.length(labels, points, note.lines)
             case "angle":
-                aligned_dimensions.angle(labels, points[0], (points[1:] - points[0]) / self.scale, note.lines)
+                placer.angle(labels, points[0], (points[1:] - points[0]) / self.scale, note.lines)
             case "arrow":
                 middle = (points[len(points) // 2] + points[(len(points) - 1) // 2]) / 2
-                aligned_dimensions.note(labels, middle, note.lines, svg.BOLD, clear=8)
+                placer.note(labels, middle, note.lines, svg.BOLD, clear=8)
             case _:
-                aligned_dimensions.note(labels, points, note.lines, svg.BOLD * (note.kind == "title"))
+                placer.note(labels, points, note.lines, svg.BOLD * (note.kind == "title"))
 
     def extremes(self, envelope: Array, axis: Array) -> tuple[Array, Array]:
         """The two points that give the overall size along an axis, and the side of the picture nearer to them."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import plane_arc, quarter_turn
-from synth.report.illustration.labels import Labels, half_size
+from synth.report.pictures.labels import Labels, half_size
 from synth.report.pictures.svg import BOLD
 
 _OFFSETS = np.outer(np.arange(20, 180, 8), [1, -1]).ravel()
