@@ -158,9 +158,7 @@ class BellowsGauge:
                 marks = {name: place for name, place in places.items() if name in step}
             elif match := re.search(r"(Lengthen|Shorten) the arm k of stage 1 by ([\d.]+) mm", step):
                 unit = replace(unit, k=unit.k + float(match[2]) * (1 if match[1] == "Lengthen" else -1))
-            elif match := re.search(
-                r"shift the movement .* the (lever of stage 1) stands ([\d.]+)° .* (rises|falls)", step
-            ):
+            elif match := re.search(r"shift the .* (lever of stage 1) stands ([\d.]+)° .* (rises|falls)", step):
                 turn = np.radians(float(match[2])) * (1 if match[3] == "rises" else -1)
                 unit = replace(unit, flat=unit.k * np.sin(marks[match[1]] + turn))
             elif match := re.search(r"turn the (driving lever of stage 2) on its shaft .* at its mark again", step):

@@ -189,16 +189,21 @@ def test_the_printed_steps_for_two_stages_are_small_and_keep_their_promise(trave
         envelope={"E": "0.25 %"},
         production=WORKSHOP | {"tolerance": "0.05 mm", "start_tolerance": "0.2 deg", "adjust": ["k1", "start1"]},
     )
-    unit = BellowsGauge(5.8, 24.91, 8.41, -1.06, np.radians(-5.3), travel, c).reading_at_zero(0.012)
-    path.write_text(
-        "Reference (bar),Indication (bar)\n" + "".join(f"{x},{unit.reads(x):.4f}\n" for x in np.arange(13) / 2)
-    )
-    result, x = synth.calibrate(design, path), np.linspace(0, 6, 121)
-    out = cli("calibrate", synth.save(design, "gauge.toml"), path).out
-    steps = re.split(r" \d\. (?=[A-Z])", " ".join(out.split()))[1:]
+    file, x = synth.save(design, "gauge.toml"), np.linspace(0, 6, 121)
+
+    def adjusted(unit):
+        rows = [f"{at},{unit.reads(at):.4f}" for at in np.arange(13) / 2]
+        path.write_text("\n".join(["Reference (bar),Indication (bar)", *rows]))
+        steps = re.split(r" \d\. (?=[A-Z])", " ".join(cli("calibrate", file, path).out.split()))[1:]
+        return synth.calibrate(design, path), np.abs(unit.after(steps).reads(x) - x).max() / 0.015
+
+    as_drawn = BellowsGauge(5.79, 24.89, 8.42, 5.79 * np.sin(np.radians(-10.5)), np.radians(-5.34), travel, c)
+    result, true = adjusted(as_drawn.reading_at_zero(0.012))
     assert abs(result.adjustments["start1"]) < 4.8
-    assert np.abs(unit.after(steps).reads(x) - x).max() / 0.015 == pytest.approx(result.utilisation_after, abs=0.03)
-    assert result.utilisation_after < 0.1
+    assert true == pytest.approx(result.utilisation_after, abs=0.03)
+    # A sheet cannot show which length is off, so for such a unit the promise is the bound that allows for that doubt.
+    result, true = adjusted(replace(as_drawn, k=5.8, r=24.91, l=8.41).reading_at_zero(0.012))
+    assert true < result.utilisation_after_at_most < 0.25
 
 
 def test_noise_is_not_chased(path):
