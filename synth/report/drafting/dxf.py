@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from synth.accuracy.result import Result
 from synth.errors import InputError
+from synth.report.drafting.linework.board import CAPITAL
 from synth.report.drafting.linework.entities import LAYERS, Circle, Dimension, Entity, Line, Text
-from synth.report.drafting.linework.level_dimensions import ARROW, GAP, OVERSHOOT
 from synth.report.drafting.sheet import Sheet, sheet_of
 from synth.report.exports.design_file import MARK
+from synth.report.pictures.labels import ARROW
+from synth.report.pictures.placer import GAP
 from synth.report.words.callouts import plain_number
 
 if TYPE_CHECKING:
@@ -56,7 +58,8 @@ def _set_up(document: "Drawing", sheet: Sheet, factor: float) -> None:
     for name, pen in LAYERS.items():
         document.layers.add(name, color=pen.colour, lineweight=pen.weight, linetype=pen.pattern)
     document.styles.add(STYLE, font="arial.ttf")
-    sizes = {"dimtxt": 1, "dimasz": ARROW, "dimexe": OVERSHOOT, "dimexo": GAP, "dimgap": GAP / 2}
+    gap = GAP / CAPITAL
+    sizes = {"dimtxt": 1, "dimasz": ARROW / CAPITAL, "dimexe": gap, "dimexo": gap, "dimgap": gap}
     style: dict[str, Any] = {name: size * letter for name, size in sizes.items()}
     # Level text that may stand on a leader, a decimal point, and no zeros at a figure's end.
     style |= {"dimtih": 1, "dimtoh": 1, "dimtad": 0, "dimtmove": 1, "dimtofl": 1, "dimtxsty": STYLE}

@@ -1,5 +1,6 @@
 """One view of some shapes, painted and labelled as one SVG picture."""
 
+import math
 from collections.abc import Sequence
 from copy import deepcopy
 
@@ -14,7 +15,7 @@ from synth.report.illustration.annotations import Annotation
 from synth.report.illustration.dial_drawing import dial_in_view
 from synth.report.illustration.painting import CENTRE_LINE, HATCH, Tracks, end_positions, paint
 from synth.report.pictures import placer, svg
-from synth.report.pictures.labels import LETTER, Labels
+from synth.report.pictures.labels import LETTER, Label, Labels, half_size
 
 _MARGIN = 6
 _CLEAR = 14
@@ -85,15 +86,17 @@ class ViewPicture:
     def _write(self, labels: Labels, note: Annotation) -> None:
         points = self.place(note.points)
         match note.kind:
+            case "length" if np.linalg.norm(points[1] - points[0]) < 1:
+                placer.note(labels, points[0], note.lines)
             case "length":
-                placer.length(labels, points, note.lines)
+                placer.length(labels, points, note.lines, points[1] - points[0])
             case "angle":
                 placer.angle(labels, points[0], (points[1:] - points[0]) / self.scale, note.lines)
             case "arrow":
                 middle = (points[len(points) // 2] + points[(len(points) - 1) // 2]) / 2
-                placer.note(labels, middle, note.lines, svg.BOLD, clear=8)
+                placer.note(labels, middle, note.lines, bold=True, clear=8)
             case _:
-                placer.note(labels, points, note.lines, svg.BOLD * (note.kind == "title"))
+                placer.note(labels, points, note.lines, bold=note.kind == "title")
 
     def extremes(self, envelope: Array, axis: Array) -> tuple[Array, Array]:
         """The two points that give the overall size along an axis, and the side of the picture nearer to them."""
@@ -114,5 +117,12 @@ class ViewPicture:
             svg.strokes(labels.lines, f'stroke="{svg.FAINT}" stroke-width="0.6"') + f'<g fill="{svg.INK}">{heads}</g>'
         )
         halo = 'stroke="#fff" stroke-opacity="0.8" stroke-width="3" paint-order="stroke"'
-        texts = f'<g class="labels" font-size="{LETTER}" fill="{svg.INK}" {halo}>{"".join(labels.texts)}</g>'
+        texts = f'<g class="labels" font-size="{LETTER}" fill="{svg.INK}" {halo}>{"".join(map(_text_element, labels.texts))}</g>'
         return svg.picture(title, labels.corners + np.array([-spare, spare]), HATCH + self.body + lines + texts)
+
+
+def _text_element(label: Label) -> str:
+    anchor = {-1: ' text-anchor="start"', 0: "", 1: ' text-anchor="end"'}[label.align]
+    at = label.centre + label.align * (half_size(label.lines)[0] - 2) * label.direction
+    turn = math.degrees(math.atan2(label.direction[1], label.direction[0]))
+    return svg.text(label.lines, at, svg.BOLD * label.bold + anchor, turn)

@@ -1,4 +1,4 @@
-"""A coarse map of where a drawing has ink and text, on which many places for a new label are priced at once."""
+"""This module maps where a drawing has ink and text, to price many places for a new label at once."""
 
 import numpy as np
 
@@ -9,21 +9,21 @@ class InkMap:
     """Costs are in cells of ink. A box is its least and its greatest corner, and the last axis is always x, y."""
 
     def __init__(self, corners: Array, cell: float, margin: float) -> None:
-        """It reaches a `margin` past the `corners`. What lies further out falls on its edge."""
+        """The map reaches a `margin` past the `corners`. What lies further out falls on its edge."""
         self.cell, self._origin = cell, corners[0] - margin
         self._last = ((corners[1] - corners[0] + 2 * margin) // cell).astype(int)
         self._ink = np.zeros(self._last + 1, dtype=np.float32)
         self._lettered = np.zeros(self._last + 1, dtype=bool)
         self._texts = np.empty((0, 2, 2))
         self._totals: Array | None = None
-        """Of the ink below and to the left of each cell's corner, kept until more is added."""
+        """This summed-area table of the ink is kept until more ink is added."""
 
     def _cells(self, points: Array) -> tuple[Array, Array]:
         cells = np.minimum(np.maximum((points - self._origin) / self.cell, 0), self._last).astype(int)
         return cells[..., 0], cells[..., 1]
 
     def _along(self, lines: Array) -> tuple[Array, tuple[Array, Array], Array]:
-        """Samples no more than a cell apart: the number of each one's side, its cell, and the length it stands for."""
+        """Sample lines at most a cell apart, and return each sample's segment, its cell and its share of the length."""
         starts, steps = lines[..., :-1, :].reshape(-1, 2), np.diff(lines, axis=-2).reshape(-1, 2)
         lengths = np.hypot(*steps.T) / self.cell
         counts = lengths.astype(int) + 2
@@ -32,7 +32,7 @@ class InkMap:
         return side, self._cells(starts[side] + share[:, None] * steps[side]), (lengths / counts)[side]
 
     def add_lines(self, lines: Array, weight: float = 1.0) -> None:
-        """Their last two axes are point and x, y. A `weight` below 1 is for ink that matters less."""
+        """Ink these lines, whose last two axes are point and x, y. A `weight` below 1 is for ink that matters less."""
         _, cells, _ = self._along(lines)
         self._ink[cells], self._totals = np.maximum(self._ink[cells], weight), None
 
@@ -42,13 +42,13 @@ class InkMap:
             self._lettered[left : right + 1, bottom : top + 1] = True
 
     def line_cost(self, lines: Array, over_text: float) -> Array:
-        """The ink that each of these lines runs over. A cell of text counts as `over_text` cells of ink."""
+        """Return the ink that each of these lines runs over. A cell of text counts as `over_text` cells of ink."""
         side, cells, lengths = self._along(lines)
         crossed = lengths * (self._ink[cells] + over_text * self._lettered[cells])
         return np.bincount(side // (lines.shape[-2] - 1), crossed).reshape(lines.shape[:-2])
 
     def box_cost(self, low: Array, high: Array) -> Array:
-        """The ink that each of these boxes hides. It is infinite where the box overlaps a text."""
+        """Return the ink that each of these boxes hides. It is infinite where the box overlaps a text."""
         if self._totals is None:
             self._totals = np.pad(self._ink, ((1, 0), (1, 0))).cumsum(axis=0, dtype=float).cumsum(axis=1)
         totals, (left, bottom), (right, top) = self._totals, self._cells(low), self._cells(high)

@@ -17,7 +17,6 @@ from synth.report.drafting.dimensioning.dimension_text import reference
 from synth.report.drafting.dimensioning.measures import Angle, Measure, reference_length
 from synth.report.drafting.linework.board import Board
 from synth.report.drafting.linework.entities import TYPE_SIZE, Entity, Line, Text, extents, moved, paragraph, wrapped
-from synth.report.drafting.linework.level_dimensions import add_measure, add_tag, reserve
 from synth.report.drafting.linework.outlines import outlines
 
 HEADING = 1.3
@@ -35,14 +34,14 @@ def part_figure(part: Part, letter: float, layer: str = "PARTS", indicator: Indi
             entities += [Line(guide.layer, points)] * bool(np.ptp(points, axis=0).max() > 1e-6 * letter)
         if indicator:
             entities += _dial_in(view, indicator)
-        board, middle = Board(entities, letter), float(extents(entities)[:, 0].mean())
+        board, middle = Board(entities, view, letter), float(extents(entities)[:, 0].mean())
         for measure in measures:
-            reserve(board, view, measure)
+            board.reserve(measure)
         for measure in sorted(measures, key=lambda each: (each.size.reference, abs(each.size.callout.value))):
-            add_measure(board, view, measure)
+            board.add_measure(measure)
         for tag in part.tags:
             if view is (tag.view or part.views[0]):
-                add_tag(board, view, tag)
+                board.add_tag(tag)
         entities = board.entities
         if len(shared) > 1:
             top = middle, extents(entities)[0, 1] - letter
@@ -108,9 +107,9 @@ def dial_figure(spec: Spec, dial: Dial, letter: float) -> tuple[list[Entity], st
         radius = reference_length(spec, "radius", 0 * X, ends[1])
         # A full turn is no angle that a dimension can hold.
         measures = [radius, *[swing] * (size.callout.value < 359.99)]
-    board = Board(entities, letter)
+    board = Board(entities, FRONT, letter)
     for measure in measures:
-        add_measure(board, FRONT, measure)
+        board.add_measure(measure)
     note = "'synth check FILE --out DIR' lists the marks in graduation.csv."
     note += f" The pointer makes {dial.turns:.4g} turns; the first is marked." * bool(dial.turns)
     return board.entities, "Scale, full size" if dial.radius is None else "Dial, full size", note
