@@ -1,11 +1,12 @@
-"""Solids as a draughtsman shows them: one outline round each part, and dashes where something hides it."""
+"""This module draws solids with one outline round each part, and dashes where something hides it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import combinations
 
 import numpy as np
+import shapely
 
 from synth.formula.expression import Array
 from synth.report.assembly.solids import Shape, surface
@@ -17,19 +18,18 @@ _ROUND = np.linspace(0, math.tau, 72, endpoint=False)
 _ROUND_PARTS = ("ball", "pin", "shaft")
 _LINE_LAYERS = {"pitch": "CENTRES", "beam": "PATH", "path": "PATH"}
 _SEEN, _HIDDEN, _INSIDE = 0, 1, 2
-_TINY = 1e-7  # mm
+_TINY, _PROBE = 1e-7, 1e-6  # mm
 
 
 @dataclass(frozen=True, eq=False)
 class _Silhouette:
     shape: Shape
-    corners: Array
-    """Counter-clockwise."""
+    polygon: shapely.Polygon
     back: float
     front: float
 
-    def does_to(self, other: "_Silhouette") -> int:
-        """What becomes of the other's outline where it runs within this one."""
+    def effect_on(self, other: "_Silhouette") -> int:
+        """Return what becomes of the other's outline where it runs within this one."""
         one_part = (self.shape.role, self.shape.stage) == (other.shape.role, other.shape.stage) or (
             self.shape.body is not None and self.shape.body == other.shape.body
         )
@@ -39,7 +39,7 @@ class _Silhouette:
 
 
 def outlines(shapes: Sequence[Shape], view: View, layer: str, letter: float) -> list[Entity]:
-    """Of the shapes at their first pose. Balls, pins and shafts that are seen end on are whole circles."""
+    """Return the shapes' outlines at the first pose. Balls, pins and shafts that are seen end on are whole circles."""
     entities: list[Entity] = []
     solids = []
     for shape in shapes:
@@ -51,90 +51,46 @@ def outlines(shapes: Sequence[Shape], view: View, layer: str, letter: float) -> 
             reach = np.array([[-1], [1]]) * (outline.radius + letter / 2)
             entities += [
                 Circle("PINS", points, outline.radius),
-                *(Line("CENTRES", points + reach * e) for e in np.eye(2)),
+                *(Line("CENTRES", points + reach * axis) for axis in np.eye(2)),
             ]
         else:
             depth = surface(shape)[0] @ view.axes[2]
-            corners = _anticlockwise(points[0] + plane_arc(outline.radius, _ROUND) if outline.radius else points)
-            solids.append(_Silhouette(shape, corners, depth.min(), depth.max()))
-    runs: dict[str, list[Array]] = {}
-    for solid in solids:
-        for state, points in _runs(solid, [each for each in solids if each is not solid]):
-            own = "FRAME" if solid.shape.role == "frame" else layer
-            runs.setdefault("HIDDEN" if state == _HIDDEN else own, []).append(points)
-    return entities + [line for name, pieces in runs.items() for line in _joined(name, pieces)]
+            corners = points[0] + plane_arc(outline.radius, _ROUND) if outline.radius else points
+            solids.append(_Silhouette(shape, shapely.Polygon(corners), depth.min(), depth.max()))
+    return entities + _contours(solids, layer) if solids else entities
 
 
-def _anticlockwise(corners: Array) -> Array:
-    corners = corners[np.linalg.norm(corners - np.roll(corners, 1, axis=0), axis=1) > _TINY]
-    return corners if _cross(corners, np.roll(corners, -1, axis=0)).sum() >= 0 else corners[::-1]
+def _contours(solids: Sequence[_Silhouette], layer: str) -> list[Line]:
+    """Cut the silhouettes' edges where they cross, drop those inside their own part, and join the rest again."""
+    edges = shapely.union_all([solid.polygon.exterior for solid in solids], grid_size=_TINY)
+    points, edge_number = shapely.get_coordinates(shapely.get_parts(edges), return_index=True)
+    segments = np.stack([points[:-1], points[1:]], axis=1)[np.diff(edge_number) == 0]
+    middles, steps = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
+    # Each segment is probed just beside it, so that of two edges that coincide neither hides the other.
+    probes = middles + np.multiply.outer([-1, 1], _PROBE * quarter_turn(steps) / np.hypot(*steps.T)[:, None])
+    covered = np.array([shapely.contains_xy(solid.polygon, probes[..., 0], probes[..., 1]) for solid in solids])
+    kept: dict[tuple[str, int], Array] = {}
+    for solid, inside, part in zip(solids, covered, _part_numbers(solids), strict=True):
+        on_outline = shapely.dwithin(solid.polygon.exterior, shapely.points(middles), _PROBE / 2)
+        effects = np.array([other.effect_on(solid) for other in solids])
+        states = np.where(inside, _INSIDE, (effects[:, None, None] * covered).max(axis=0)).min(axis=0)
+        for state, name in ((_SEEN, "FRAME" if solid.shape.role == "frame" else layer), (_HIDDEN, "HIDDEN")):
+            kept[name, part] = kept.get((name, part), False) | (on_outline & (states == state))
+    return [line for (name, _), chosen in kept.items() if chosen.any() for line in _joined(name, segments[chosen])]
 
 
-def _cross(first: Array, second: Array) -> Array:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+def _part_numbers(solids: Sequence[_Silhouette]) -> list[int]:
+    """Return a number for each solid, which it shares with those that merge with it into one outline."""
+    numbers = list(range(len(solids)))
+    for first, second in combinations(range(len(solids)), 2):
+        if solids[first].effect_on(solids[second]) == _INSIDE:
+            numbers = [numbers[first] if number == numbers[second] else number for number in numbers]
+    return numbers
 
 
-def _runs(solid: _Silhouette, others: Sequence[_Silhouette]) -> list[tuple[int, Array]]:
-    """Its outline, cut where it crosses the others', without what lies inside its own part."""
-    if len(solid.corners) < 2:
-        return []
-    low, high = solid.corners.min(axis=0) - _TINY, solid.corners.max(axis=0) + _TINY
-    covers = [
-        each
-        for each in others
-        if len(each.corners) > 2
-        and each.does_to(solid)
-        and (each.corners.min(axis=0) < high).all()
-        and (each.corners.max(axis=0) > low).all()
-    ]
-    points = _cut(solid.corners, [each.corners for each in covers])
-    sides = np.diff(points, axis=0)
-    # Just outside each piece, so that of two edges that coincide neither hides the other.
-    probes = points[:-1] + sides / 2 + 10 * _TINY * quarter_turn(sides) / np.hypot(*sides.T)[:, None]
-    states = np.zeros(len(sides), dtype=int)
-    for each in covers:
-        states = np.maximum(states, each.does_to(solid) * _within(probes, each.corners))
-    stretches = ((state, list(group)) for state, group in groupby(range(len(sides)), key=lambda i: int(states[i])))
-    return [(state, points[each[0] : each[-1] + 2]) for state, each in stretches if state != _INSIDE]
-
-
-def _cut(corners: Array, others: Sequence[Array]) -> Array:
-    """The polygon, back to its start, with a point wherever it crosses another."""
-    closed = np.concatenate([corners, corners[:1]])
-    sides, places = np.diff(closed, axis=0)[:, None], [np.arange(len(closed), dtype=float)]
-    for other in others:
-        edges, gaps = np.roll(other, -1, axis=0) - other, other - corners[:, None]
-        with np.errstate(all="ignore"):
-            own, theirs = (_cross(gaps, each) / _cross(sides, edges) for each in (edges, sides))
-            crossing = (own > 0) & (own < 1) & (theirs >= -_TINY) & (theirs <= 1 + _TINY)
-        places.append(np.nonzero(crossing)[0] + own[crossing])
-    along = np.sort(np.concatenate(places))
-    points = np.column_stack([np.interp(along, places[0], each) for each in closed.T])
-    return points[np.append(True, np.hypot(*np.diff(points, axis=0).T) > _TINY)]
-
-
-def _within(points: Array, corners: Array) -> Array:
-    """By the count of the sides that a ray to the right crosses."""
-    first, last = corners - points[:, None], np.roll(corners, -1, axis=0) - points[:, None]
-    straddles = (first[..., 1] > 0) != (last[..., 1] > 0)
-    return (straddles & ((_cross(first, last) > 0) == (last[..., 1] > 0))).sum(axis=1) % 2
-
-
-def _joined(layer: str, pieces: list[Array]) -> list[Line]:
-    """Pieces that meet end to start become one line, so that a part's outline is a closed contour."""
-    lines, near = [], 100 * _TINY
-    while pieces:
-        points = pieces.pop(0)
-        while math.dist(points[0], points[-1]) > near:
-            after = next((i for i, each in enumerate(pieces) if math.dist(each[0], points[-1]) < near), None)
-            before = next((i for i, each in enumerate(pieces) if math.dist(each[-1], points[0]) < near), None)
-            if after is not None:
-                points = np.concatenate([points, pieces.pop(after)[1:]])
-            elif before is not None:
-                points = np.concatenate([pieces.pop(before), points[1:]])
-            else:
-                break
-        closed = math.dist(points[0], points[-1]) <= near
-        if len(points) > 1 + closed:
-            lines.append(Line(layer, points[: len(points) - closed], closed))
-    return lines
+def _joined(layer: str, segments: Array) -> Iterator[Line]:
+    """Join segments that meet into lines, so that a part's outline is a closed contour."""
+    merged = shapely.simplify(shapely.line_merge(shapely.multilinestrings(segments)), _PROBE)
+    for line in shapely.get_parts(merged):
+        points = shapely.get_coordinates(line)
+        yield Line(layer, points[:-1] if line.is_closed else points, line.is_closed)
