@@ -1,1 +1,1 @@
-"""One built unit at the bench: its verdict from a test sheet, and how to adjust it."""
+"""This package judges a built unit from its test sheet, and works out how to adjust it."""

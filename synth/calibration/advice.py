@@ -1,4 +1,6 @@
-"""The changes to make: a minimax of the envelope's share, within the slots and the limits, in round figures."""
+"""This module gives the changes to make: a minimax of the envelope's share, within the slots and the limits, in round
+figures.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,24 +15,24 @@ from synth.formula.expression import Array
 from synth.model.readings import Dial
 from synth.model.spec import DEAD_POINT, INCH
 
-_TOLL = 0.05  # moving an adjuster by its whole reach must gain this share of the error
+_MOVE_PENALTY = 0.05  # moving an adjuster by its whole reach must gain this share of the error
 _PAST_LIMIT = 1e4  # what a radian past the pressure angle's limit, or the arm limit's own length, counts as a share
 _FURTHEST = 0.75  # of an adjuster's reach
 _SHORT_MOVE = 0.04  # of its reach
 _CLEARLY_BETTER = 1.15
 _WORTH_DOING = 1.1
-_MOST_HEDGED = 0.15  # of the least error: the most room that is left for doubt
+_MOST_MARGIN = 0.15  # of the least error: the most room that is left for doubt
 _NEGLIGIBLE = 1e-4
 _ROUNDING_COST, _UNNOTICED = 1.02, 0.01  # rounding may cost this factor on the error, and this share of the envelope
 _SETTABLE = {"mm": (0.01, 0.001), "in": (0.001, 0.0001), "deg": (0.1, 0.01), "": (0.01, 0.001, 0.0001)}
-"""The steps in which a fitter can set an adjuster, the easiest first."""
+"""These are the steps in which a fitter can set an adjuster, the easiest first."""
 _POINTER_STEPS = (1e-2, 1e-3, 5e-4, 1e-4, 5e-5, 1e-5)  # times the span's power of ten
 _FINER = (0.1, 0.01, 0.001)  # times the last of those, where nothing coarser brings the unit in
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
-    """What to make least, and within which bounds on the adjusters' changes."""
+class Objective:
+    """This class holds what to make least, and within which bounds on the adjusters' changes."""
 
     forecast: Forecast
     band: Band
@@ -40,7 +42,7 @@ class Aim:
 
     def best(self, start: Setting | None = None) -> Setting:
         forecast, unit = self.forecast, self.forecast.fit.unit
-        sizes = np.array([*(each.reach for each in unit.adjusters), forecast.spec.scale.swing])
+        sizes = np.array([*(adjuster.reach for adjuster in unit.adjusters), forecast.spec.scale.swing])
         free = float(forecast.pinned_at is None)
 
         def turns(points: Array) -> Array:
@@ -48,16 +50,18 @@ class Aim:
 
         def rows(scaled: Array) -> Array:
             points = scaled * sizes[:, None]
-            found = forecast.shares(self.band, points[:-1], turns(points))
-            return np.vstack([found, -found, _PAST_LIMIT * self.past_limits(points[:-1])])
+            shares = forecast.shares(self.band, points[:-1], turns(points))
+            return np.vstack([shares, -shares, _PAST_LIMIT * self.past_limits(points[:-1])])
 
         low, high = np.r_[self.low, -free * sizes[-1]] / sizes, np.r_[self.high, free * sizes[-1]] / sizes
         first = np.r_[start.changes, start.turn] / sizes if start else np.zeros(len(sizes))
-        point = sizes * minimax(rows, np.clip(first, low, high), low, high, np.r_[np.full(len(self.low), _TOLL), 0])
+        point = sizes * minimax(
+            rows, np.clip(first, low, high), low, high, np.r_[np.full(len(self.low), _MOVE_PENALTY), 0]
+        )
         return Setting(point[:-1], float(turns(point[:, None])[0]))
 
     def past_limits(self, changes: Array) -> Array:
-        """The pressure angle's excess and then each arm's. A unit that is past a limit as found may stay so."""
+        """Return the pressure angle's excess and then each arm's. A unit that is past a limit as found may stay so."""
         fit, x, limits = self.forecast.fit, self.forecast.x, self.forecast.spec.limits
         columns = np.column_stack([np.zeros(len(changes)), changes])
         angle, arms = fit.unit.pressure_angle(fit.guess, x, columns), fit.unit.arms(fit.guess, columns)
@@ -66,7 +70,7 @@ class Aim:
         excess = np.vstack([angle - limits.pressure_angle, 1 - arms / limits.arm[0], arms / limits.arm[1] - 1])
         return excess[:, 1:] - np.maximum(excess[:, :1], 0)
 
-    def holding(self, index: int, change: float) -> "Aim":
+    def holding(self, index: int, change: float) -> "Objective":
         held = np.arange(len(self.low)) == index
         return replace(self, low=np.where(held, change, self.low), high=np.where(held, change, self.high))
 
@@ -75,38 +79,41 @@ class Aim:
 class Advice:
     setting: Setting
     at_slot_end: tuple[str, ...] = ()
-    """The adjusters that would go further if their slots let them."""
+    """These are the adjusters that would go further if their slots let them."""
     past_limits: tuple[str, ...] = ()
-    """The keys of [limits] that it must break to bring the unit in."""
+    """These are the keys of [limits] that it must break to bring the unit in."""
 
 
 def advise(forecast: Forecast, as_found: float) -> Advice:
-    """No change at all, unless one is worth making. `as_found` is the worst reading's utilisation."""
+    """Return the changes to make, or none if none is worth making. `as_found` is the worst reading's utilisation."""
     untouched = Setting(np.zeros(len(forecast.fit.unit.adjusters)))
-    aim, setting = _best_aim(forecast)
+    objective, setting = _best_objective(forecast)
     at_slot_end = tuple(_at_slot_end(forecast, setting))
-    setting = _pointer_rounded(forecast, _rounded(aim, setting))
+    setting = _pointer_rounded(forecast, _rounded(objective, setting))
     before, after = forecast.utilisation(untouched), forecast.utilisation(setting)
     inside = max(as_found, before) <= 1
     brings_in = after <= 1 and not inside
     if not brings_in and (as_found if inside else before) <= _WORTH_DOING * after + _NEGLIGIBLE:
         return Advice(untouched, at_slot_end)
-    angle, *arms = replace(aim, within_limits=True).past_limits(setting.changes[:, None])[:, 0] * _PAST_LIMIT > 1
+    angle, *arms = replace(objective, within_limits=True).past_limits(setting.changes[:, None])[:, 0] * _PAST_LIMIT > 1
     broken = {"limits.pressure_angle": angle, "limits.arm": any(arms)}
-    return Advice(setting, at_slot_end, tuple(key for key in broken if broken[key] and not aim.within_limits))
+    return Advice(setting, at_slot_end, tuple(key for key in broken if broken[key] and not objective.within_limits))
 
 
-def _best_aim(forecast: Forecast) -> tuple[Aim, Setting]:
-    """The smooth curve is the aim, since it does not chase noise, unless the readings clearly ask for another."""
-    whole_room = Aim(forecast, forecast.every_reading, *_room(forecast))
-    aim, setting = _reined_in(replace(whole_room, band=forecast.smooth_curve))
-    local = replace(aim, band=forecast.mean_reading)
+def _best_objective(forecast: Forecast) -> tuple[Objective, Setting]:
+    """Choose the objective, and return it with its best setting.
+
+    The smooth curve is preferred, since it does not chase noise, unless the readings clearly ask for another.
+    """
+    whole_room = Objective(forecast, forecast.every_reading, *_room(forecast))
+    objective, setting = _with_short_moves(replace(whole_room, band=forecast.smooth_curve))
+    local = replace(objective, band=forecast.mean_reading)
     other = local.best(setting)
     if forecast.utilisation(setting, local.band) > _CLEARLY_BETTER * forecast.utilisation(other, local.band):
-        aim, setting = local, other
-    hedged, single = _hedged(aim, setting), replace(aim, band=forecast.every_reading)
+        objective, setting = local, other
+    cautious, single = _with_margin(objective, setting), replace(objective, band=forecast.every_reading)
     tried = []
-    for option in (hedged, single, whole_room, replace(whole_room, within_limits=False)):
+    for option in (cautious, single, whole_room, replace(whole_room, within_limits=False)):
         tried.append((option, option.best(setting)))
         if forecast.utilisation(tried[-1][1]) <= 1:
             return tried[-1]
@@ -115,47 +122,53 @@ def _best_aim(forecast: Forecast) -> tuple[Aim, Setting]:
     return next(option for option in tried if forecast.utilisation(option[1]) <= _ROUNDING_COST * nearest)
 
 
-def _reined_in(aim: Aim) -> tuple[Aim, Setting]:
-    """Two adjusters that do much the same gain a little by long moves, whose effect the sheet cannot foretell."""
-    forecast = aim.forecast
-    reach = np.array([each.reach for each in forecast.fit.unit.adjusters])
-    options = [(aim, aim.best())]
+def _with_short_moves(objective: Objective) -> tuple[Objective, Setting]:
+    """Tighten the bounds on the moves, since two adjusters that do much the same gain little by long ones, whose effect
+    the sheet cannot foretell.
+    """
+    forecast = objective.forecast
+    reach = np.array([adjuster.reach for adjuster in forecast.fit.unit.adjusters])
+    options = [(objective, objective.best())]
     longest = np.abs(options[0][1].changes / reach).max(initial=0)
     while longest > _SHORT_MOVE:
         longest /= 2
-        shorter = replace(aim, low=np.maximum(aim.low, -longest * reach), high=np.minimum(aim.high, longest * reach))
+        shorter = replace(
+            objective, low=np.maximum(objective.low, -longest * reach), high=np.minimum(objective.high, longest * reach)
+        )
         options.append((shorter, shorter.best()))
-    return min(options, key=lambda option: forecast.utilisation(option[1], aim.band.widened(forecast.doubt(option[1]))))
+    return min(
+        options, key=lambda option: forecast.utilisation(option[1], objective.band.widened(forecast.doubt(option[1])))
+    )
 
 
-def _hedged(aim: Aim, plain: Setting) -> Aim:
-    """Leaves most room where the adjusters' effect is least sure: far from the zero point, where the pointer is set."""
-    forecast = aim.forecast
+def _with_margin(objective: Objective, plain: Setting) -> Objective:
+    """Leave most room where the adjusters' effect is least sure: far from the zero point, where the pointer is set."""
+    forecast = objective.forecast
     doubt = forecast.doubt(plain)
-    least, doubtful = (forecast.utilisation(plain, band) for band in (aim.band, aim.band.widened(doubt)))
+    least, doubtful = (forecast.utilisation(plain, band) for band in (objective.band, objective.band.widened(doubt)))
     if not least < doubtful < math.inf:
-        return aim
-    return replace(aim, band=aim.band.widened(doubt * min(1, _MOST_HEDGED * least / (doubtful - least))))
+        return objective
+    return replace(objective, band=objective.band.widened(doubt * min(1, _MOST_MARGIN * least / (doubtful - least))))
 
 
 def _room(forecast: Forecast) -> tuple[Array, Array]:
-    """How far each adjuster can go from where it seems to stand."""
+    """Return how far each adjuster can go from where it seems to stand."""
     unit = forecast.fit.unit
-    slots = np.array([each.slot for each in unit.adjusters]).reshape(-1, 2).T
-    furthest = _FURTHEST * np.array([each.reach for each in unit.adjusters])
+    slots = np.array([adjuster.slot for adjuster in unit.adjusters]).reshape(-1, 2).T
+    furthest = _FURTHEST * np.array([adjuster.reach for adjuster in unit.adjusters])
     stands = np.clip(unit.settings(forecast.fit.guess), *slots)
     low, high = np.clip(slots, -furthest, furthest) - stands
     return np.minimum(low, 0), np.maximum(high, 0)
 
 
 def _at_slot_end(forecast: Forecast, setting: Setting) -> Iterator[str]:
-    for each, change, *ends in zip(forecast.fit.unit.adjusters, setting.changes, *_room(forecast), strict=True):
+    for adjuster, change, *ends in zip(forecast.fit.unit.adjusters, setting.changes, *_room(forecast), strict=True):
         if any(
-            abs(change - end) < 1e-9 * each.reach
-            for end, slot in zip(ends, each.slot, strict=True)
+            abs(change - end) < 1e-9 * adjuster.reach
+            for end, slot in zip(ends, adjuster.slot, strict=True)
             if math.isfinite(slot)
         ):
-            yield each.name
+            yield adjuster.name
 
 
 def _rounded_by(
@@ -181,24 +194,26 @@ def _rounded_by(
     return trial
 
 
-def _rounded(aim: Aim, exact: Setting) -> Setting:
+def _rounded(objective: Objective, exact: Setting) -> Setting:
     """Round one adjuster after another, with the rest set afresh to make up for it."""
-    forecast, setting = aim.forecast, exact
+    forecast, setting = objective.forecast, exact
     adjusters = forecast.fit.unit.adjusters
     for index in sorted(range(len(adjusters)), key=lambda i: adjusters[i].unit != "deg"):
         unit, size = adjusters[index].unit, adjusters[index].unit_size
         if unit == "mm" and forecast.spec.inches:
             unit, size = "in", INCH
         steps = [step * size for step in _SETTABLE[unit]]
-        setting = _rounded_by(forecast, [aim.band], exact, steps, partial(_on_step, aim, setting, index))
-        aim = aim.holding(index, setting.changes[index])
+        setting = _rounded_by(forecast, [objective.band], exact, steps, partial(_on_step, objective, setting, index))
+        objective = objective.holding(index, setting.changes[index])
     return setting
 
 
-def _on_step(aim: Aim, setting: Setting, index: int, step: float) -> Setting:
+def _on_step(objective: Objective, setting: Setting, index: int, step: float) -> Setting:
     """Return the best setting with one adjuster's change held at the nearest multiple of the step in its slot."""
-    count = np.clip(round(setting.changes[index] / step), math.ceil(aim.low[index] / step), aim.high[index] // step)
-    return aim.holding(index, count * step).best(setting)
+    count = np.clip(
+        round(setting.changes[index] / step), math.ceil(objective.low[index] / step), objective.high[index] // step
+    )
+    return objective.holding(index, count * step).best(setting)
 
 
 def _pointer_rounded(forecast: Forecast, exact: Setting) -> Setting:

@@ -1,4 +1,4 @@
-"""The units of one test sheet, each with a verdict of its own."""
+"""This module gives the units of one test sheet, each with a verdict of its own."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +11,7 @@ from synth.model.findings import Finding, Judged, reasons_among
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Batch(Judged):
-    """Several units of one design. The batch passes if every unit does.
+    """This class holds several units of one design. The batch passes if every unit does.
 
     Attributes
     ----------

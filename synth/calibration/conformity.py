@@ -1,4 +1,6 @@
-"""Whether a unit's readings keep the limits: on the error, under a decision rule, and on the hysteresis."""
+"""This module tells whether a unit's readings keep the limits: on the error, under a decision rule, and on the
+hysteresis.
+"""
 
 from collections.abc import Iterator
 from typing import Literal, TypeAlias

@@ -1,4 +1,4 @@
-"""Whether a sheet tests enough of the range for a pass."""
+"""This module tells whether a sheet tests enough of the range for a pass."""
 
 from collections.abc import Iterator
 
@@ -66,9 +66,9 @@ def _telling_shares(spec: Spec, tested: Array, x: Array) -> Array:
     sparse[[0, -1]] = gaps[[0, -1]] > AT_THE_END
     telling = np.where(sparse[stretch] & (not _has_class_points(spec, tested)), 1 + 1e-3, _SURELY_OUTSIDE)
     # Where the envelope closes, the last digit of one reading is any multiple of the limit.
-    for pinch in spec.envelope.pinches:
-        apart = tested[np.abs(tested - pinch) > AT_THE_END * spec.span]
-        lower, upper = apart[apart < pinch].max(initial=-np.inf), apart[apart > pinch].min(initial=np.inf)
+    for closure in spec.envelope.pinches:
+        apart = tested[np.abs(tested - closure) > AT_THE_END * spec.span]
+        lower, upper = apart[apart < closure].max(initial=-np.inf), apart[apart > closure].min(initial=np.inf)
         telling[(lower < x) & (x < upper)] = np.inf
     return telling
 

@@ -1,4 +1,6 @@
-"""What a fitter should know beside the verdict: the readings that the others, or the design, cannot explain."""
+"""This module gives what a fitter should know beside the verdict: the readings that the others, or the design, cannot
+explain.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Which unit gave these readings: the most probable one, by Gauss and Newton's method with the tolerances as priors.
+"""This module fits the most probable unit to the readings, by the Gauss-Newton method with the tolerances as priors.
 
 What no dimension explains is split into a smooth misfit, which is a Gaussian process, and the noise of reading. Their
 sizes, and whether the adjusters have been moved before, are those under which the readings are likeliest.
@@ -31,7 +31,7 @@ class Fit:
     guess: Array
     covariance: Array
     offset: float
-    """Of the pointer, in radians or mm."""
+    """The pointer is off by this much, in radians or mm."""
     x: Array
     misfit_weights: Array
 
@@ -39,14 +39,14 @@ class Fit:
         return _kinship(x, self.x, self.unit.spec.span) @ self.misfit_weights
 
     def deviation(self, x: Array, changes: Array | None = None) -> Array:
-        """The smooth mean curve, by position and by column of changes to the adjusters."""
+        """Return the smooth mean curve, by position and by column of changes to the adjusters."""
         return self.unit.deviation(self.guess[:, None], x, changes) + (self.offset + self.misfit(x))[:, None]
 
 
 @dataclass(frozen=True)
 class _Sizes:
     moved: bool
-    """Whether the adjusters stand further from the nominal than they were made."""
+    """This tells whether the adjusters stand further from the nominal than they were made."""
     misfit: float
     noise: float
 
@@ -61,7 +61,7 @@ def fit(unit: Unit, points: Points) -> Fit:
 
     guess = np.zeros(len(unit.names))
     for step in range(_STEPS):
-        model, slopes = (each / swing for each in unit.linearised(guess, x))
+        model, slopes = (array / swing for array in unit.linearised(guess, x))
         slopes = np.nan_to_num(slopes)
         to_explain = measured - model + slopes @ guess
         if step < _MOST_CHOICES:
@@ -83,10 +83,10 @@ def _kinship(x: Array, others: Array, span: float) -> Array:
 
 
 def _prior(unit: Unit, moved: bool) -> Array:
-    """The variance of each entry of a guess."""
+    """Return the variance of each entry of a guess."""
     variance = np.ones(len(unit.names))
     if moved:
-        reach = np.array([each.reach for each in unit.adjusters])
+        reach = np.array([adjuster.reach for adjuster in unit.adjusters])
         variance[unit.first_adjuster :] += (_MOVED * reach / unit.std[unit.first_adjuster :]) ** 2
     return variance
 
@@ -106,7 +106,7 @@ def _likeliest(unit: Unit, slopes: Array, kinship: Array, to_explain: Array, lea
 
 
 def _towards(unit: Unit, guess: Array, target: Array) -> Array:
-    """As far as the unit still assembles over the whole range."""
+    """Step from the guess towards the target, as far as the unit still assembles over the whole range."""
     trials = guess[:, None] + np.outer(target - guess, np.r_[0.5 ** np.arange(_HALVINGS), 0])
     assembles = np.isfinite(unit.deviation(trials, np.linspace(unit.spec.low, unit.spec.high, 33))).all(axis=0)
     return trials[:, assembles.argmax()] if assembles.any() else guess

@@ -1,4 +1,4 @@
-"""The test points for a blank sheet."""
+"""This module gives the test points for a blank sheet."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A test sheet's readings, checked against the design and gathered at each test point."""
+"""This module gives a test sheet's readings, checked against the design and gathered at each test point."""
 
 from dataclasses import dataclass, replace
 
@@ -19,16 +19,19 @@ _FAR_OFF = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Arrays by reading, and by test point. A deviation is the pointer's from its mark, in radians or mm."""
+    """This class holds arrays by reading, and by test point.
+
+    A deviation is the pointer's from its mark, in radians or mm.
+    """
 
     readings: Readings
     at: Array
-    """Each reading's x: its reference, or the range's end if it is just past that."""
+    """This is each reading's x: its reference, or the range's end if it is just past that."""
     deviation: Array
     point: Array
-    """Each reading's test point. They are numbered in order of x."""
+    """This is each reading's test point. They are numbered in order of x."""
     judged: Array
-    """Whether the envelope bounds each reading. A class may bound the rising ones alone."""
+    """This tells whether the envelope bounds each reading. A class may bound the rising ones alone."""
 
     @property
     def x(self) -> Array:
@@ -40,7 +43,7 @@ class Points:
         return self.x[np.unique(self.point[self.judged])]
 
     def mean_of(self, values: Array, chosen: Array | None = None) -> Array:
-        """At each test point, over the chosen readings; NaN where there is none."""
+        """Return the mean of the chosen readings' values at each test point, or NaN where there is none."""
         weights = np.ones(len(values)) if chosen is None else chosen.astype(float)
         with np.errstate(invalid="ignore"):
             return np.bincount(self.point, weights * values) / np.bincount(self.point, weights)
@@ -53,7 +56,9 @@ class Points:
         return np.fmin.reduceat(values[order], first), np.fmax.reduceat(values[order], first)
 
     def hysteresis(self) -> Array:
-        """At each test point, between the mean rising and the mean falling error; NaN where one is missing."""
+        """Return the gap between the mean rising and the mean falling error at each test point, or NaN where one is
+        missing.
+        """
         rising, falling = (
             self.mean_of(self.readings.error, self.readings.direction == way) for way in (RISING, FALLING)
         )
@@ -62,7 +67,9 @@ class Points:
         return hysteresis if np.isfinite(hysteresis[1:-1]).any() else np.full(len(hysteresis), np.nan)
 
     def repeat_scatter(self) -> float:
-        """The standard deviation of readings that were repeated in one direction, as a deviation; 0 if none was."""
+        """Return the standard deviation of readings that were repeated in one direction, as a deviation; 0
+        if none was.
+        """
         group = np.unique(3 * self.point + self.readings.direction, return_inverse=True)[1]
         means = np.bincount(group, self.deviation) / np.bincount(group)
         freedom = len(group) - len(means)
@@ -75,8 +82,8 @@ def gather(spec: Spec, readings: Readings, adjusters: int) -> Points:
     at, dial = np.clip(readings.reference, spec.low, spec.high), Dial(spec)
     # Either the reference or the pointer was brought to round values.
     point = min(
-        (_numbered(each, _ONE_POINT * spec.span) for each in (at, readings.indication)),
-        key=lambda each: each.max(initial=0),
+        (_numbered(values, _ONE_POINT * spec.span) for values in (at, readings.indication)),
+        key=lambda values: values.max(initial=0),
     )
     count, needed = len(np.unique(point)), adjusters + 2
     if count < needed:

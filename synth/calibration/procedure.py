@@ -1,4 +1,4 @@
-"""From a test sheet to the verdict as found, the adjustment, and the error that will remain."""
+"""This module leads from a test sheet to the verdict as found, the adjustment, and the error that will remain."""
 
 from collections.abc import Sequence
 
@@ -82,7 +82,10 @@ def _calibrated(design: Design, unit: Unit, points: Points, rule: Rule) -> Calib
         for key in advice.past_limits
     ]
     zero_before, zero_after = _zero_readings(forecast, setting)
-    changes = {each.name: change / each.unit_size for each, change in zip(unit.adjusters, setting.changes, strict=True)}
+    changes = {
+        adjuster.name: change / adjuster.unit_size
+        for adjuster, change in zip(unit.adjusters, setting.changes, strict=True)
+    }
     changes["pointer"] = _tidy(spec, zero_after - zero_before)
     hysteresis = _largest(points.hysteresis())
     return Calibration(
@@ -141,7 +144,7 @@ def _evidence(forecast: Forecast, setting: Setting, shares: Array) -> Evidence:
     def errors(state: Setting) -> Errors:
         band = forecast.errors(forecast.every_reading, state.changes[:, None], state.turn)[:, 0]
         parts = spec.error(points.at, forecast.readings_after(state)), *np.split(band, 2)
-        return Errors(*(each / spec.envelope.unit_size for each in parts))
+        return Errors(*(part / spec.envelope.unit_size for part in parts))
 
     error_after = dial.reading(dial.place(points.at) + forecast.readings_after(setting)) - points.at
     before, after = errors(Setting(0 * setting.changes)), errors(setting)

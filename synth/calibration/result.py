@@ -1,4 +1,4 @@
-"""What one unit's test sheet shows, and what to do about it."""
+"""This module gives what one unit's test sheet shows, and what to do about it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,31 +16,33 @@ from synth.viewable import Viewable
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """In the envelope's unit."""
+    """These errors are in the envelope's unit."""
 
     single: Array
-    """Of each reading."""
+    """This holds the error of each reading."""
     lower: Array
     upper: Array
-    """The band that holds the readings, along the range."""
+    """The readings lie between `lower` and `upper`, along the range."""
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     readings: Readings
     shares: Array
-    """Each reading's share of the envelope as found, or NaN for one that the class holds only to its hysteresis."""
+    """This is each reading's share of the envelope as found, or NaN for one that the class holds only to its
+    hysteresis.
+    """
     indication_after: Array
     x: Array
-    """Along the range."""
+    """The error band is given at these readings."""
     found: Errors
     after: Errors
     guarded_shares: Array | None = None
-    """The share that each reading takes up together with its uncertainty, if that is stated."""
+    """This is the share that each reading takes up together with its uncertainty, if that is stated."""
 
 
 class _VerdictFields:
-    """Hides two of `Judged`'s properties, which `Calibration` also takes as arguments and so must store."""
+    """This class hides two of `Judged`'s properties, which `Calibration` also takes as arguments and so must store."""
 
     passes: Any = None
     warnings: Any = None
@@ -78,36 +80,38 @@ class Calibration(_VerdictFields, Judged, Viewable):
     design: Design
     passes: bool = field()
     utilisation: float
-    """The share of the envelope that the worst single reading takes up."""
+    """This is the share of the envelope that the worst single reading takes up."""
     max_error: float
-    """That reading's error, in `error_unit`."""
+    """This is that reading's error, in `error_unit`."""
     x_m: float
-    """Its reference value."""
+    """This is its reference value."""
     hysteresis: float | None
-    """The largest difference between the mean rising and the mean falling reading at one test point."""
+    """This is the largest difference between the mean rising and the mean falling reading at one test point."""
     tested_range: tuple[float, float]
     covers_range: bool
-    """Whether the sheet covers enough of the range for a pass."""
+    """This tells whether the sheet covers enough of the range for a pass."""
     adjustments: Mapping[str, float]
-    """Each adjuster's change in mm or degrees, and `pointer`: the change of the reading at the zero point."""
+    """This holds each adjuster's change in mm or degrees, and `pointer`: the change of the reading at the
+    zero point.
+    """
     zero_reading: float
-    """What the pointer is to read at the zero point, midway between rising and falling."""
+    """This is what the pointer is to read at the zero point, midway between rising and falling."""
     utilisation_after: float
-    """Hysteresis included, and between the test points too."""
+    """This is the utilisation expected after adjustment, with the hysteresis, and between the test points too."""
     utilisation_after_at_most: float
-    """With two standard deviations of doubt about what the adjusters do to this unit."""
+    """This is `utilisation_after` plus two standard deviations of doubt about what the adjusters do to this unit."""
     at_slot_end: tuple[str, ...]
     warnings: tuple[str, ...] = field()
     adjusters: tuple[Adjuster, ...]
     evidence: Evidence
     findings: tuple[Finding, ...] = ()
     unit: str | None = None
-    """The unit's label, in a sheet of several."""
+    """This is the unit's label, in a sheet of several."""
     rule: Rule = "simple"
     uncertainty: float | None = None
-    """The largest expanded uncertainty of any reading, if one is stated."""
+    """This is the largest expanded uncertainty of any reading, if one is stated."""
     guarded_utilisation: float | None = None
-    """The largest share of the envelope that a reading's error and uncertainty take up together."""
+    """This is the largest share of the envelope that a reading's error and uncertainty take up together."""
     guarded_utilisation_after: float | None = None
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""A built unit whose dimensions are not known: its pointer's deviation, for any guess at them."""
+"""This module gives a built unit whose dimensions are not known: its pointer's deviation, for any guess at them."""
 
 import math
 from collections.abc import Sequence
@@ -29,10 +29,10 @@ class Unit:
         self._built = built = as_built(design)
         self.adjusters: Sequence[Adjuster] = built.adjustment.adjusters if built.adjustment else ()
         self._joint = joint = JointLaw(built.variables, {})
-        self.names = [*joint.names, *(each.key for each in self.adjusters)]
+        self.names = [*joint.names, *(adjuster.key for adjuster in self.adjusters)]
         self.first_adjuster = joint.size
         self._mean = np.r_[joint.mean, np.zeros(len(self.adjusters))]
-        self.std = np.r_[joint.std, [_setting_scatter(design, each) for each in self.adjusters]]
+        self.std = np.r_[joint.std, [_setting_scatter(design, adjuster) for adjuster in self.adjusters]]
         output, stages = refitted(design, built, self.adjusters)
         self._pointer = Program([sense_of(design) * spec.gear * output])
         pairs = list(zip(design.stages, stages, strict=True))
@@ -49,7 +49,7 @@ class Unit:
 
     def _values(self, guess: Array, x: Array, changes: Array | None) -> dict[str, Any]:
         values = self._mean[:, None] + self.std[:, None] * guess
-        inputs = {name: each[:, None] for name, each in self._built.at(x).items()}
+        inputs = {name: value[:, None] for name, value in self._built.at(x).items()}
         moves = np.zeros((len(self.adjusters), 1)) if changes is None else changes
         inputs |= dict(zip(map(change_key, self.adjusters), moves, strict=True))
         return self._joint.constants | dict(zip(self.names, values, strict=True)) | inputs
@@ -65,8 +65,8 @@ class Unit:
 
     def linearised(self, guess: Array, x: Array, changes: Array | None = None) -> tuple[Array, Array]:
         """Return the deviation for one guess, and its slopes by position and entry of the guess."""
-        found = self.deviation(guess[:, None] + _STEP * np.eye(len(guess), len(guess) + 1, 1), x, changes)
-        return found[:, 0], (found[:, 1:] - found[:, :1]) / _STEP
+        deviations = self.deviation(guess[:, None] + _STEP * np.eye(len(guess), len(guess) + 1, 1), x, changes)
+        return deviations[:, 0], (deviations[:, 1:] - deviations[:, :1]) / _STEP
 
     def pressure_angle(self, guess: Array, x: Array, changes: Array) -> Array:
         """Return the largest pressure angle of any stage, for one guess and each column of changes."""
@@ -80,12 +80,12 @@ class Unit:
         return np.array([np.broadcast_to(arm, columns) for arm in arms]).reshape(-1, columns)
 
     def settings(self, guess: Array) -> Array:
-        """Where the adjusters stand, from the nominal, in mm and radians."""
+        """Return where the adjusters stand, from the nominal, in mm and radians."""
         return (self.std * guess)[self.first_adjuster :]
 
 
 def _setting_scatter(design: Design, adjuster: Adjuster) -> float:
-    """Until someone moves it, an adjuster stands where it was made."""
+    """Return the standard deviation of an adjuster's place, which is where it was made until someone moves it."""
     stage = design.stages[adjuster.stage - 1]
     variance = sum(
         cumulants(tolerance.law(stage.values[name]))[1]
