@@ -1,4 +1,5 @@
-"""A design as one instrument: its stages, gear and pointer joined shaft to shaft in one frame, in mm, by pose.
+"""This module gives a design as one instrument: its stages, gear and pointer joined shaft to shaft in one frame, in mm,
+by pose.
 
 The frame's z points out of the dial at the viewer, and y is up. The pointer turns clockwise as the reading rises.
 """
@@ -30,16 +31,20 @@ _TRAVEL_POSES = 41
 
 @dataclass(frozen=True, eq=False)
 class Shaft:
-    """One lever: the driven arm of a stage and the driver of the next, or a gear's sector, fixed on one shaft."""
+    """This class holds one lever: the driven arm of a stage and the driver of the next, or a gear's sector, fixed on
+    one shaft.
+    """
 
     stage: int
-    """The number of the stage that drives it."""
+    """This is the number of the stage that drives it."""
     driven: Port
     driver: Port
 
     @property
     def angle(self) -> float:
-        """From the driven arm to the driver's, in radians, in the sense in which the shaft turns as its angle rises."""
+        """Return the angle from the driven arm to the driver's, in radians, in the sense in which the shaft turns as
+        its angle rises.
+        """
         first, second = self.driven.arm, self.driver.arm
         return math.atan2(round(float(cross(first, second) @ self.driven.axis), 12) + 0.0, first @ second)
 
@@ -48,18 +53,18 @@ class Shaft:
 class Assembly:
     design: Design
     x: Array
-    """The reading at each pose."""
+    """This is the reading at each pose."""
     pieces: tuple[Piece, ...]
-    """The stages in turn, and then the gear if there is one."""
+    """These are the stages in turn, and then the gear if there is one."""
     shapes: tuple[Shape, ...]
-    """Of all the pieces, with the shafts and the pointer."""
+    """These are the shapes of all the pieces, with the shafts and the pointer."""
     stock: Stock
     gear: Gear | None
     indicator: Indicator | None
     views: tuple[View, ...]
-    """The front view first. Each shaft is seen end on in one of them."""
+    """These are the front view first. Each shaft is seen end on in one of them."""
     envelope: Array
-    """Points of the parts' surfaces over the whole travel, and of the dial's edge."""
+    """These are points of the parts' surfaces over the whole travel, and of the dial's edge."""
 
     @property
     def zero_pose(self) -> int:
@@ -67,31 +72,34 @@ class Assembly:
 
     @cached_property
     def at_zero(self) -> "Assembly":
-        """With that one pose."""
+        """Return the assembly with the zero point as its only pose."""
         return self.at(slice(self.zero_pose, self.zero_pose + 1))
 
     def at(self, poses: slice) -> "Assembly":
         indicator = self.indicator
         if indicator and indicator.pointer:
             indicator = replace(indicator, pointer=indicator.pointer.at(poses))
-        pieces, shapes = tuple(each.at(poses) for each in self.pieces), tuple(each.at(poses) for each in self.shapes)
+        pieces, shapes = (
+            tuple(piece.at(poses) for piece in self.pieces),
+            tuple(shape.at(poses) for shape in self.shapes),
+        )
         return replace(self, x=self.x[poses], pieces=pieces, shapes=shapes, indicator=indicator)
 
     @cached_property
     def bounds(self) -> Array:
-        """The least and the greatest x, y and z."""
+        """Return the least and the greatest x, y and z."""
         return bounds(self.envelope)
 
     @property
     def size(self) -> Array:
-        """Width, height and depth."""
+        """Return the width, height and depth."""
         return self.bounds[1] - self.bounds[0]
 
     @property
     def overall(self) -> str:
-        """Its size in words, rounded up."""
+        """Return its size in words, rounded up."""
         spec = self.design.spec
-        figures = (instrument_words.overall(spec, each).split()[0] for each in self.size)
+        figures = (instrument_words.overall(spec, extent).split()[0] for extent in self.size)
         return f"{' × '.join(figures)} {spec.length_unit}"
 
     @property
@@ -100,12 +108,14 @@ class Assembly:
 
     @property
     def undrawn(self) -> list[int]:
-        """The numbers of the stages whose mechanisms have no points. Each is drawn as a closed box."""
-        return [number for number, each in enumerate(self.design.mechanisms, 1) if each.geometry is None]
+        """Return the numbers of the stages whose mechanisms have no points. Each is drawn as a closed box."""
+        return [number for number, mechanism in enumerate(self.design.mechanisms, 1) if mechanism.geometry is None]
 
 
 def travel_of(design: Design) -> Array:
-    """Readings over as much of the range about the zero point as assembles. None, if the zero point does not."""
+    """Return readings over as much of the range about the zero point as assembles, or None if the zero
+    point does not.
+    """
     spec = design.spec
     x = np.union1d(np.linspace(spec.low, spec.high, _TRAVEL_POSES), [spec.zero])
     x = x[(np.abs(x - spec.zero) > 1e-9 * spec.span) | (x == spec.zero)]
@@ -115,14 +125,14 @@ def travel_of(design: Design) -> Array:
 
 
 def assembly_of(result: Result, x: Array | None = None) -> Assembly | None:
-    """With the pointer set as the check set it."""
+    """Assemble a result's design, with the pointer set as the check set it."""
     if result.design is None:
         return None
     return assemble(result.design, x, result.pointer_offset * result.design.spec.free_zero)
 
 
 def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0) -> Assembly | None:
-    """The instrument at each of the readings x, or None if it cannot be put together at its zero point.
+    """Return the instrument at each of the readings x, or None if it cannot be put together at its zero point.
 
     By default that is over its whole travel. Its layout and its parts depend on the design alone, and not on x.
     """
@@ -153,7 +163,7 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
 
 
 def _pieces(design: Design, x: Array, stock: Stock, gear: Gear | None, sizing: slice) -> list[Piece]:
-    """Each in its own coordinates."""
+    """Return the stages and the gear as pieces, each in its own coordinates."""
     motions = pose(design, x).motions
     pieces = [
         stage_piece(stage, drives, outputs, stock, sizing, -1 if drives[sizing] @ motions[0][sizing] < 0 else 1)
@@ -170,25 +180,25 @@ def _pieces(design: Design, x: Array, stock: Stock, gear: Gear | None, sizing: s
 
 
 def shafts_of(pieces: list[Piece], stock: Stock, indicator: Indicator | None = None) -> list[Shape]:
-    """The input's, those between the pieces, and the pointer's."""
+    """Return the shafts: the input's, those between the pieces, and the pointer's."""
     first, last = pieces[0].entry, pieces[-1].exit
     end = last.origin + 2 * stock.layer * last.outward
     if indicator and not last.slides:
         end = indicator.origin + stock.layer / 2 * last.outward
     runs = [(first, first.origin + 2 * stock.layer * first.outward)]
     runs += [(a.exit, b.entry.origin) for a, b in pairwise(pieces)] + [(last, end)]
-    found = []
+    shafts = []
     for number, (port, end) in enumerate(runs):
         if not port.slides:
             past = 1.5 * stock.plate * port.outward
             body = port.body("driven" if number else "driver")
             shaft = body.cylinder("shaft", port.origin - past, end + past, stock.rod)
-            found.append(replace(shaft, stage=max(number, 1)))
-    return found
+            shafts.append(replace(shaft, stage=max(number, 1)))
+    return shafts
 
 
 def _views(design: Design, pieces: list[Piece]) -> tuple[View, ...]:
-    """Along each shaft, and across two that meet, where the angle between them is seen true."""
+    """Return a view along each shaft, and one across any two that meet, where the angle between them is seen true."""
     directions = [port.axis for piece in pieces for port in (piece.entry, piece.exit) if not port.slides]
     for piece, mechanism in zip(pieces, design.mechanisms, strict=False):
         if mechanism.geometry and not mechanism.geometry.plane:

@@ -1,4 +1,4 @@
-"""The working face of a link: a flat set back by its ball's radius, a knife edge, or a rack."""
+"""This module gives the working face of a link: a flat set back by its ball's radius, a knife edge, or a rack."""
 
 from dataclasses import dataclass
 
@@ -15,19 +15,20 @@ _TRUE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Face:
-    """What a link touches with, and what holds that, at the zero point."""
+    """This class holds what a link touches with, and what holds that, at the zero point."""
 
     shape: Shape
     support: Array
-    """The link's outline from its root to where the face takes over."""
+    """This is the link's outline from its root to where the face takes over."""
     along: Array
-    """The direction in which the face runs, away from the root."""
+    """This is the direction in which the face runs, away from the root."""
 
 
 def face(body: Body, outline: Array, joint: Array, behind: Array, gap: float, stock: Stock, plane: bool) -> Face:
-    """The `joint` and the normal that points `behind` the face, into its material, are by pose.
+    """Return a link's working face.
 
-    The face stands `gap` behind the joint, so a ball of that radius has its centre where the kinematics put it.
+    The `joint` and the normal that points `behind` the face, into its material, are by pose. The face stands `gap`
+    behind the joint, so a ball of that radius has its centre where the kinematics put it.
     """
     track, normals = body.carried(joint[:, None], -1)[:, 0], body.turned(behind[:, None], -1)[:, 0]
     if np.nanmax(np.abs(normals - normals[0])) < _TRUE and (gap or plane):
@@ -62,7 +63,7 @@ def _flat(body: Body, outline: Array, track: Array, normal: Array, gap: float, s
 
 
 def _cam(body: Body, outline: Array, track: Array, normals: Array, gap: float, stock: Stock) -> Face:
-    """A face that is not flat is the envelope of the ball."""
+    """Return a face that is not flat, as the envelope of the ball."""
     along = np.flatnonzero(np.isfinite(track[:, 0]))
     # The first pose is the zero point, which comes again in its turn.
     front, back = (track[along[1:]] + depth * normals[along[1:]] for depth in (gap, gap + stock.hub))
@@ -71,7 +72,10 @@ def _cam(body: Body, outline: Array, track: Array, normals: Array, gap: float, s
 
 
 def _knife_edge(body: Body, outline: Array, track: Array, normal: Array, stock: Stock) -> Face:
-    """Two round rods would not move as their centre lines do, so each is a wedge with its edge on that line."""
+    """Return a knife edge.
+
+    Two round rods would not move as their centre lines do, so each is a wedge with its edge on that line.
+    """
     heel, along = outline[-2], unit(outline[-1] - outline[-2])
     length = np.nanmax((track - heel) @ along) + stock.hub
     behind = square_to(along, normal) * stock.hub

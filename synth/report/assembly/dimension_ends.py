@@ -1,4 +1,7 @@
-"""Where a stage's dimensions lie in the instrument's frame. Every drawing takes them from here, and so agrees."""
+"""This module tells where a stage's dimensions lie in the instrument's frame.
+
+Every drawing takes them from here, and so agrees.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +14,9 @@ from synth.report.assembly.vectors import cross
 
 
 class Sides(NamedTuple):
-    """An angle's vertex and datum direction, and the direction a quarter turn on in the sense in which it grows."""
+    """This class holds an angle's vertex and datum direction, and the direction a quarter turn on in the sense in which
+    it grows.
+    """
 
     vertex: Array
     first: Array
@@ -19,7 +24,9 @@ class Sides(NamedTuple):
 
 
 def length_ends(datums: Datums, piece: Piece, name: str) -> Array | None:
-    """At the piece's first pose. None unless the mechanism marks two points that are truly this far apart."""
+    """Return a length's ends at the piece's first pose, or None unless the mechanism marks two points that are truly
+    this far apart.
+    """
     if not datums.spans(name):
         return None
     return np.array([piece.points[point][0] for point in datums.geometry.marks[name]])

@@ -1,4 +1,6 @@
-"""The gear between a chain and its pointer: a toothed sector on the chain's last shaft, and the pointer's pinion."""
+"""This module gives the gear between a chain and its pointer: a toothed sector on the chain's last shaft, and the
+pointer's pinion.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,14 +16,19 @@ from synth.report.assembly.vectors import X, Z, arc
 
 _FEWEST_TEETH, _MOST_TEETH = 12, 400
 _LARGER_WHEEL, _LEAST_WHEEL = 0.6, 1.0
-"""Where the spec gives no size: the larger wheel's radius over the longest arm, and the least radius in mm."""
+"""Where the spec gives no size, these are the larger wheel's radius over the longest arm, and the least
+radius in mm.
+"""
 _TOOTH = np.array([[-0.36, -1], [-0.14, 1], [0.14, 1], [0.36, -1]])
-"""Its corners: along the pitch circle in pitches, and out from it in modules."""
+"""A tooth's corners are given along the pitch circle in pitches, and out from it in modules."""
 
 
 @dataclass(frozen=True)
 class Gear:
-    """Pitch radii in mm. Only their ratio was checked; the teeth that are drawn are a symbol, and not a design."""
+    """This class holds pitch radii in mm.
+
+    Only their ratio was checked; the teeth that are drawn are a symbol, and not a design.
+    """
 
     sector: float
     pinion: float
@@ -36,7 +43,10 @@ def gear_for(spec: Spec, stock: Stock) -> Gear | None:
 
 
 def gear_piece(gear: Gear, turns: Array, stock: Stock, travel: slice) -> Piece:
-    """The sector turns about the origin, and the pinion the other way about a centre on the x axis."""
+    """Return the gear as a piece.
+
+    The sector turns about the origin, and the pinion the other way about a centre on the x axis.
+    """
     centre = (gear.sector + gear.pinion) * X
     sector = Body("driver", 0 * X, Z, turns)
     pinion = Body("driven", centre, -Z, turns * gear.sector / gear.pinion)

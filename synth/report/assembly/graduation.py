@@ -13,7 +13,9 @@ from synth.formula.expression import Array
 SMALL, MIDDLE, MAIN = range(3)
 _MOST_MAIN_DIVISIONS = 12
 _PARTS = {1: (10, 5, 2), 2: (10, 4, 2), 5: (10, 5)}
-"""By the first figure of a division's size: the parts into which it may be cut, so that every mark is round."""
+"""This maps the first figure of a division's size to the parts into which it may be cut, so that every mark
+is round.
+"""
 _WIDEST, _DEEPEST = 0.36, 3
 """A main division that takes more than this share of the scale is cut into main divisions again, up to so often."""
 
@@ -24,13 +26,13 @@ Place: TypeAlias = Callable[[Array], Array]
 class Mark:
     reading: float
     place: float
-    """The pointer's motion from the zero point at which it reads this, in radians or mm."""
+    """This is the pointer's motion from the zero point at which it reads this, in radians or mm."""
     rank: int
-    """SMALL, MIDDLE or MAIN. A main mark may be numbered."""
+    """The rank is SMALL, MIDDLE or MAIN. A main mark may be numbered."""
 
 
 def graduate(place: Place, low: float, high: float, closest: float) -> tuple[Mark, ...]:
-    """Both ends are main marks. No small mark is nearer to the next than `closest`."""
+    """Return the marks of a scale. Both ends are main marks. No small mark is nearer to the next than `closest`."""
     widest, ranks = _WIDEST * float(np.ptp(place(np.array([low, high])))), {}
     for first, step, figure in _main_divisions(place, low, high, widest, _DEEPEST):
         for parts in (*_PARTS[figure], 1):
@@ -48,16 +50,16 @@ def graduate(place: Place, low: float, high: float, closest: float) -> tuple[Mar
 
 
 def _main_divisions(place: Place, low: float, high: float, widest: float, depth: int) -> list[tuple[float, float, int]]:
-    """Where each begins, its size, and that size's first figure."""
+    """Return where each main division begins, its size, and that size's first figure."""
     least = (high - low) / _MOST_MAIN_DIVISIONS
     decade = 10.0 ** math.floor(math.log10(least))
     sizes = ((decade, 1), (2 * decade, 2), (5 * decade, 5), (10 * decade, 1))
-    step, figure = next(each for each in sizes if each[0] >= least * (1 - 1e-9))
-    found = []
+    step, figure = next(candidate for candidate in sizes if candidate[0] >= least * (1 - 1e-9))
+    divisions = []
     for first, last in pairwise(step * np.arange(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)):
         ends = np.clip([first, last], low, high)
         if depth and np.ptp(place(ends)) > widest:
-            found += _main_divisions(place, ends[0], ends[1], widest, depth - 1)
+            divisions += _main_divisions(place, ends[0], ends[1], widest, depth - 1)
         else:
-            found.append((float(first), step, figure))
-    return found
+            divisions.append((float(first), step, figure))
+    return divisions

@@ -1,4 +1,4 @@
-"""What shows the reading: a pointer over its dial, or an index on a slide beside a straight scale."""
+"""This module gives what shows the reading: a pointer over its dial, or an index on a slide beside a straight scale."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ from synth.report.assembly.vectors import X, Y, Z, quarter_turn, unit
 
 _LETTERS_IN_RADIUS = 14
 _LEAST_RADIUS = 0.55
-"""Of the mechanism's size, so that the dial can be read in a drawing of the whole."""
+"""A dial's radius is at least this share of the mechanism's size, so that it can be read in a drawing of the whole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Indicator:
     """Its first point is its tip. A spot of light and a traced point need none."""
 
     def placed(self, points: Array) -> Array:
-        """Points of the dial, in the instrument's frame."""
+        """Convert points of the dial to the instrument's frame."""
         return self.origin + points @ np.array([X, Y])
 
     @property
@@ -36,13 +36,18 @@ class Indicator:
 
 
 def reading_sense(design: Design) -> int:
-    """1 if the output rises with the reading. With no scale, a rising angle is drawn counter-clockwise."""
+    """Return 1 if the output rises with the reading, and otherwise −1.
+
+    With no scale, a rising angle is drawn counter-clockwise.
+    """
     scale = design.spec.stated_scale
     return sense_of(design) * (scale.direction or 1) if scale else -1
 
 
 def least_radius(parts: Array, swing: float, stock: Stock) -> float:
-    """Of a dial whose marks clear these points, which are given from its centre as the front view shows them."""
+    """Return the least radius of a dial whose marks clear these points, which are given from its centre in the front
+    view.
+    """
     behind = np.abs(np.arctan2(*parts.T)) < swing / 2 + 0.2
     clear = np.hypot(*parts.T)[behind].max(initial=0) + stock.hub
     # The unit is written inside the marks.
@@ -51,7 +56,7 @@ def least_radius(parts: Array, swing: float, stock: Stock) -> float:
 
 
 def pointer_and_dial(design: Design, port: Port, shapes: list[Shape], stock: Stock, offset: float) -> Indicator | None:
-    """The port's shaft points at the viewer."""
+    """Return the pointer and the dial for a port whose shaft points at the viewer."""
     spec, everything = design.spec, swept(shapes)
     if spec.stated_scale is None or spec.scale.constant:
         return None

@@ -1,4 +1,4 @@
-"""Joins the pieces of an instrument on their shared shafts, and stands the whole upright.
+"""This module joins the pieces of an instrument on their shared shafts, and stands the whole upright.
 
 The angle between two arms on one shaft changes nothing in the kinematics, so it is chosen for a clear and compact
 layout. Each piece is turned by whole right angles, which keeps the pivots' distances along the frame's own axes.
@@ -17,17 +17,24 @@ from synth.report.assembly.vectors import X, Y, Z, cross, plane_arc, square_to
 from synth.report.assembly.views import View
 
 _OVERLAP, _BENT, _ASKEW = 7.0, 0.1, 2.0
-"""Beside 1 for doubling the size, the cost of a piece that lies wholly over the others, of a bent lever, and of a
-shaft that runs the way the plunger does, which leaves no view with both upright."""
+"""Against 1 for doubling the size, these are the costs of a piece that lies wholly over the others, of a bent lever,
+and of a shaft that runs the way the plunger does, which leaves no view with both upright.
+"""
 
 
 def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None) -> list[Piece]:
-    """The last piece is placed so as to leave room for a dial of this `swing`, if there is one."""
+    """Join the pieces shaft to shaft.
+
+    The last piece is placed so as to leave room for a dial of this `swing`, if there is one.
+    """
     placed, up = pieces[:1], _up(pieces[0].entry)
     for piece in pieces[1:]:
         last, shaft = placed[-1], placed[-1].exit
         gap = _overhang(last, shaft, stock, travel) + stock.layer + _overhang(piece, piece.entry, stock, travel)
-        before, own = np.concatenate([_skeleton(each, travel) for each in placed]), _skeleton(piece, travel)
+        before, own = (
+            np.concatenate([_skeleton(placed_piece, travel) for placed_piece in placed]),
+            _skeleton(piece, travel),
+        )
         options = [
             _on_shaft(piece.entry, last, shaft.origin + gap * shaft.outward, n * math.pi / 2) for n in (2, 1, 3, 0)
         ]
@@ -43,18 +50,18 @@ def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None
 
 
 def _up(entry: Port) -> Array:
-    """A plunger enters from below."""
+    """Return the direction that is to point up, so that a plunger enters from below."""
     return -entry.outward if entry.slides else Y
 
 
 def _overhang(piece: Piece, port: Port, stock: Stock, travel: slice) -> float:
-    """How far a piece reaches along its shaft past the hub, in whole layers."""
+    """Return how far a piece reaches along its shaft past the hub, in whole layers."""
     reach = float(((swept(shape.at(travel) for shape in piece.shapes) - port.origin) @ port.outward).max())
     return stock.layer * math.ceil(reach / stock.layer - 0.4)
 
 
 def _on_shaft(entry: Port, last: Piece, hub: Array, turn: float) -> tuple[Array, Array]:
-    """The axes and origin that put an entry on the last piece's shaft, so that both rise in the same sense."""
+    """Return the axes and origin that put an entry on the last piece's shaft, so that both rise in the same sense."""
     shaft, own = last.exit, square_to(entry.axis)
     first = square_to(shaft.axis, last.axes[:, 0] if abs(last.axes[:, 0] @ shaft.axis) < 0.99 else last.axes[:, 2])
     radial = math.cos(turn) * first + math.sin(turn) * cross(shaft.axis, first)
@@ -64,13 +71,15 @@ def _on_shaft(entry: Port, last: Piece, hub: Array, turn: float) -> tuple[Array,
 
 
 def _skeleton(piece: Piece, travel: slice) -> Array:
-    """Points along the parts' outlines, at a few poses."""
+    """Return points along the parts' outlines, at a few poses."""
     outlines = [shape.points[travel][::5, :: 1 + shape.points.shape[1] // 24] for shape in piece.shapes]
-    return np.concatenate([np.linspace(each, np.roll(each, 1, axis=1), 12).reshape(-1, 3) for each in outlines])
+    return np.concatenate(
+        [np.linspace(outline, np.roll(outline, 1, axis=1), 12).reshape(-1, 3) for outline in outlines]
+    )
 
 
 def _pointer_and_dial(parts: Array, port: Port, up: Array, swing: float, stock: Stock) -> Array:
-    """Points along the scale, and along a pointer that stands in the middle of a narrow one."""
+    """Return points along the scale, and along a pointer that stands in the middle of a narrow one."""
     plane = View.seen_from("", port.axis, up).axes[:2]
     radius = least_radius((parts - port.origin) @ plane.T, swing, stock)
     scale = plane_arc(radius, math.pi / 2 + min(swing, math.tau) * np.linspace(-0.5, 0.5, 9))
@@ -79,19 +88,21 @@ def _pointer_and_dial(parts: Array, port: Port, up: Array, swing: float, stock: 
 
 
 def _crowding(groups: list[Array], shaft: Port, stock: Stock) -> float:
-    """How large these groups of points are together, and how much each hides of those before, along the shaft."""
+    """Return how large these groups of points are together, and how much each hides of those before, along
+    the shaft.
+    """
     plane = np.array([square_to(shaft.axis), cross(shaft.axis, square_to(shaft.axis))])
     cell = max(2 * stock.hub, stock.longest / 12)
     seen = [np.round((points - shaft.origin) @ plane.T / cell) for points in groups]
     # At the shaft they must meet.
-    cells = [np.unique(each[np.abs(each).max(axis=1) > 1] @ [1, 1j]) for each in seen]
+    cells = [np.unique(group_points[np.abs(group_points).max(axis=1) > 1] @ [1, 1j]) for group_points in seen]
     shared = [np.isin(own, np.concatenate(cells[:count])) for count, own in enumerate(cells) if count and own.size]
-    overlap = sum(each.mean() ** 1.5 for each in shared)
+    overlap = sum(group_points.mean() ** 1.5 for group_points in shared)
     return float(_OVERLAP * overlap + math.log2(np.ptp(np.concatenate(groups), axis=0).max()))
 
 
 def upright(pieces: list[Piece], sense: int) -> list[Piece]:
-    """With the last shaft towards the viewer, and a plunger that enters from below.
+    """Turn the pieces so that the last shaft points at the viewer, and a plunger enters from below.
 
     The whole is mirrored if need be, so that a rising reading goes clockwise or to the right. `sense` is 1 if the
     chain's output rises with the reading.
@@ -101,7 +112,7 @@ def upright(pieces: list[Piece], sense: int) -> list[Piece]:
     if last.exit.slides:
         front = square_to(last.exit.axis, last.axes[:, 2] if last.entry.slides else -last.entry.outward)
     ups = _up(entry), Y, Z, X
-    up = square_to(front, next(each for each in ups if abs(each @ front) < 0.9))
+    up = square_to(front, next(candidate for candidate in ups if abs(candidate @ front) < 0.9))
     axes = np.array([cross(up, front), up, front])
     if sense * last.exit.axis @ (-axes[0] if last.exit.slides else front) > 1e-9:
         axes[0] *= -1

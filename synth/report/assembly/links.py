@@ -1,4 +1,6 @@
-"""One stage as rigid parts of a real size, in its mechanism's own coordinates, from that mechanism's points."""
+"""This module gives one stage as rigid parts of a real size, in its mechanism's own coordinates, from that mechanism's
+points.
+"""
 
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -17,9 +19,10 @@ from synth.report.assembly.vectors import Z, cross, square_to, unit
 
 
 def stage_piece(stage: Stage, drives: Array, outputs: Array, stock: Stock, travel: slice, sense: int = 1) -> Piece:
-    """The first pose is the zero point. The parts are sized for the poses of the `travel`, which starts with it.
+    """Return a stage as rigid parts.
 
-    The `sense` is −1 if the stage's input falls as the chain's rises.
+    The first pose is the zero point. The parts are sized for the poses of the `travel`, which starts with it. The
+    `sense` is −1 if the stage's input falls as the chain's rises.
     """
     assert stage.mechanism.geometry
     return _Builder(stage, stage.mechanism.geometry, drives, stock, travel, sense).piece(outputs)
@@ -63,7 +66,7 @@ class _Builder:
         return Body(role, self.points[link.points[0]][0], axis, motion, link.slides)
 
     def _rocking(self) -> Array:
-        """The driven link's turn, where the output is something else."""
+        """Return the driven link's turn, where the output is something else."""
         link = self.geometry.driven
         arm = self.points[link.joint] - self.points[link.points[0]]
         axis = direction_of(self.stage, link.axis, self.drives[:1])[0]
@@ -71,15 +74,19 @@ class _Builder:
         return np.arctan2(cross(arm[0], arm) @ axis, arm @ arm[0])
 
     def _levels(self) -> tuple[Array, Array]:
-        """A plane stage's levers pass over each other, so the driven one stands in front of the driver."""
+        """Return the offsets of the two links along their shafts.
+
+        A plane stage's levers pass over each other, so the driven one stands in front of the driver.
+        """
         geometry = self.geometry
         meet = any(link.wheel or link.light or (link.ball and link.slides) for link in geometry.links)
         return 0 * Z, self.stock.layer * Z * (self.plane and (bool(geometry.coupler) or not meet))
 
     def _contact(self, driver: Body, driven: Body) -> Contact | None:
-        """Every driver pushes as the chain's input rises, so that one spring holds all the contacts closed.
+        """Return the contact between the links, if they touch.
 
-        A plunger's stem overrules that, since it must be behind its own face.
+        Every driver pushes as the chain's input rises, so that one spring holds all the contacts closed. A plunger's
+        stem overrules that, since it must be behind its own face.
         """
         geometry = self.geometry
         if geometry.normal is None or geometry.driven.light:
@@ -107,9 +114,9 @@ class _Builder:
                 self.shapes.append(body.cylinder("pin", joint[0] + level, centre, stock.ball / 2))
             self.shapes.append(body.ball(centre, stock.ball))
         elif contact:
-            found = self._face(link, body, outline, contact, level)
-            self.shapes.append(found.shape)
-            outline, arm, tip = found.support, found.along, stock.rod
+            working_face = self._face(link, body, outline, contact, level)
+            self.shapes.append(working_face.shape)
+            outline, arm, tip = working_face.support, working_face.along, stock.rod
         if body.slides:
             return self._slide(body, outline, joint[0] + level)
         self._lever(body, outline, tip)
@@ -117,19 +124,21 @@ class _Builder:
 
     def _face(self, link: Link, body: Body, outline: Array, contact: Contact, level: Array) -> Face:
         joint, behind = self.points[link.joint], contact.normal * (-1 if body.role == "driver" else 1)
-        wheel = next((each for each in self.geometry.links if each.wheel), None)
+        wheel = next((other for other in self.geometry.links if other.wheel), None)
         if wheel:
             # A rack lies along the force, and not square to it.
             behind = unit(joint - self.points[wheel.points[0]])
         # Only the travel sizes the face, so that it is the same whichever poses are asked for.
         sized = np.full((len(joint), 1), np.nan)
         sized[self.travel] = 1
-        found = face(body, outline, (joint + level) * sized, behind * sized, contact.radius, self.stock, self.plane)
+        working_face = face(
+            body, outline, (joint + level) * sized, behind * sized, contact.radius, self.stock, self.plane
+        )
         if not (wheel and body.slides):
-            return found
-        corners = found.shape.points[0]
-        end = min((corners[:2] + corners[:1:-1]) / 2, key=lambda each: float(np.linalg.norm(each - outline[0])))
-        return replace(found, support=np.array([end, end]))
+            return working_face
+        corners = working_face.shape.points[0]
+        end = min((corners[:2] + corners[:1:-1]) / 2, key=lambda other: float(np.linalg.norm(other - outline[0])))
+        return replace(working_face, support=np.array([end, end]))
 
     def _lever(self, body: Body, outline: Array, tip: float) -> None:
         stock = self.stock
@@ -151,7 +160,7 @@ class _Builder:
         return port
 
     def _outward(self, body: Body) -> Array:
-        """The way in which a link's shaft leaves the stage: that in which it has least of the stage to pass."""
+        """Return the way in which a link's shaft leaves the stage: that in which it has least of the stage to pass."""
         if self.plane:
             return -Z if body.role == "driver" else Z
         reach = (np.array([point[0] for point in self.points.values()]) - body.root) @ body.axis
@@ -190,7 +199,7 @@ class _Builder:
         return self._reading(self.points[name][0] + level, axis, outputs)
 
     def _reading(self, place: Array, axis: Array, motion: Array) -> Port:
-        """The port of a spot or a traced point, whose scale lies on the side away from the stage."""
+        """Return the port of a spot or a traced point, whose scale lies on the side away from the stage."""
         middle = np.mean([point[0] for point in self.points.values()], axis=0)
         side = cross(square_to(axis, Z), axis)
         return Port(place, axis, axis, side * (np.sign((place - middle) @ side) or 1), motion, slides=True, solid=False)

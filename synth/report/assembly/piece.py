@@ -1,4 +1,4 @@
-"""A piece of an instrument, be it a stage or a gear, and the two ports by which pieces are joined."""
+"""This module gives a piece of an instrument, be it a stage or a gear, and the two ports by which pieces are joined."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,20 +14,25 @@ from synth.report.assembly.vectors import X, Y, Z, cross, square_to
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    """Where motion enters or leaves a piece: a hub on its shaft, or the free end of a slide, at the zero point."""
+    """This class holds where motion enters or leaves a piece: a hub on its shaft, or the free end of a slide, at the
+    zero point.
+    """
 
     origin: Array
     axis: Array
-    """A rising motion turns it counter-clockwise about this, or slides it this way."""
+    """A rising motion turns the port counter-clockwise about this, or slides it this way."""
     outward: Array
-    """Along the axis, away from the piece."""
+    """This points along the axis, away from the piece."""
     arm: Array
-    """Square to the axis: the direction of the lever's arm, flat or sector. For a slide, the side of its scale."""
+    """This is the direction of the lever's arm, flat or sector, square to the axis.
+
+    For a slide, it is the side of its scale.
+    """
     motion: Array
-    """By pose, in radians or mm from the zero point."""
+    """This is the motion from the zero point at each pose, in radians or mm."""
     slides: bool = False
     solid: bool = True
-    """False for a spot of light or a traced point."""
+    """This is false for a spot of light or a traced point."""
 
     def placed(self, axes: Array, origin: Array) -> "Port":
         # A mirror reverses the sense of a turn.
@@ -42,11 +47,11 @@ class Port:
 @dataclass(frozen=True, eq=False)
 class Contact:
     point: Array
-    """By pose: the ball's centre, or where two edges or pitch lines meet."""
+    """At each pose, this is the ball's centre, or where two edges or pitch lines meet."""
     normal: Array
-    """By pose, from the driver into the driven link."""
+    """At each pose, this points from the driver into the driven link."""
     radius: float
-    """The ball's, by which the flat is set back. It is 0 where there is no ball."""
+    """The flat is set back by this radius of the ball. It is 0 where there is no ball."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +60,7 @@ class Piece:
     entry: Port
     exit: Port
     points: Mapping[str, Array] = field(default_factory=dict)
-    """The mechanism's named points, by pose. A plane stage has them all in its driver's plane."""
+    """These are the mechanism's named points, by pose. A plane stage has them all in its driver's plane."""
     contact: Contact | None = None
     axes: Array = field(default_factory=lambda: np.eye(3))
     """A point p of the mechanism's own coordinates is at axes @ p + origin. This may mirror it."""
@@ -88,7 +93,9 @@ class Piece:
 def slide_way(
     body: Body, head: Array, tail: Array, away: Array, stock: Stock, travel: slice
 ) -> tuple[list[Shape], Port]:
-    """A stem from its head past its tail, through a guide that it never leaves and that its head never reaches."""
+    """Return a stem from its head past its tail, through a guide that it never leaves and that its head
+    never reaches.
+    """
     moves, length, radius = body.motion[travel] * (body.axis @ away), 3 * stock.hub, stock.rod
     mouth = max((tail - head) @ away, moves.max() + stock.hub)
     line = tail - ((tail - head) @ away) * away
@@ -101,7 +108,7 @@ def slide_way(
     ]
     shapes = [
         body.cylinder("stem", line, end, radius),
-        *(frame.plate("guide", each, stock.hub * normal) for each in cheeks),
+        *(frame.plate("guide", cheek, stock.hub * normal) for cheek in cheeks),
     ]
     if np.linalg.norm(line - head) > 1e-6 * stock.longest:
         shapes.append(body.cylinder("stem", head, line, radius))
@@ -109,7 +116,7 @@ def slide_way(
 
 
 def closed_box(mechanism: Mechanism, drives: Array, outputs: Array, stock: Stock, travel: slice) -> Piece:
-    """What stands for a mechanism that has no points: a box, with its input and its output."""
+    """Return what stands for a mechanism that has no points: a box, with its input and its output."""
     width, margin = stock.longest, 2 * stock.hub
     outline = box(-margin * (X + Y), (width + 2 * margin) * X, 2 * margin * Y)
     shapes, ports = [fixed(len(drives)).plate("box", outline, stock.layer * Z)], []

@@ -1,4 +1,7 @@
-"""The simple solids that an instrument is drawn from, in mm. Every array of places is by pose first."""
+"""This module gives the simple solids that an instrument is drawn from, in mm.
+
+Every array of places is by pose first.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -24,21 +27,26 @@ class Shape:
     part: Feature
     role: Role
     points: Array
-    """By pose, point and x, y, z."""
+    """The points are indexed by pose, point and x, y, z."""
     radius: float = 0.0
     depth: Array | None = None
-    """From a plate's back to its front, by pose and x, y, z."""
+    """This runs from a plate's back to its front, indexed by pose and x, y, z."""
     stage: int = 0
-    """From 1. A gear counts as one more stage, and the pointer has the number of whatever carries it."""
+    """Stages are numbered from 1.
+
+    A gear counts as one more stage, and the pointer has the number of whatever carries it.
+    """
 
     @property
     def body(self) -> int | None:
-        """Shapes that move as one lever share this: 0 for the input, and n for the output of stage n."""
+        """Return the number of the rigid body that the shape moves with: 0 for the input, and n for the output of stage
+        n.
+        """
         return {"driver": self.stage - 1, "driven": self.stage}.get(self.role)
 
     @property
     def axis(self) -> Array:
-        """A cylinder's, at the first pose."""
+        """Return a cylinder's axis at the first pose."""
         return unit(self.points[0, 1] - self.points[0, 0])
 
     def placed(self, axes: Array, origin: Array) -> "Shape":
@@ -51,7 +59,10 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A rigid part that turns about an axis through its root, or slides along it. Its motion is 0 at the zero point."""
+    """A body is a rigid part that turns about an axis through its root, or slides along it.
+
+    Its motion is 0 at the zero point.
+    """
 
     role: Role
     root: Array
@@ -60,13 +71,16 @@ class Body:
     slides: bool = False
 
     def turned(self, vectors: Array, sense: int = 1) -> Array:
-        """By Rodrigues' formula. The vectors are by point, or by pose and point."""
+        """Rotate vectors with the body, by Rodrigues' formula. The vectors are by point, or by pose and point."""
         angle = (0 if self.slides else sense) * self.motion[:, None, None]
         along = (vectors @ self.axis)[..., None] * self.axis
         return along + np.cos(angle) * (vectors - along) + np.sin(angle) * cross(self.axis, vectors)
 
     def carried(self, points: Array, sense: int = 1) -> Array:
-        """Where points of the part are at each pose. With a sense of −1, where they were at the zero point."""
+        """Return where points of the part are at each pose.
+
+        With a sense of −1, return where they were at the zero point.
+        """
         slid = self.slides * sense * self.motion[:, None, None] * self.axis
         return self.root + self.turned(points - self.root, sense) + slid
 
@@ -88,7 +102,7 @@ def fixed(poses: int, role: Role = "frame") -> Body:
 
 
 def bar(first: Array, last: Array, radii: tuple[float, float], normal: Array = Z) -> Array:
-    """The outline of a bar with a round end about each of two places, which may be by pose."""
+    """Return the outline of a bar with a round end about each of two places, which may be by pose."""
     along = unit(last - first, square_to(normal))[..., None, :]
     across = cross(normal, along)
     taper = (radii[0] - radii[1]) / max(float(np.nanmax(np.linalg.norm(last - first, axis=-1))), 1e-9)
@@ -102,12 +116,12 @@ def bar(first: Array, last: Array, radii: tuple[float, float], normal: Array = Z
 
 
 def box(origin: Array, first: Array, second: Array) -> Array:
-    """The outline of a parallelogram, from a corner and its two sides."""
+    """Return the outline of a parallelogram, from a corner and its two sides."""
     return np.array([origin, origin + first, origin + first + second, origin + second])
 
 
 def surface(shape: Shape, count: int = 16) -> Array:
-    """Points whose convex hull is the shape's, near enough, by pose."""
+    """Return points whose convex hull is the shape's, near enough, by pose."""
     points = shape.points
     if shape.depth is not None:
         return np.concatenate([points - shape.depth[:, None] / 2, points + shape.depth[:, None] / 2], axis=1)
@@ -123,6 +137,6 @@ def surface(shape: Shape, count: int = 16) -> Array:
 
 
 def swept(shapes: Iterable[Shape]) -> Array:
-    """The points of the shapes' surfaces at every pose, in one list."""
+    """Return the points of the shapes' surfaces at every pose, in one list."""
     points = np.concatenate([surface(shape).reshape(-1, 3) for shape in shapes])
     return points[np.isfinite(points).all(axis=1)]

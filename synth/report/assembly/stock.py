@@ -1,4 +1,6 @@
-"""The sizes that the kinematics leave open: balls, pins, shafts and plates, in round figures that suit the arms."""
+"""This module gives the sizes that the kinematics leave open: balls, pins, shafts and plates, in round figures that
+suit the arms.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,41 +14,44 @@ _ROUND = (1, 1.2, 1.5, 1.8, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10)
 _DECIMAL_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROD_IN_BALLS = 0.76
 _NO_ARMS = 20.0
-"""The length in mm that stands for the arms of a chain that has none."""
+"""This is the length in mm that stands for the arms of a chain that has none."""
 _SHORTEST_IN_BALLS, _LONGEST_IN_BALLS = 2.5, 16
 """The shortest arm must have room for a hub beside its ball, and the longest should still look slender."""
 _STURDY = 1.6
-"""In mm. A ball is no smaller, if the arms have room for it: its shaft would be a wire."""
+"""A ball is no smaller than this, in mm, if the arms have room for it: its shaft would be a wire."""
 _SMALLEST_FRACTION = 1 / 16
-"""Of an inch. Smaller stock goes by thousandths."""
+"""Stock goes by fractions of an inch down to this, and then by thousandths."""
 _FINEST = 60
-"""In ball diameters, the longest arm. A smaller ball could not be seen beside it."""
+"""The longest arm is at most this many ball diameters. A smaller ball could not be seen beside it."""
 
 
 @dataclass(frozen=True)
 class Stock:
-    """In mm."""
+    """These are the sizes of the balls, rods and plates, in mm."""
 
     ball: float
-    """The radius of every ball, and of every pin that bears on a flat."""
+    """This is the radius of every ball, and of every pin that bears on a flat."""
     rod: float
-    """The radius of a shaft, a stem or a link's pin. A stem is thinner than its ball, so as to clear the flat."""
+    """This is the radius of a shaft, a stem or a link's pin.
+
+    A stem is thinner than its ball, so as to clear the flat.
+    """
     longest: float
-    """The longest arm."""
+    """This is the longest arm."""
 
     @property
     def hub(self) -> float:
-        """A hub's radius."""
+        """Return a hub's radius."""
         return 2 * self.ball
 
     @property
     def plate(self) -> float:
-        """A lever's thickness."""
+        """Return a lever's thickness."""
         return self.ball
 
     @property
     def layer(self) -> float:
-        """From one lever to the next along a shaft."""
+        """Return the distance from one lever to the next along a shaft."""
         return 3 * self.ball
 
 
@@ -67,7 +72,7 @@ def _stock_diameter(most: float, inches: bool) -> float:
 
 
 def _arms(stage: Stage) -> list[float]:
-    """A mechanism that has none is as large as its points make it."""
+    """Return the lengths of a stage's arms or, if it has none, the size that its points give it."""
     datums = None if stage.arms else Datums.of(stage)
     return [datums.size] if datums else [abs(arm) for arm in stage.arms.values()]
 
@@ -78,7 +83,11 @@ def _round_down(value: float, figures: tuple[float, ...], base: int) -> float:
 
 
 def round_up(spec: Spec, millimetres: float) -> float:
-    """To a length that is a round figure in the spec's unit."""
+    """Round up to a length that is a round figure in the spec's unit."""
     shown = spec.shown_length(millimetres)
     decade = 10.0 ** math.floor(math.log10(shown))
-    return decade * min(each for each in _ROUND if each * decade >= shown * (1 - 1e-9)) / spec.shown_length(1.0)
+    return (
+        decade
+        * min(multiple for multiple in _ROUND if multiple * decade >= shown * (1 - 1e-9))
+        / spec.shown_length(1.0)
+    )

@@ -1,4 +1,4 @@
-"""The small geometry that all the drawings share. The last axis of an array is x, y or x, y, z."""
+"""This module gives the small geometry that all the drawings share. The last axis of an array is x, y or x, y, z."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def cross(first: Array, second: Array) -> Array:
-    """As `np.cross`, which takes several times as long over arrays this small."""
+    """Return the cross product, several times faster than `np.cross` does for arrays this small."""
     return first.take(_NEXT, -1) * second.take(_LAST, -1) - first.take(_LAST, -1) * second.take(_NEXT, -1)
 
 
@@ -20,18 +20,18 @@ def unit(vector: Array, otherwise: Array = X) -> Array:
 
 
 def square_to(axis: Array, towards: Array = X) -> Array:
-    """The direction at right angles to an axis that is nearest to `towards`."""
+    """Return the direction at right angles to an axis that is nearest to `towards`."""
     spare = np.eye(3)[np.argmin(np.abs(axis))]
     return unit(towards - (towards @ axis) * axis, unit(spare - (spare @ axis) * axis))
 
 
 def quarter_turn(vector: Array) -> Array:
-    """In a plane, from y towards x."""
+    """Turn plane vectors by a right angle, from y towards x."""
     return vector[..., ::-1] * [1, -1]
 
 
 def arc(radius: float | Array, angles: Array, first: Array = X, quarter: Array = Y) -> Array:
-    """Points about the origin, from the `first` direction towards the one that is a `quarter` turn on."""
+    """Return points about the origin, from the `first` direction towards the one that is a `quarter` turn on."""
     return np.outer(radius * np.cos(angles), first) + np.outer(radius * np.sin(angles), quarter)
 
 
@@ -40,5 +40,5 @@ def plane_arc(radius: float, angles: Array) -> Array:
 
 
 def bounds(points: Array) -> Array:
-    """The least and the greatest of each coordinate."""
+    """Return the least and the greatest of each coordinate."""
     return np.array([points.min(axis=0), points.max(axis=0)])

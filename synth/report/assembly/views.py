@@ -1,4 +1,4 @@
-"""Orthographic views of solids."""
+"""This module gives orthographic views of solids."""
 
 from dataclasses import dataclass, replace
 
@@ -15,16 +15,16 @@ _PARALLEL, _EDGE_ON = 1 - 1e-9, 0.05
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A shape as one view shows it: a polygon, a circle about its one point, or an open line."""
+    """This class holds a shape as one view shows it: a polygon, a circle about its one point, or an open line."""
 
     points: Array
-    """By pose, point, and the view's right and up. A point may be repeated."""
+    """The points are indexed by pose, point, and the view's right and up. A point may be repeated."""
     radius: float = 0.0
     closed: bool = True
 
     @property
     def polygon(self) -> Array:
-        """As a line that ends where it began, unless it is open."""
+        """Return the outline as a line that ends where it began, unless it is open."""
         if self.radius:
             return self.points + self.radius * _COMPASS[np.arange(-2, len(_COMPASS), 2)]
         return self.points[:, np.arange(-self.closed, self.points.shape[1])]
@@ -38,7 +38,7 @@ class View:
 
     @classmethod
     def seen_from(cls, name: str, toward: Array, up: Array = Y) -> "View":
-        """It is as nearly upright as it can be."""
+        """Return the view from a direction, as nearly upright as it can be."""
         top = square_to(toward, up)
         return cls(name, np.array([cross(top, toward), top, toward]))
 
@@ -46,7 +46,7 @@ class View:
         return points @ self.axes[:2].T
 
     def faces(self, direction: Array) -> bool:
-        """Whether it looks along this direction, at every pose where that is known."""
+        """Tell whether it looks along this direction, at every pose where that is known."""
         return not (np.abs(unit(direction) @ self.axes[2]) < _PARALLEL).any()
 
     def outline(self, shape: Shape) -> Outline:
@@ -60,7 +60,7 @@ class View:
         return Outline(np.take_along_axis(seen, corners[..., None], axis=1))
 
     def near_face(self, shape: Shape) -> Outline | None:
-        """Of a plate or a disc that is seen aslant, the face that is towards the viewer."""
+        """Return the face towards the viewer of a plate or a disc that is seen aslant."""
         if shape.kind not in ("plate", "cylinder"):
             return None
         depth = shape.points[:, 1] - shape.points[:, 0] if shape.depth is None else shape.depth
@@ -75,19 +75,21 @@ FRONT = View("Front view", np.eye(3))
 
 
 def pictorial(right: Array, up: Array, toward: Array) -> View:
-    """From above and to one side of a view with these axes, so that no shaft is seen end on and no flat edge on."""
+    """Return a view from above and to one side of a view with these axes, so that no shaft is seen end on and no flat
+    edge on.
+    """
     return View.seen_from("Pictorial view", unit(0.62 * right + 0.5 * up + 0.6 * toward), up)
 
 
 def views_along(directions: list[Array]) -> tuple[View, ...]:
-    """The front view, and one more along each direction that no view looks along yet."""
-    found = [FRONT]
+    """Return the front view, and one more along each direction that no view looks along yet."""
+    views = [FRONT]
     for direction in directions:
-        if not any(view.faces(direction) for view in found):
+        if not any(view.faces(direction) for view in views):
             view = _view_along(direction)
-            again = sum(each.name.startswith(view.name) for each in found)
-            found.append(replace(view, name=f"{view.name} ({again + 1})") if again else view)
-    return tuple(found)
+            again = sum(earlier.name.startswith(view.name) for earlier in views)
+            views.append(replace(view, name=f"{view.name} ({again + 1})") if again else view)
+    return tuple(views)
 
 
 def _view_along(direction: Array) -> View:
