@@ -1,4 +1,6 @@
-"""A sheet as a DXF file: at full size, in the spec's own unit, with dimensions that a CAD program can measure."""
+"""This module gives a sheet as a DXF file: at full size, in the spec's own unit, with dimensions that a CAD program can
+measure.
+"""
 
 import io
 import math
@@ -23,9 +25,9 @@ STYLE = "SYNTH"
 _INSUNITS = {"in": 1, "mm": 4}
 _PATTERNS = {"DASHED": (0.7, -0.35), "CENTER": (3.0, -0.4, 0.4, -0.4)}  # in letters
 _MOST_DECIMALS = 8
-"""That a DXF dimension can show."""
+"""A DXF dimension can show this many decimals."""
 _TEXT_PLACED = 128
-"""The flag of a dimension whose text stays where it was put."""
+"""This is the flag of a dimension whose text stays where it was put."""
 
 
 def require_ezdxf() -> None:
@@ -36,7 +38,10 @@ def require_ezdxf() -> None:
 
 
 def dxf_text(result: Result, proposed: bool = False) -> str:
-    """With `proposed`, the sheet says that its tolerances are not those of the design's own file."""
+    """Return the text of the DXF file.
+
+    With `proposed`, the sheet says that its tolerances are not those of the design's own file.
+    """
     assert result.design
     require_ezdxf()
     from ezdxf.filemanagement import new
@@ -54,7 +59,7 @@ def dxf_text(result: Result, proposed: bool = False) -> str:
 def _set_up(document: "Drawing", sheet: Sheet, factor: float) -> None:
     letter, (width, height) = sheet.letter * factor, (sheet.size * factor).tolist()
     for name, dashes in _PATTERNS.items():
-        document.linetypes.add(name, [letter * each for each in (sum(map(abs, dashes)), *dashes)])
+        document.linetypes.add(name, [letter * dash for dash in (sum(map(abs, dashes)), *dashes)])
     for name, pen in LAYERS.items():
         document.layers.add(name, color=pen.colour, lineweight=pen.weight, linetype=pen.pattern)
     document.styles.add(STYLE, font="arial.ttf")
@@ -94,7 +99,7 @@ def _add(layout: "BaseLayout", entity: Entity, factor: float) -> None:
 
 
 def _literal(text: str) -> str:
-    """A space parts whatever a CAD program would take for a code: %%d, a field, \\U+00B0 or ^J.
+    """Put a space into whatever a CAD program would take for a code: %%d, a field, \\U+00B0 or ^J.
 
     TEXT is used throughout because it has only these, and none of MTEXT's.
     """
@@ -102,14 +107,19 @@ def _literal(text: str) -> str:
 
 
 def _add_dimension(layout: "BaseLayout", entity: Dimension, factor: float) -> None:
-    """Its picture is the sheet's own. Drawn afresh from its points and style, it gives the same figures."""
+    """Add a CAD dimension whose picture is the sheet's own.
+
+    Drawn afresh from its points and style, it gives the same figures.
+    """
     first, last, base, middle, *vertex = (entity.points * factor).tolist()
     callout = entity.size.callout
     decimals = min(callout.decimals, _MOST_DECIMALS)
     style: dict[str, Any] = {"dimdec": decimals, "dimadec": decimals}
     if callout.deviations:
         lower, upper = callout.deviations
-        digits = min(max(len(plain_number(each).partition(".")[2]) for each in (lower, upper)), _MOST_DECIMALS)
+        digits = min(
+            max(len(plain_number(deviation).partition(".")[2]) for deviation in (lower, upper)), _MOST_DECIMALS
+        )
         style |= {"dimtol": 1, "dimtp": upper, "dimtm": 0.0 - lower, "dimtdec": digits}
         # An angle's tolerance has the decimals of the angle.
         style["dimadec"] = max(decimals, digits)
@@ -122,7 +132,7 @@ def _add_dimension(layout: "BaseLayout", entity: Dimension, factor: float) -> No
     styled.commit()
     assert layout.doc
     picture = layout.doc.blocks.new_anonymous_block("D")
-    for each in entity.drawn:
-        _add(picture, each, factor)
+    for stroke in entity.drawn:
+        _add(picture, stroke, factor)
     styled.dimension.dxf.geometry = picture.name
     styled.dimension.dxf.dimtype |= _TEXT_PLACED

@@ -1,4 +1,4 @@
-"""The lettering of a sheet: its warning, its notes, in the words of the page, and its title block.
+"""This module gives the lettering of a sheet: its warning, its notes, in the words of the page, and its title block.
 
 Lengths are in letters, so that it is set once, whatever scale the sheet then takes.
 """
@@ -21,7 +21,7 @@ from synth.report.words.results.headline_words import PROPOSED, Headline, built_
 from synth.version import __version__
 
 COLUMN = 72.0
-"""The width of a column of notes, and of the title block."""
+"""This is the width of a column of notes, and of the title block."""
 _CAPTION, _PADDING, _SIGNATURE = 0.7, 0.7, 4.0
 _LONGEST_NAME = 300
 CONVENTIONS = (
@@ -35,13 +35,13 @@ class _Cell(NamedTuple):
     caption: str
     text: str
     share: float
-    """Of the title block's width."""
+    """The cell takes this share of the title block's width."""
     size: float = 1.0
     layer: str = "TITLE"
 
 
 def warning_block(result: Result) -> list[list[Entity]]:
-    """No block if the design is ready to be made."""
+    """Return the block that warns against making the design, or none if it is ready to be made."""
     if not (text := caution(result)):
         return []
     head = "NOT READY TO MAKE" if result.passes else "FAILS: DO NOT MAKE"
@@ -109,8 +109,8 @@ def title_block(result: Result, tolerance: str, scale: str) -> list[Entity]:
 
 
 def _row(cells: Sequence[_Cell], top: float) -> list[Entity]:
-    """It is as tall as its fullest cell, or as a signature."""
-    edges = [COLUMN * each for each in accumulate((cell.share for cell in cells), initial=0.0)]
+    """Return a row of the title block, as tall as its fullest cell or as a signature."""
+    edges = [COLUMN * boundary for boundary in accumulate((cell.share for cell in cells), initial=0.0)]
     entities: list[Entity] = []
     for cell, edge in zip(cells, edges, strict=False):
         left, lines = edge + _PADDING, wrapped(printable(cell.text), (cell.share * COLUMN - 2 * _PADDING) / cell.size)

@@ -1,4 +1,6 @@
-"""Finds room within a sheet's border for its title block, notes and figures, knowing only their sizes in letters."""
+"""This module finds room within a sheet's border for its title block, notes and figures, from their sizes
+in letters.
+"""
 
 from collections.abc import Sequence
 
@@ -7,15 +9,18 @@ import numpy as np
 from synth.formula.expression import Array
 
 MARGIN = 4.0
-"""From the paper's edge to the border."""
+"""This is the distance from the paper's edge to the border."""
 _INSET = 2.0
-"""From the border to what it holds, and from one block of notes to the next."""
+"""This is the distance from the border to what it holds, and from one block of notes to the next."""
 _GAPS = (4.0, 6.0, 8.0, 11.0, 14.0)
-"""Between figures: the least, and then wider ones that spread them over a sheet with room to spare."""
+"""Figures are this far apart: the least gap, and then wider ones that spread them over a sheet with room to spare."""
 
 
 def packed(paper: Array, title: Array, notes: Sequence[Array], figures: Array) -> list[Array] | None:
-    """The lower left corners of the title block, the notes and the figures, in that order. None if they do not fit."""
+    """Return the lower left corners of the title block, the notes and the figures, in that order.
+
+    Return None if they do not fit.
+    """
     border = np.array([[MARGIN, MARGIN], paper - MARGIN])
     lettering = _lettering(border, title, notes)
     if lettering is None:
@@ -39,7 +44,10 @@ def _hanging(left: float, top: float, size: Array) -> Array:
 
 
 def _lettering(border: Array, title: Array, notes: Sequence[Array]) -> list[Array] | None:
-    """The title block in its corner, and the notes above it. If they are too long, they begin a column to its left."""
+    """Place the title block in its corner, and the notes above it.
+
+    If they are too long, they begin a column to its left.
+    """
     (edge, bottom), (right, head) = border[0], border[1] - [0, _INSET]
     last_column = right - title[0]
     boxes = [_hanging(last_column, bottom + title[1], title)]
@@ -56,7 +64,7 @@ def _lettering(border: Array, title: Array, notes: Sequence[Array]) -> list[Arra
 
 
 def _figure_corners(inner: Array, lettering: list[Array], figures: Array, gap: float) -> Array | None:
-    """Each takes the highest free corner, and of those the leftmost, as one reads a page."""
+    """Give each figure the highest free corner, and of those the leftmost, as one reads a page."""
     taken = np.array(lettering)
     for size in figures:
         tops = np.unique([inner[1, 1], *(taken[:, 0, 1] - gap)])[::-1]

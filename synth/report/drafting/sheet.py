@@ -1,4 +1,6 @@
-"""The whole sheet: the figures, the notes, a title block and a border, as large as the least paper will hold them."""
+"""This module gives the whole sheet: the figures, the notes, a title block and a border, as large as the least paper
+will hold them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,9 +24,9 @@ from synth.report.words.callouts import callouts
 from synth.report.words.making.making_words import general_tolerance
 
 _DRAFT_LETTERS = 55
-"""Across the instrument in the first draft. Most sheets end near this."""
+"""This many letters fit across the instrument in the first draft. Most sheets end near this."""
 _OUTLINE_SHARE = 0.65
-"""Of a figure's width and height, roughly what does not grow with the lettering."""
+"""Roughly this share of a figure's width and height does not grow with the lettering."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Sheet:
     entities: list[Entity]
     letter: float
     size: Array
-    """Of the paper, in mm of the instrument. Its lower left corner is the origin."""
+    """This is the size of the paper, in mm of the instrument. Its lower left corner is the origin."""
 
 
 def sheet_of(result: Result, proposed: bool) -> Sheet:
@@ -62,10 +64,10 @@ def sheet_of(result: Result, proposed: bool) -> Sheet:
 
 
 def _figures(assembly: Assembly, parts: Sequence[Part], letter: float) -> list[list[Entity]]:
-    """The first part is the whole instrument. The dial comes last."""
+    """Draw each part as a captioned figure. The first part is the whole instrument. The dial comes last."""
     drawn = [part_figure(parts[0], letter, "ASSEMBLY", assembly.indicator)]
     drawn += [part_figure(part, letter) for part in parts[1:]]
-    figures = [captioned(each, part.title, part.note, letter) for each, part in zip(drawn, parts, strict=True)]
+    figures = [captioned(figure, part.title, part.note, letter) for figure, part in zip(drawn, parts, strict=True)]
     if assembly.indicator:
         figures.append(captioned(*dial_figure(assembly.design.spec, assembly.indicator.dial, letter), letter))
     return figures

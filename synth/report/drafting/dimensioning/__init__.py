@@ -1,1 +1,1 @@
-"""What each part's dimensions are, before anything is drawn."""
+"""This package gives what each part's dimensions are, before anything is drawn."""

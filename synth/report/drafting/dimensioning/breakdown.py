@@ -1,4 +1,4 @@
-"""An assembly at its zero point, with the design's dimensions shared out among its parts."""
+"""This module gives an assembly at its zero point, with the design's dimensions shared out among its parts."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from synth.report.words.making.dimension_words import part_names
 
 @dataclass(eq=False)
 class Part:
-    """What one figure shows, in the assembly's frame."""
+    """This class holds what one figure shows, in the assembly's frame."""
 
     title: str
     shapes: list[Shape]
@@ -30,7 +30,7 @@ class Part:
     guides: list[Guide] = field(default_factory=list)
     note: str = ""
     neighbours: list[Shape] = field(default_factory=list)
-    """Other parts, drawn in dashes because a dimension ends on them."""
+    """These are other parts, drawn in dashes because a dimension ends on them."""
 
 
 class Breakdown:
@@ -44,13 +44,13 @@ class Breakdown:
         datums = [Datums.of(stage) for stage in stages]
         for callout in dimensions:
             own, piece = datums[callout.stage - 1], assembly.pieces[callout.stage - 1]
-            if own and (found := stage_measure(self.spec, callout, own, piece, assembly.stock.ball)):
-                self.measures[found[0]].append(found[1])
+            if own and (owned_measure := stage_measure(self.spec, callout, own, piece, assembly.stock.ball)):
+                self.measures[owned_measure[0]].append(owned_measure[1])
 
     def ports(self, body: int) -> list[Port]:
-        """Where a body meets the piece that drives it, and the one that it drives."""
+        """Return where a body meets the piece that drives it, and the one that it drives."""
         pieces = self.assembly.pieces
-        return [pieces[body - 1].exit] * bool(body) + [each.entry for each in pieces[body : body + 1]]
+        return [pieces[body - 1].exit] * bool(body) + [piece.entry for piece in pieces[body : body + 1]]
 
     def shapes(self, body: int) -> list[Shape]:
         return [shape for shape in self.assembly.shapes if shape.body == body]
@@ -59,11 +59,11 @@ class Breakdown:
         return next((shape for shape in self.shapes(body) if shape.part == "shaft"), None)
 
     def shafts(self) -> dict[str, Shape]:
-        """By their letters."""
+        """Return the shafts by their letters."""
         return {name.letter: shaft for body, name in enumerate(self.names) if (shaft := self.shaft(body))}
 
     def slides(self) -> Iterator[tuple[Piece, Port, Array]]:
-        """Each with the ends of its centre line. A screen counts as one."""
+        """Yield each slide with the ends of its centre line. A screen counts as one."""
         spare = self.assembly.stock.hub
         for piece, mechanism in zip(self.assembly.pieces, self.assembly.design.mechanisms, strict=False):
             geometry = mechanism.geometry
@@ -73,7 +73,7 @@ class Breakdown:
                     yield piece, port, port.origin + np.outer([min(reach) - spare, max(reach) + spare], port.axis)
 
     def facing(self, axis: Array) -> Array:
-        """That one of an axis's two senses from which the assembly is seen."""
+        """Return that one of an axis's two senses from which the assembly is seen."""
         return next((view.axes[2] for view in self.assembly.views if view.faces(axis)), axis)
 
     def diameter(self, shape: Shape) -> str:

@@ -1,4 +1,7 @@
-"""What a dimension on a drawing says. It always measures a positive size, so a sign or a zero is put into its label."""
+"""This module gives what a dimension on a drawing says.
+
+It always measures a positive size, so a sign or a zero is put into its label.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,7 +10,7 @@ from synth.model.spec import Spec
 from synth.report.words.callouts import Callout
 
 LEAST_ANGLE = 1.0
-"""In degrees. A smaller angle cannot be drawn, and is measured from the perpendicular instead."""
+"""An angle under this many degrees cannot be drawn, and is measured from the perpendicular instead."""
 _REFERENCE_DECIMALS = {"mm": 2, "in": 3, "°": 2}
 
 
@@ -15,12 +18,15 @@ _REFERENCE_DECIMALS = {"mm": 2, "in": 3, "°": 2}
 class Size:
     label: str
     callout: Callout
-    """Of the size that is drawn."""
+    """This is the callout of the size that is drawn."""
     reference: bool = False
-    """Whether it was only chosen for the drawing, or follows from other sizes. Then it stands in brackets."""
+    """This tells whether it was only chosen for the drawing, or follows from other sizes.
+
+    Then it stands in brackets.
+    """
 
     def lines(self, measurement: str | None = None) -> list[str]:
-        """With `measurement` in place of the figure and its tolerance."""
+        """Return the lines of text, with `measurement` in place of the figure and its tolerance."""
         callout = self.callout
         degrees = "°" * (callout.unit == "°")
         figure = measurement or replace(callout, unit=degrees).text
@@ -31,7 +37,7 @@ class Size:
 
 
 def reference(spec: Spec, label: str, size: float, angle: bool = False) -> Size:
-    """Of a size in mm or radians."""
+    """Return a reference dimension for a size in mm or radians."""
     unit, value = ("°", math.degrees(size)) if angle else (spec.length_unit, spec.shown_length(size))
     return Size(label, Callout(0, label, unit, value, _REFERENCE_DECIMALS[unit], None, False, None), reference=True)
 
@@ -42,7 +48,7 @@ def length_size(callout: Callout) -> Size:
 
 
 def angle_size(callout: Callout) -> tuple[Size, float, int]:
-    """Also what is added to the angle, in radians, and −1 if what is drawn is the negative of that."""
+    """Return the angle as it is drawn, what was added to it in radians, and −1 if it is drawn negated."""
     near_zero = abs(math.remainder(callout.value, 360)) < LEAST_ANGLE
     turns = round(callout.value / 360) if near_zero else math.trunc(callout.value / 360)
     added = 90 * near_zero - 360 * turns

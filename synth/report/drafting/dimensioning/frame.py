@@ -1,4 +1,6 @@
-"""The frame as a part: its pivots' holes with their coordinates, its guides, and the lengths between them."""
+"""This module gives the frame as a part: its pivots' holes with their coordinates, its guides, and the lengths between
+them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -41,11 +43,13 @@ def frame(breakdown: Breakdown) -> Part:
 
 
 def _free_distances(breakdown: Breakdown) -> Iterator[Measure]:
-    """Those that no dimension settles: between a gear's centres, and to a slide whose place does not matter."""
+    """Yield the distances that no dimension settles: between a gear's centres, and to a slide whose place does not
+    matter.
+    """
     spec, assembly = breakdown.spec, breakdown.assembly
     if assembly.gear:
         yield reference_length(spec, "gear centres", assembly.pieces[-1].entry.origin, assembly.pieces[-1].exit.origin)
-    named = [each.last for each in breakdown.measures[FRAME] if isinstance(each, Length)]
+    named = [measure.last for measure in breakdown.measures[FRAME] if isinstance(measure, Length)]
     for piece, port, _ in breakdown.slides():
         other = piece.exit if port is piece.entry else piece.entry
         across = cross(port.axis, other.axis)
@@ -57,7 +61,10 @@ def _free_distances(breakdown: Breakdown) -> Iterator[Measure]:
 
 
 def _hole_tags(breakdown: Breakdown) -> Iterator[Tag]:
-    """In the view along each shaft, with its place. Each of x, y and z counts from the first shaft that has one."""
+    """Yield a tag with each hole's coordinates, in the view along its shaft.
+
+    Each of x, y and z counts from the first shaft that has one.
+    """
     spec, datum = breakdown.spec, dict[str, float]()
     for letter, shaft in breakdown.shafts().items():
         middle, place = shaft.points[0].mean(axis=0), []
@@ -65,5 +72,5 @@ def _hole_tags(breakdown: Breakdown) -> Iterator[Tag]:
             if abs(along) < 1 - _NEAR:
                 distance = spec.shown_length(value - datum.setdefault(name, value))
                 place.append(f"{name} {plain_number(distance, _PLACE_DECIMALS[spec.length_unit])}")
-        view = next((each for each in breakdown.assembly.views if each.faces(shaft.axis)), None)
+        view = next((candidate for candidate in breakdown.assembly.views if candidate.faces(shaft.axis)), None)
         yield Tag(f"{letter}, {breakdown.diameter(shaft)}\n({', '.join(place)})", middle, shaft.radius, view)

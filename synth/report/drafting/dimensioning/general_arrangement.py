@@ -1,4 +1,6 @@
-"""The figure of the whole instrument at its zero point, with its pivots' letters and its start angles."""
+"""This module gives the figure of the whole instrument at its zero point, with its pivots' letters and its start
+angles.
+"""
 
 from synth.report.assembly.vectors import X, Y
 from synth.report.assembly.views import View, views_along

@@ -1,4 +1,4 @@
-"""What is dimensioned, where it lies in the assembly's frame, and on which part."""
+"""This module gives what is dimensioned, where it lies in the assembly's frame, and on which part."""
 
 import math
 from dataclasses import dataclass, field
@@ -26,13 +26,13 @@ _ROUND = np.linspace(0, math.tau, 49)
 _HALF_ROUND = np.linspace(-math.pi / 2, math.pi / 2, 13)
 
 Owner: TypeAlias = tuple[str, int]
-"""A part: ("body", n) moves with the output of stage n, and ("coupler", n) is within that stage."""
+"""An owner names a part: ("body", n) moves with the output of stage n, and ("coupler", n) is within that stage."""
 FRAME: Owner = ("frame", 0)
 WHOLE: Owner = ("assembly", 0)
 
 
 class Guide(NamedTuple):
-    """A line that is no outline."""
+    """A guide is a line that is no outline."""
 
     layer: str
     points: Array
@@ -44,7 +44,7 @@ class Length:
     first: Array
     last: Array
     along: Array
-    """Its direction, which a length of zero has too."""
+    """This is its direction, which a length of zero has too."""
     guides: list[Guide] = field(default_factory=list)
 
     def is_true_in(self, view: View) -> bool:
@@ -61,10 +61,10 @@ class Angle:
     vertex: Array
     first: Array
     quarter: Array
-    """The direction a quarter turn on from the first, in the sense in which the angle grows."""
+    """This is the direction a quarter turn on from the first, in the sense in which the angle grows."""
     turn: float
     reach: float
-    """The length of its sides."""
+    """This is the length of its sides."""
     guides: list[Guide] = field(default_factory=list)
 
     def is_true_in(self, view: View) -> bool:
@@ -79,14 +79,14 @@ class Angle:
 
 
 class Tag(NamedTuple):
-    """Words on a leader."""
+    """A tag is a text on a leader."""
 
     text: str
     place: Array
     radius: float = 0.0
-    """Of the circle about that place at which the leader ends."""
+    """The leader ends on a circle of this radius about the place."""
     view: View | None = None
-    """That it stands in, if not the first."""
+    """The tag stands in this view, or else in the first."""
 
 
 Measure: TypeAlias = Length | Angle
@@ -95,7 +95,10 @@ Measure: TypeAlias = Length | Angle
 def stage_measure(
     spec: Spec, callout: Callout, datums: Datums, piece: Piece, pin: float
 ) -> tuple[Owner, Measure] | None:
-    """None for a dimension that its mechanism's points do not show. `pin` is half the width of a slot."""
+    """Return a dimension with the part that it belongs on, or None if the mechanism's points do not show it.
+
+    `pin` is half the width of a slot.
+    """
     if callout.unit == "°":
         angle = _angle(callout, datums, piece)
         return (WHOLE, angle) if angle else None
@@ -115,7 +118,7 @@ def stage_measure(
 
 
 def _slot(stops: Array, along: Array, across: Array, pin: float, on_a_line: bool) -> list[Guide]:
-    """The slot in which a pin or a pivot is set or, where it is a line that is moved, that line's two limits."""
+    """Return the slot in which a pin or a pivot is set or, where it is a line that is moved, that line's two limits."""
     if on_a_line:
         return [Guide("SLOTS", stop + np.outer([-2, 2], pin * across)) for stop in stops]
     end = arc(pin, _HALF_ROUND, along, across)
@@ -147,7 +150,10 @@ def _angle(callout: Callout, datums: Datums, piece: Piece) -> Angle | None:
 
 
 def flat_measures(design: Design, piece: Piece, flat: Shape, root: Port) -> list[Measure]:
-    """Its set-back from the line of the ball's centre, and how far it reaches. A face that is not flat has neither."""
+    """Return a flat's set-back from the line of the ball's centre, and how far it reaches.
+
+    A face that is not flat has neither.
+    """
     spec, contact = design.spec, piece.contact
     assert contact
     centre, behind = contact.point[0], contact.normal[0] * (-1 if flat.role == "driver" else 1)

@@ -1,4 +1,6 @@
-"""The parts that move: each lever with all that is fixed on its shaft, each slide, and each coupler."""
+"""This module gives the parts that move: each lever with all that is fixed on its shaft, each slide, and
+each coupler.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,9 +18,9 @@ from synth.report.drafting.dimensioning.measures import Angle, Length, Measure, 
 
 
 def moving_parts(breakdown: Breakdown) -> list[Part]:
-    """From the input on."""
-    found = (make(breakdown, number) for number in range(len(breakdown.names)) for make in (_coupler, _body))
-    return [part for part in found if part]
+    """Return the moving parts, from the input on."""
+    parts = (make(breakdown, number) for number in range(len(breakdown.names)) for make in (_coupler, _body))
+    return [part for part in parts if part]
 
 
 def _view(name: str, right: Array, front: Array) -> View:
@@ -75,10 +77,10 @@ def _pitch_radius(breakdown: Breakdown, body: int) -> list[Measure]:
 
 
 def _coupler_pins(breakdown: Breakdown, body: int) -> Iterator[Shape]:
-    """Those that join a body to a coupler."""
+    """Yield the pins that join a body to a coupler."""
     assembly = breakdown.assembly
     for number, (mechanism, piece) in enumerate(zip(assembly.design.mechanisms, assembly.pieces, strict=False), 1):
-        pins = [each for each in piece.shapes if (each.role, each.part) == ("coupler", "pin")]
+        pins = [shape for shape in piece.shapes if (shape.role, shape.part) == ("coupler", "pin")]
         if mechanism.geometry and pins and body in (number - 1, number):
             link = mechanism.geometry.driven if body == number else mechanism.geometry.driver
             distances = [math.dist(pin.points[0, 0], piece.points[link.joint][0]) for pin in pins]
@@ -100,12 +102,12 @@ def _coupler(breakdown: Breakdown, number: int) -> Part | None:
         shapes + traced,
         [_view("", points[-1] - points[0], breakdown.facing(front))],
         breakdown.measures["coupler", number],
-        _tags(breakdown, shapes) + [Tag("traced point", each.points[0, 0], each.radius) for each in traced],
+        _tags(breakdown, shapes) + [Tag("traced point", point.points[0, 0], point.radius) for point in traced],
     )
 
 
 def _tags(breakdown: Breakdown, shapes: list[Shape]) -> list[Tag]:
-    """One for each size of ball, pin and shaft, and for each edge. A pin that only carries a ball has none."""
+    """Return a tag for each size of ball, pin and shaft, and for each edge. A pin that only carries a ball has none."""
     balls = {(shape.stage, shape.role) for shape in shapes if shape.part == "ball"}
     tags: dict[str, Tag] = {}
     for shape in shapes:

@@ -1,1 +1,1 @@
-"""Each figure as lines, texts and placed dimensions."""
+"""This package gives each figure as lines, texts and placed dimensions."""

@@ -1,4 +1,6 @@
-"""The lines, circles, texts and dimensions that a drawing is made of, in mm of the instrument, with y up."""
+"""This module gives the lines, circles, texts and dimensions that a drawing is made of, in mm of the instrument, with y
+up.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -13,19 +15,22 @@ from synth.report.drafting.dimensioning.dimension_text import Size
 from synth.report.pictures import lettering
 
 LINE_SPACING = 1.7
-"""In letters. A letter is the height of a capital, by which everything on a drawing that is not a part is sized."""
+"""Lines of text are this many letters apart.
+
+A letter is the height of a capital, by which everything on a drawing that is not a part is sized.
+"""
 _DESCENT, _ASCENT = 0.33, 1.1
 TYPE_SIZE = 1.44
-"""In letters, the size by which a type is named."""
+"""The nominal size of a type is this many letters."""
 _BREAK = re.compile(r"(?<![\d°=]) +(?!=)")
 """A figure stays on one line with its name, its tolerance and its unit."""
 
 
 class Pen(NamedTuple):
     colour: int
-    """AutoCAD's index."""
+    """This is AutoCAD's index."""
     weight: int
-    """In hundredths of a mm on paper."""
+    """The line's width is in hundredths of a mm on paper."""
     pattern: Literal["CONTINUOUS", "DASHED", "CENTER"] = "CONTINUOUS"
 
 
@@ -56,14 +61,14 @@ class Line:
     points: Array
     closed: bool = False
     filled: bool = False
-    """An arrowhead."""
+    """Only an arrowhead is filled."""
 
 
 @dataclass(frozen=True, eq=False)
 class Circle:
     layer: str
     points: Array
-    """Its centre alone."""
+    """The only point is the centre."""
     radius: float
 
 
@@ -71,7 +76,7 @@ class Circle:
 class Text:
     layer: str
     points: Array
-    """One point on its baseline: the start or, if it is `centred`, the middle."""
+    """This is one point on its baseline: the start or, if it is `centred`, the middle."""
     text: str
     height: float
     centred: bool = False
@@ -81,33 +86,33 @@ class Text:
 class Dimension:
     layer: str
     points: Array
-    """The two ends, a point of the dimension line, the middle of the text and, for an angle, the vertex.
+    """These are the two ends, a point of the dimension line, the middle of the text and, for an angle, the vertex.
 
     An angle runs counter-clockwise from its first end.
     """
     size: Size
     drawn: Sequence["Entity"]
     direction: float | None
-    """In which a length is measured, in radians. An angle has none."""
+    """A length is measured in this direction, in radians. An angle has none."""
 
 
 Entity: TypeAlias = Line | Circle | Text | Dimension
 
 
 def text_width(text: str) -> float:
-    """In letters."""
+    """Return the width of a text, in letter heights."""
     return TYPE_SIZE * lettering.text_width(text)
 
 
 def wrapped(text: str, width: float) -> list[str]:
-    """In lines no wider than so many letters. Only a word that is wider than a line is cut."""
+    """Break a text in lines no wider than so many letters. Only a word that is wider than a line is cut."""
     lines: list[str] = []
     for word in _BREAK.split(text.strip()):
         if lines and text_width(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
             continue
         while text_width(word) > width:
-            fitting = max(int(np.searchsorted(np.cumsum([text_width(each) for each in word]), width)), 1)
+            fitting = max(int(np.searchsorted(np.cumsum([text_width(character) for character in word]), width)), 1)
             lines.append(word[:fitting])
             word = word[fitting:]
         lines.append(word)
@@ -117,7 +122,7 @@ def wrapped(text: str, width: float) -> list[str]:
 def paragraph(
     layer: str, lines: Iterable[str], top: Sequence[float], height: float, centred: bool = False
 ) -> list[Entity]:
-    """Lines of text that hang from a point."""
+    """Return lines of text that hang from a point."""
     return [
         Text(layer, np.array([[top[0], top[1] - height * (_ASCENT + LINE_SPACING * i)]]), line, height, centred)
         for i, line in enumerate(lines)
@@ -134,7 +139,7 @@ def rectangle(layer: str, low: Sequence[float] | Array, high: Sequence[float] | 
 
 
 def extents(entities: Iterable[Entity]) -> Array:
-    """The lower left and the upper right corner."""
+    """Return the lower left and the upper right corner."""
     return bounds(np.concatenate([_corners(entity) for entity in entities]))
 
 
@@ -152,11 +157,16 @@ def _corners(entity: Entity) -> Array:
 
 
 def moved(entities: Iterable[Entity], shift: Sequence[float] | Array) -> list[Entity]:
-    found = [replace(entity, points=entity.points + np.asarray(shift)) for entity in entities]
-    return [replace(each, drawn=moved(each.drawn, shift)) if isinstance(each, Dimension) else each for each in found]
+    shifted = [replace(entity, points=entity.points + np.asarray(shift)) for entity in entities]
+    return [
+        replace(entity, drawn=moved(entity.drawn, shift)) if isinstance(entity, Dimension) else entity
+        for entity in shifted
+    ]
 
 
 def scaled(entities: Iterable[Entity], factor: float) -> list[Entity]:
-    """Lines and texts, about the origin."""
-    found = [replace(entity, points=entity.points * factor) for entity in entities]
-    return [replace(each, height=each.height * factor) if isinstance(each, Text) else each for each in found]
+    """Scale lines and texts, about the origin."""
+    resized = [replace(entity, points=entity.points * factor) for entity in entities]
+    return [
+        replace(entity, height=entity.height * factor) if isinstance(entity, Text) else entity for entity in resized
+    ]

@@ -1,4 +1,7 @@
-"""A part, the assembly or the dial as one dimensioned figure. Further views stand about the first in third angle."""
+"""This module gives a part, the assembly or the dial as one dimensioned figure.
+
+Further views stand about the first in third angle.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,7 +40,7 @@ def part_figure(part: Part, letter: float, layer: str = "PARTS", indicator: Indi
         board, middle = Board(entities, view, letter), float(extents(entities)[:, 0].mean())
         for measure in measures:
             board.reserve(measure)
-        for measure in sorted(measures, key=lambda each: (each.size.reference, abs(each.size.callout.value))):
+        for measure in sorted(measures, key=lambda measure: (measure.size.reference, abs(measure.size.callout.value))):
             board.add_measure(measure)
         for tag in part.tags:
             if view is (tag.view or part.views[0]):
@@ -51,17 +54,17 @@ def part_figure(part: Part, letter: float, layer: str = "PARTS", indicator: Indi
 
 
 def _shared_out(part: Part) -> list[tuple[View, list[Measure]]]:
-    """Each measure goes to the first view that shows it true. If none does, it gets one of its own."""
+    """Assign each measure to the first view that shows it true. If none does, it gets one of its own."""
     shared: list[tuple[View, list[Measure]]] = [(view, []) for view in part.views]
     for measure in part.measures:
         if not any(measure.is_true_in(view) for view, _ in shared):
             shared.append((View.seen_from("Auxiliary view", measure.normal), []))
-        next(found for view, found in shared if measure.is_true_in(view)).append(measure)
+        next(measures for view, measures in shared if measure.is_true_in(view)).append(measure)
     return shared
 
 
 def _beside(figure: Sequence[Entity], entities: Sequence[Entity], seen_from: Array, letter: float) -> list[Entity]:
-    """On the side from which it is seen, and in line with the first view."""
+    """Move a view beside the figure, on the side from which it is seen, and in line with the first view."""
     axis = int(abs(seen_from[1]) > abs(seen_from[0]) + 1e-9)
     onward = int(seen_from[axis] > -1e-9)
     edge = extents(figure)[onward, axis] + (2 * onward - 1) * _BETWEEN_VIEWS * letter
@@ -69,7 +72,7 @@ def _beside(figure: Sequence[Entity], entities: Sequence[Entity], seen_from: Arr
 
 
 def captioned(figure: Sequence[Entity], title: str, note: str, letter: float) -> list[Entity]:
-    """With its title above it, and its top left corner at the origin."""
+    """Return the figure with its title above it, and its top left corner at the origin."""
     (left, _), (right, top) = extents(figure)
     width = max((right - left) / letter, _NARROWEST_CAPTION)
     caption = paragraph("LABELS", wrapped(printable(title), width / HEADING), (0, 0), HEADING * letter)
@@ -95,7 +98,7 @@ def _dial_entities(dial: Dial) -> list[Entity]:
 
 
 def dial_figure(spec: Spec, dial: Dial, letter: float) -> tuple[list[Entity], str, str]:
-    """With its title and its note."""
+    """Return the dimensioned dial, with its title and its note."""
     entities, (first, last) = [*_dial_entities(dial), Line("DIAL", dial.face, closed=True)], dial.ends
     ends = [np.append(dial.point(np.array(place)), 0) for place in (first, last)]
     measures: list[Measure] = [reference_length(spec, "", *ends)]

@@ -1,4 +1,4 @@
-"""One figure of the workshop's drawing as inline SVG, for the page's "To make it"."""
+"""This module gives one figure of the workshop's drawing as inline SVG, for the page's "To make it"."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from synth.report.drafting.linework.entities import LAYERS, TYPE_SIZE, Circle, D
 from synth.report.pictures import svg
 
 _LETTER, _PIXELS_IN_EM = 9.0, 16
-"""In the picture's own units, which are pixels where the page has room."""
+"""These sizes are in the picture's own units, which are pixels where the page has room."""
 _WEIGHT_IN_PIXEL = 27
 _COLOURS = {7: svg.INK, 8: svg.FAINT, 30: "#c2570c", 6: "#a21caf", 94: "#2b7a4b", 150: "#1f5fa8"}
 _DASHES = {"DASHED": "4 3", "CENTER": "16 3 2 3"}
@@ -28,7 +28,7 @@ def _element(entity: Entity, scale: float) -> str:
     stroke += f' stroke-dasharray="{_DASHES[pen.pattern]}"' if pen.pattern in _DASHES else ""
     match entity:
         case Dimension():
-            return "".join(_element(each, scale) for each in entity.drawn)
+            return "".join(_element(stroke_entity, scale) for stroke_entity in entity.drawn)
         case Circle():
             return svg.circle(points[0], entity.radius * scale, stroke)
         case Text():
