@@ -1,1 +1,1 @@
-"""Results in plain words, for the terminal and the page alike."""
+"""This package gives results in plain words, for the terminal and the page alike."""

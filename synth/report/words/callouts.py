@@ -1,4 +1,6 @@
-"""Each dimension as a drawing gives it: its size, its tolerance and its slot, in the spec's own units."""
+"""This module gives each dimension as a drawing gives it: its size, its tolerance and its slot, in the spec's own
+units.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,39 +16,44 @@ from synth.model.spec import Spec
 from synth.model.variation.tolerances import TOLERANCE_DIGITS, Grade, Tolerance
 
 _IDLE, _ROOMY = 0.002, 0.9
-"""A digit worth less than this share of the band is idle, in a design whose utilisation is under the second."""
+"""A digit worth less than the first share of the band is dropped, if the design's utilisation is under the second."""
 _FEWEST_TIED = {"mm": 3, "in": 4, "°": 3, "": 5}
 """With so many decimals a tied size still counts as obeying its tie."""
 _ROOMY_SLOT = 1.25
-"""Times the least slot. Of a normal scatter, the tails beyond it are a tenth or less of those beyond the least."""
+"""A slot is cut this many times as long as the least.
+
+Of a normal scatter, the tails beyond it are a tenth or less of those beyond the least.
+"""
 _MOST_SLOT_DECIMALS = 5
 _NOISE = 1e-6  # of the last digit: what a change of unit leaves on a round figure
 
 
 @dataclass(frozen=True)
 class Callout:
-    """Its figures are in `unit`, and rounded as they are shown."""
+    """A callout is one dimension as it is drawn. Its figures are in `unit`, and rounded as they are shown."""
 
     stage: int
-    """The stage's number, from 1."""
+    """This is the stage's number, from 1."""
     part: str
-    """The mechanism's name for the dimension, or "start"."""
+    """This is the mechanism's name for the dimension, or "start"."""
     unit: str
-    """mm, in, ° or none."""
+    """The unit is mm, in, ° or none."""
     value: float
     decimals: int
     deviations: tuple[float, float] | None
-    """The lower and the upper. For a length that is negative, they apply to its size."""
+    """These are the lower and the upper deviation. For a length that is negative, they apply to its size."""
     adjusted: bool
-    """Whether it is set at assembly."""
+    """This tells whether it is set at assembly."""
     slot: tuple[float, float] | None
-    """An adjuster's least and greatest change, of its size too: as the spec states them, or else as simulated."""
+    """These are an adjuster's least and greatest change, of its size too: as the spec states them, or else as
+    simulated.
+    """
     grade: str = ""
-    """The standard's name for the tolerance, such as IT7."""
+    """This is the standard's name for the tolerance, such as IT7."""
     clearance: float = 0.0
-    """How far its pin may lie from the centre of its hole."""
+    """This is how far its pin may lie from the centre of its hole."""
     cut: tuple[float, float] | None = None
-    """Where the slot was simulated: one with room to spare, and for the error with which the part is made."""
+    """A simulated slot is cut to these ends, with room to spare and for the error with which the part is made."""
 
     @property
     def name(self) -> str:
@@ -58,7 +65,7 @@ class Callout:
 
     @property
     def band(self) -> str:
-        """Such as ±0.03 or +0.02/-0.01, with no unit. It is empty where there is no tolerance."""
+        """Return the tolerance with no unit, such as ±0.03 or +0.02/-0.01. It is empty where there is no tolerance."""
         if self.deviations is None:
             return ""
         lower, upper = self.deviations
@@ -66,18 +73,18 @@ class Callout:
 
     @property
     def tolerance(self) -> str:
-        """The band with its unit."""
+        """Return the band with its unit."""
         return self.band and with_unit(self.band, self.unit)
 
     @property
     def slot_words(self) -> list[str]:
-        """What its slot must be, and how to cut it."""
+        """Return what its slot must be, and how to cut it."""
         named = {"least slot": self.slot, "cut it": self.cut} if self.cut else {"slot": self.slot}
         return [f"{label} {span_text(ends, self.unit)}" for label, ends in named.items() if ends]
 
     @property
     def text(self) -> str:
-        """Such as 24.5 ±0.03 mm."""
+        """Return the size with its tolerance, such as 24.5 ±0.03 mm."""
         number = plain_number(self.value, self.decimals)
         if self.unit == "°":
             return f"{number}° {self.band}°" if self.band else f"{number}°"
@@ -89,7 +96,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def span_text(ends: tuple[float, float], unit: str) -> str:
-    """Such as -0.8 to +0.9 mm."""
+    """Format two ends as a span, such as -0.8 to +0.9 mm."""
     least, greatest = map(signed_number, ends)
     return f"{least}{'°' * (unit == '°')} to {with_unit(greatest, unit)}"
 
@@ -99,7 +106,7 @@ def signed_number(value: float, decimals: int = 12) -> str:
 
 
 def plain_number(value: float, decimals: int = 12) -> str:
-    """With no exponent, and no zeros at its end."""
+    """Format a number with no exponent, and no zeros at its end."""
     text = f"{round(value, decimals) + 0.0:.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
@@ -109,13 +116,13 @@ def stage_title(number: int, stage: Stage) -> str:
 
 
 def callouts(result: Result, every_start: bool = False) -> list[Callout]:
-    """Stage by stage: every dimension, and the start angle where it is not a plain zero, or with `every_start`."""
+    """Return every dimension stage by stage, and the start angle where it is not a plain zero or with `every_start`."""
     if result.design is None:
         return []
     spec, decimals = result.design.spec, safe_decimals(result)
-    adjusters = {each.name: each for each in adjusters_of(spec, result.stages)}
+    adjusters = {adjuster.name: adjuster for adjuster in adjusters_of(spec, result.stages)}
     given, roomy = spec.given.on(result.design.mechanisms), result.passes and (result.utilisation or 0) < _ROOMY
-    found = []
+    dimensions = []
     for number, stage in enumerate(result.stages, 1):
         for part in stage.mechanism.units:
             adjuster = adjusters.get(numbered(part, number))
@@ -129,8 +136,8 @@ def callouts(result: Result, every_start: bool = False) -> list[Callout]:
                 callout = replace(callout, deviations=None, grade="", clearance=0.0)
             needed = every_start or stage.start or stage.mechanism.linkage or callout.deviations or adjuster
             if part != "start" or (needed and stage.mechanism.has_start):
-                found.append(callout)
-    return found
+                dimensions.append(callout)
+    return dimensions
 
 
 def _callout(spec: Spec, number: int, stage: Stage, part: str, decimals: int) -> Callout:
@@ -152,7 +159,10 @@ def _callout(spec: Spec, number: int, stage: Stage, part: str, decimals: int) ->
 
 
 def _without_idle_digits(callout: Callout) -> Callout:
-    """A tie gives a size that is no round figure. It needs no digit that is lost in its tolerance."""
+    """Drop the digits that do not matter.
+
+    A tie gives a size that is no round figure. It needs no digit that is lost in its tolerance.
+    """
     if not callout.deviations:
         return callout
     needed = math.ceil(-math.log10(_IDLE * (callout.deviations[1] - callout.deviations[0])))
@@ -161,7 +171,7 @@ def _without_idle_digits(callout: Callout) -> Callout:
 
 
 def slot_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
-    """In the unit that is shown, and rounded outward."""
+    """Return an adjuster's least slot, in the unit that is shown, and rounded outward."""
     assert result.design
     factor = drawing_unit(result.design.spec, adjuster.unit)[1]
     needed = (result.adjusters or {}).get(adjuster.name)
@@ -175,7 +185,7 @@ def slot_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
 
 
 def cut_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
-    """None where the spec states the slot, or where none is known."""
+    """Return the slot to cut, or None where the spec states the slot or none is known."""
     assert result.design
     slot = slot_of(result, adjuster)
     if slot is None or adjuster.has_slot:
@@ -189,7 +199,10 @@ def cut_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
 
 
 def rounded_outward(ends: Sequence[float], digits: int = 2) -> tuple[float, float]:
-    """So that a slot cut to these figures is long enough. A figure that begins with 1 or 2 keeps a digit more."""
+    """Round the ends outward, so that a slot cut to these figures is long enough.
+
+    A figure that begins with 1 or 2 keeps a digit more.
+    """
     (least, greatest), size = ends, max(map(abs, ends))
     if size < _NOISE:
         return 0.0, 0.0
@@ -200,7 +213,7 @@ def rounded_outward(ends: Sequence[float], digits: int = 2) -> tuple[float, floa
 
 
 def drawing_unit(spec: Spec, stored: str) -> tuple[str, float]:
-    """For what a file keeps in mm or deg: the unit on a drawing, and the factor to it from mm or radians."""
+    """Return the drawing's unit for what a file keeps in mm or deg, and the factor to it from mm or radians."""
     return {"mm": (spec.length_unit, spec.shown_length(1.0)), "deg": ("°", 180 / math.pi)}.get(stored, ("", 1.0))
 
 
@@ -210,7 +223,7 @@ def deviations_of(tolerance: Tolerance | None, size: float, factor: float) -> tu
 
 
 def _inward(middle: float, half: float) -> tuple[float, float]:
-    """A band's ends, rounded so that the drawing allows no more than was judged."""
+    """Return a band's ends, rounded so that the drawing allows no more than was judged."""
     decimals = TOLERANCE_DIGITS - 1 - math.floor(math.log10(half))
     lower, upper = ((middle + side * half) * 10**decimals for side in (-1, 1))
     return math.ceil(lower - _NOISE) / 10**decimals, math.floor(upper + _NOISE) / 10**decimals

@@ -1,4 +1,4 @@
-"""Numbers, headings and command lines as text."""
+"""This module formats numbers, headings and command lines."""
 
 import math
 from decimal import Decimal
@@ -8,7 +8,7 @@ from synth.model.text import shell_word
 
 _SYMBOLS = {"um": "µm", "uin": "µin"}
 DIGITS = 3
-"""As many as an engineer would say of an error or a share."""
+"""An engineer would quote an error or a share to this many digits."""
 _NEXT_TO_NONE = 1e-6
 _LEAST_PLAIN, _GREATEST_PLAIN = 1e-7, 1e9
 """Between these a figure has no exponent, so that a tenth of a microinch still reads as on a drawing."""
@@ -28,7 +28,7 @@ def figure(value: float | None, unit: str = "", digits: int = 4) -> str:
 
 
 def position(spec: Spec, x: float | None, unit: str = "", digits: int = 4) -> str:
-    """A reading, with more digits where the range is narrow beside its distance from zero."""
+    """Format a reading, with more digits where the range is narrow beside its distance from zero."""
     shared = math.ceil(math.log10(max(-spec.low, spec.high) / spec.span) - 0.5)
     return figure(x, unit, digits + max(shared, 0))
 
@@ -38,7 +38,9 @@ def percent(share: float) -> str:
 
 
 def telling_digits(share: float | None, least: int = DIGITS) -> int:
-    """Enough that a figure which is `share` times its limit, and so fails, is never rounded to within that limit."""
+    """Return enough digits that a figure which is `share` times its limit, and so fails, is never rounded
+    to within it.
+    """
     if share is None or not 1 < share < math.inf:
         return least
     # To n digits, a figure moves by up to 5 parts in 10ⁿ.
@@ -46,7 +48,7 @@ def telling_digits(share: float | None, least: int = DIGITS) -> int:
 
 
 def share_failing(pf: float | None, is_bound: bool, required_yield: float) -> str:
-    """Such as 0.12 %. It never reads as meeting a yield that it misses."""
+    """Format the share of units that fail, such as 0.12 %. It never reads as meeting a yield that it misses."""
     allowed, pf = 1 - required_yield, pf or 0.0
     if pf < _NEXT_TO_NONE <= allowed:
         return f"fewer than {figure(100 * _NEXT_TO_NONE)} %"
@@ -73,5 +75,5 @@ def command_line(verb: str, **options: object) -> str:
 
 
 def length(spec: Spec, millimetres: float | None, digits: int = 4) -> str:
-    """In the spec's own unit of length."""
+    """Format a length in the spec's own unit of length."""
     return figure(millimetres and spec.shown_length(millimetres), spec.length_unit, digits)

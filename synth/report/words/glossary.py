@@ -1,4 +1,7 @@
-"""The terms of a result, each in a few plain words. A view explains a term once, where it first appears."""
+"""This module gives the terms of a result, each in a few plain words.
+
+A view explains a term once, where it first appears.
+"""
 
 from collections.abc import Collection, Iterable
 
@@ -18,12 +21,12 @@ _MEANINGS = {
 
 
 def explained(term: str, text: str, known: Collection[str] = ()) -> str:
-    """A figure with its term's meaning after it, unless the reader knows that already."""
+    """Return a figure with its term's meaning after it, unless the reader knows that already."""
     return text if term in known else f"{text} ({_MEANINGS[term]})"
 
 
 def legend_of(headings: Iterable[str], known: Collection[str] = ()) -> Legend:
-    """The terms among a table's headings, which may have units, and their meanings."""
+    """Return the terms among a table's headings, which may have units, and their meanings."""
     terms = {heading.partition(" (")[0] for heading in headings}.difference(known)
     return [(term, meaning) for term, meaning in _MEANINGS.items() if term in terms]
 

@@ -1,4 +1,7 @@
-"""Results in the user's own units. They are kept in mm and newtons, as programs get them, and turned only here."""
+"""This module puts results into the user's own units.
+
+They are kept in mm and newtons, as programs get them, and turned only here.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -23,16 +26,16 @@ _IN_POUNDS = {"N": "lbf", "N*m": "lbf*in"}
 class ShownUnit(NamedTuple):
     name: str
     factor: float
-    """To it, from the unit in which the figure is kept."""
+    """This factor converts to it from the unit in which the figure is kept."""
 
 
 def spec_of(subject: Spec | Design | Study) -> Spec | None:
-    """A study has none: it is answered in the units of its own variables."""
+    """Return the subject's spec. A study has none: it is answered in the units of its own variables."""
     return subject.spec if isinstance(subject, Design) else subject if isinstance(subject, Spec) else None
 
 
 def shown_unit(spec: Spec | None, unit: str) -> ShownUnit:
-    """Inches for a spec in inches, and pounds for a load in pounds. Any other unit stays."""
+    """Return inches for a spec in inches, and pounds for a load in pounds. Any other unit stays."""
     if spec and spec.inches and unit in _IN_INCHES:
         shown = _IN_INCHES[unit]
     elif spec and spec.load.pounds and unit in _IN_POUNDS:
@@ -43,14 +46,17 @@ def shown_unit(spec: Spec | None, unit: str) -> ShownUnit:
 
 
 def error_unit(spec: Spec) -> ShownUnit:
-    """The error of a metric reading stays metric, even if the element's travel is in inches."""
+    """Return the unit in which errors are shown.
+
+    The error of a metric reading stays metric, even if the element's travel is in inches.
+    """
     envelope = spec.envelope
     of_metric_reading = envelope.on == "input" and spec.unit in _IN_INCHES
     return shown_unit(None if of_metric_reading else spec, envelope.unit)
 
 
 def error_size(spec: Spec, error: float, digits: int = DIGITS) -> str:
-    """An error that is kept in the envelope's unit."""
+    """Format an error that is kept in the envelope's unit."""
     unit, factor = error_unit(spec)
     return figure(error * factor, unit, digits)
 
@@ -68,7 +74,7 @@ def finding_facts(spec: Spec | None, findings: Iterable[Finding]) -> list[tuple[
 
 
 def shown_scatter(scatter: "Scatter") -> "Scatter":
-    """With its errors in the unit that is shown. One that is so already comes back as it is."""
+    """Return the analysis with its errors in the unit that is shown. One that is so already comes back as it is."""
     spec = spec_of(scatter.subject)
     if spec is None or scatter.unit == error_unit(spec).name:
         return scatter
@@ -80,13 +86,13 @@ def shown_scatter(scatter: "Scatter") -> "Scatter":
         **{name: getattr(scatter, name) * factor for name in ("nominal", "mean", "std", "bias")},
         interval=(scatter.interval[0] * factor, scatter.interval[1] * factor),
         worst_case=(scatter.worst_case[0] * factor, scatter.worst_case[1] * factor),
-        band=band and replace(band, **{name: each * factor for name, each in vars(band).items() if name != "x"}),
+        band=band and replace(band, **{name: value * factor for name, value in vars(band).items() if name != "x"}),
         density=(values * factor, density / factor),
     )
 
 
 def shown_forces(forces: "Forces") -> "Forces":
-    """With its forces in the unit that is shown. One that is so already comes back as it is."""
+    """Return the joint forces in the unit that is shown. Any that are so already come back as they are."""
     spec = forces.design.spec
     return replace(
         forces,

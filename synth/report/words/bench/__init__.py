@@ -1,1 +1,1 @@
-"""The words for units that were tested at the bench."""
+"""This package gives the words for units that were tested at the bench."""

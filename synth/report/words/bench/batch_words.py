@@ -1,4 +1,4 @@
-"""The summary of a batch of units, in words."""
+"""This module gives the summary of a batch of units, in words."""
 
 from collections import Counter
 

@@ -1,4 +1,4 @@
-"""A calibration in words for the bench."""
+"""This module words a calibration for the fitter at the bench."""
 
 import math
 from collections.abc import Sequence
@@ -100,7 +100,7 @@ def has_steps(result: Calibration) -> bool:
 
 
 def outlook(result: Calibration) -> str:
-    """Whether to adjust it at all."""
+    """Say whether to adjust the unit at all."""
     if has_code(result.findings, "hysteresis"):
         cause = "No adjustment lessens the hysteresis: look for friction or play, and test the unit again."
         return cause + " The error of indication alone would call for this:" * has_steps(result)
@@ -180,7 +180,7 @@ def _size_step(design: Design, adjuster: Adjuster, change: float) -> str:
     signed = f"({name} {'+' if change > 0 else '-'}{size})"
     if not adjuster.alone:
         parts = " and ".join(
-            f"{each} {'up' if weight * change > 0 else 'down'}" for each, weight in adjuster.direction.items()
+            f"{dimension} {'up' if weight * change > 0 else 'down'}" for dimension, weight in adjuster.direction.items()
         )
         verb = "Lengthen" if change > 0 else "Shorten"
         return f"{verb} the driving arm{where} by {size}, with {parts}, so that the other arm stays as it is."
@@ -198,7 +198,9 @@ def _size_step(design: Design, adjuster: Adjuster, change: float) -> str:
 
 
 def _start_lever(design: Design, number: int) -> tuple[str, bool]:
-    """The link whose angle at the zero point is the start angle, and whether that angle grows with the reading."""
+    """Return the link whose angle at the zero point is the start angle, and whether that angle grows with
+    the reading.
+    """
     spec, mechanism = design.spec, design.stages[number - 1].mechanism
     by_length = mechanism.takes == "length"
     low, high = pose(design, np.array([spec.low, spec.high])).motions[number if by_length else number - 1]
@@ -209,7 +211,7 @@ def _start_lever(design: Design, number: int) -> tuple[str, bool]:
 
 
 def remainder(result: Calibration) -> str:
-    """The error that will be left."""
+    """Describe the error that will be left."""
     if not has_steps(result):
         return ""
     after = result.evidence.after
@@ -227,7 +229,7 @@ def remainder(result: Calibration) -> str:
 
 
 def record_rows(result: Calibration) -> tuple[list[str], list[list[str]]]:
-    """Each reading, with what it should become."""
+    """Return the headings, and a row for each reading with what it should become."""
     spec, evidence = result.design.spec, result.evidence
     readings, (unit, factor) = evidence.readings, error_unit(spec)
     decimals = int(np.clip(math.ceil(-math.log10(max(readings.resolution, 1e-6 * spec.span)) - 1e-6), 0, 12))

@@ -1,1 +1,1 @@
-"""The words that tell a workshop how to make and assemble an instrument."""
+"""This package gives the words that tell a workshop how to make and assemble an instrument."""

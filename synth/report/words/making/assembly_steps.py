@@ -1,4 +1,4 @@
-"""How to put a unit together and set it, step by step, just as a simulated unit is set."""
+"""This module tells how to put a unit together and set it, step by step, just as a simulated unit is set."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -23,17 +23,17 @@ _SETTING_SHARE = 0.1  # of the allowed error
 _RESOLVED = 100
 """A target is given to at least this many parts of the error that is allowed."""
 _NUDGES = {"mm": 0.1, "in": 0.001, "°": 1.0, "": 0.01}
-"""The change of an adjuster whose effect is given, by its unit."""
+"""This is the change of an adjuster whose effect is given, by its unit."""
 _SLOPE_STEP = 1e-6  # of an adjuster's reach
 
 
 def assembly_steps(result: Result, dimensions: Sequence[Callout]) -> list[str]:
-    """None for a design that fails on paper."""
+    """Return the steps of assembly, or none for a design that fails on paper."""
     if result.design is None or not on_paper(result).passes:
         return []
     design, spec = result.design, result.design.spec
     adjusters = adjusters_of(spec, design.stages)
-    starts = [each for each in dimensions if each.part == "start"]
+    starts = [callout for callout in dimensions if callout.part == "start"]
     return [
         _joining(design, adjusters),
         *_zeroing(spec, starts),
@@ -54,7 +54,7 @@ def _joining(design: Design, adjusters: Sequence[Adjuster]) -> str:
 
 def _zeroing(spec: Spec, starts: Sequence[Callout]) -> Iterator[str]:
     text = f"Bring the input to the zero point, {reading(spec, spec.zero)}."
-    settings = [f"{each.name} = {each.text}" for each in starts]
+    settings = [f"{start.name} = {start.text}" for start in starts]
     if starts and starts[0].stage == 1:
         how = (
             "Move the input along its line of travel" if spec.takes == "length" else "Turn the first lever on its shaft"
@@ -79,7 +79,7 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
         f"{with_unit(plain_number(move * factor, decimals), unit)} at {reading(spec, at)}"
         for move, at in zip(moves, x[1:], strict=True)
     ]
-    names, (what, verb) = [each.name for each in adjusters], _output_words(spec)
+    names, (what, verb) = [adjuster.name for adjuster in adjusters], _output_words(spec)
     text = (
         f"Set {in_words(names)}{' together' * (len(names) > 1)} until {what}, counted from where it stands at "
         f"{reading(spec, x[0])}, has {verb} {in_words(targets)}{_closeness(spec, x, abs(factor), unit)}."
@@ -87,19 +87,22 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
     errors = spec.error(x, deviation(design, sense_of(design), x, pose(design, x).output)) / spec.envelope.unit_size
     errors = np.where(np.abs(errors) * _RESOLVED < spec.envelope(x) / spec.envelope.unit_size, 0, errors)
     if errors.any():
-        shown = in_words(["+" * bool(each > 0) + error_size(spec, each, 2) for each in errors])
+        shown = in_words(["+" * bool(error > 0) + error_size(spec, error, 2) for error in errors])
         text += f" Those figures include the design's own errors there, {shown}: do not adjust them away."
     yield text
-    effects = "; ".join(_effect(design, each, x, factor, unit) for each in adjusters)
-    kept = [each.name for each in starts if not each.adjusted]
+    effects = "; ".join(_effect(design, adjuster, x, factor, unit) for adjuster in adjusters)
+    kept = [start.name for start in starts if not start.adjusted]
     again = f" After each change, go back to the zero point and restore {in_words(kept)}." if kept else ""
-    if spec.takes == "length" and any(each.stage == 1 and each.adjusted for each in starts):
+    if spec.takes == "length" and any(start.stage == 1 and start.adjusted for start in starts):
         again += " Setting a length must not disturb start1, which is set by moving the input along its line."
     yield f"As a guide, {effects}.{again} Repeat until nothing needs changing, and lock the adjusters."
 
 
 def _closeness(spec: Spec, x: Array, factor: float, unit: str) -> str:
-    """The simulation takes each setting as exact, so its error must be small beside the allowed one."""
+    """Say how closely to set the targets.
+
+    The simulation takes each setting as exact, so its error must be small beside the allowed one.
+    """
     room = _room(spec, x, factor)
     if not room.size:
         return ""
@@ -107,7 +110,7 @@ def _closeness(spec: Spec, x: Array, factor: float, unit: str) -> str:
 
 
 def _room(spec: Spec, x: Array, factor: float) -> Array:
-    """How far the output may be off, at those of the readings where it has a limit that leaves any room."""
+    """Return how far the output may be off, at those of the readings where it has a limit that leaves any room."""
     least, most = spec.band(x)
     room = (most - least) / 2 * factor
     return room[np.isfinite(room) & (room > 0)]
@@ -118,7 +121,7 @@ def _output_words(spec: Spec) -> tuple[str, str]:
 
 
 def _moves(design: Design, x: Array) -> Array:
-    """Of the pointer, from the first reading to each of the others."""
+    """Return the pointer's motion from the first reading to each of the others."""
     output = design.spec.gear * pose(design, x).output
     return output[1:] - output[0]
 
@@ -138,8 +141,8 @@ def _effect(design: Design, adjuster: Adjuster, x: Array, factor: float, unit: s
     stages[adjuster.stage - 1] = replace(stage, dimensions=dimensions, start=values["start"])
     own_unit, own_factor = drawing_unit(design.spec, adjuster.unit)
     slopes = (_moves(Design(design.spec, tuple(stages)), x) - _moves(design, x)) / step
-    changes = [float(f"{each:.2g}") for each in slopes * factor * _NUDGES[own_unit] / own_factor]
-    shown = in_words([with_unit(signed_number(each, 9), unit) for each in changes])
+    changes = [float(f"{change:.2g}") for change in slopes * factor * _NUDGES[own_unit] / own_factor]
+    shown = in_words([with_unit(signed_number(change, 9), unit) for change in changes])
     nudge = with_unit(plain_number(_NUDGES[own_unit]), own_unit)
     action = f"making {adjuster.name} {nudge} longer" if adjuster.unit == "mm" else f"adding {nudge} to {adjuster.name}"
     return f"{action} changes {'those' if len(changes) > 1 else 'that'} by {shown}"

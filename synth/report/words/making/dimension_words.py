@@ -1,4 +1,4 @@
-"""A chain's parts by name, and what each dimension is measured between, in a machinist's words."""
+"""This module gives a chain's parts by name, and what each dimension is measured between, in a machinist's words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,26 +14,29 @@ _UNDRAWN = "as its mechanism's file defines it"
 
 
 def pivot_letters(stages: Sequence[Stage]) -> list[tuple[str, str]]:
-    """Of each stage's driver and driven link, from the input on. A link that slides has none."""
-    found, count = [], 0
+    """Return the pivot letters of each stage's driver and driven link, from the input on.
+
+    A link that slides has none.
+    """
+    letters, count = [], 0
     for place, stage in enumerate(stages):
         mechanism = stage.mechanism
         count += place == 0 and mechanism.takes == "angle"
         driver = _letter(count) if mechanism.takes == "angle" else ""
         turns = not mechanism.geometry.driven.slides if mechanism.geometry else mechanism.gives == "angle"
         count += turns
-        found.append((driver, _letter(count) if turns else ""))
-    return found
+        letters.append((driver, _letter(count) if turns else ""))
+    return letters
 
 
 class PartName(NamedTuple):
     title: str
     letter: str
-    """Of its shaft. A slide has none."""
+    """This is the letter of the part's shaft. A slide has none."""
 
 
 def part_names(stages: Sequence[Stage], geared: bool) -> list[PartName]:
-    """Of what moves as one: the input, the output of each stage, and the pinion of a gear."""
+    """Name each rigid body: the input, the output of each stage, and the pinion of a gear."""
     letters = pivot_letters(stages)
     names = []
     for place, letter in enumerate([letters[0][0], *(driven for _, driven in letters)]):
@@ -139,7 +142,7 @@ class StageWords:
 
     @property
     def ball(self) -> str:
-        """Between two plane levers a round pin does what a ball does."""
+        """Return "pin" or "ball". Between two plane levers a round pin does what a ball does."""
         return "pin" if self.datums.geometry.plane and len(self.datums.levers) == 2 else "ball"
 
     def angle(self, name: str) -> str:
@@ -157,7 +160,7 @@ class StageWords:
         return f"from {self._datum_line(link)} to {end}, at the zero point"
 
     def _datum_line(self, link: Link) -> str:
-        """The stage's x axis."""
+        """Name the stage's x axis."""
         datums, other = self.datums, self.other(link)
         axis = datums.direction(other.axis)
         if other.slides and abs(axis @ X_AXIS) < 1e-9:
@@ -172,7 +175,7 @@ class StageWords:
         return "the datum line"
 
     def shafts(self) -> str:
-        """How the two shafts of a spatial stage lie. It is empty for any other stage."""
+        """Return how the two shafts of a spatial stage lie. It is empty for any other stage."""
         datums, geometry = self.datums, self.datums.geometry
         if geometry.plane or len(datums.levers) < 2:
             return ""
@@ -187,7 +190,7 @@ class StageWords:
         )
 
     def branch(self) -> str:
-        """Which of its two assemblies a linkage has, in words that hold however it is turned."""
+        """Return which of its two assemblies a linkage has, in words that hold however it is turned."""
         datums, geometry = self.datums, self.datums.geometry
         driver, driven, coupler = geometry.driver, geometry.driven, geometry.coupler
         text = "the links go together in two ways, and only the one drawn was checked"
@@ -209,13 +212,13 @@ def _are_parallel(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def stage_words(stages: Sequence[Stage]) -> list[StageWords | None]:
-    """None for a stage that has no points, or that cannot assemble."""
-    found = zip(map(Datums.of, stages), pivot_letters(stages), strict=True)
-    return [StageWords(datums, letters) if datums else None for datums, letters in found]
+    """Return the words for each stage, or None for one that has no points or cannot assemble."""
+    described = zip(map(Datums.of, stages), pivot_letters(stages), strict=True)
+    return [StageWords(datums, letters) if datums else None for datums, letters in described]
 
 
 def measured(words: StageWords | None, stage: Stage, part: str) -> str:
-    """What a dimension, or "start", is measured between."""
+    """Return what a dimension, or "start", is measured between."""
     if words is None:
         return "its lever's angle at the zero point" if part == "start" else _UNDRAWN
     return {"mm": words.length, "deg": words.angle}.get(stage.mechanism.units[part], lambda _: _UNDRAWN)(part)

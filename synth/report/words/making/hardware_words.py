@@ -1,4 +1,4 @@
-"""The balls, edges, shafts and gear of an instrument in words, and what its check took as exact."""
+"""This module gives the balls, edges, shafts and gear of an instrument in words, and what its check took as exact."""
 
 import math
 
@@ -11,15 +11,21 @@ from synth.report.words.making.instrument_words import gear_ratio
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _STOCK_DIGITS = 9
-"""Enough for any fraction of an inch."""
+"""This many digits show any fraction of an inch."""
 _SET_BACK_SHARE = 0.25
-"""Of a length's tolerance. It then adds a sixteenth of such a length's variance, which the yield hardly feels."""
+"""A set-back is held to this share of a length's tolerance.
+
+It then adds a sixteenth of such a length's variance, which the yield hardly feels.
+"""
 
 
 def hardware_facts(design: Design, ball: float, radii: tuple[float, float] | None) -> list[tuple[str, str]]:
-    """`ball` is the radius of the balls that are drawn, and `radii` those of a gear's sector and pinion."""
+    """Return labelled facts about the hardware.
+
+    `ball` is the radius of the balls that are drawn, and `radii` those of a gear's sector and pinion.
+    """
     spec, facts = design.spec, []
-    drawn = [each.geometry for each in design.mechanisms if each.geometry]
+    drawn = [mechanism.geometry for mechanism in design.mechanisms if mechanism.geometry]
     if any(link.ball for geometry in drawn for link in geometry.links):
         text = (
             f"Their diameter is {stock_size(spec, 2 * ball)}. "
@@ -28,7 +34,10 @@ def hardware_facts(design: Design, ball: float, radii: tuple[float, float] | Non
             f"The set-back was taken as exact, and an error in it bends the scale{_set_back_limit(design)}."
         )
         facts.append(("Balls and contact pins", text))
-    if any(not (each.plane or each.coupler or each.driver.ball or each.driven.ball) for each in drawn):
+    if any(
+        not (drawn_link.plane or drawn_link.coupler or drawn_link.driver.ball or drawn_link.driven.ball)
+        for drawn_link in drawn
+    ):
         facts.append(("Crossed edges", "They are knife edges. Round rods would not move as their centre lines do."))
     if lie := "; ".join(filter(None, (words.shafts() for words in stage_words(design.stages) if words))):
         facts.append(("Shafts", lie))
@@ -47,7 +56,10 @@ def _set_back_limit(design: Design) -> str:
 
 
 def set_back_tolerance(design: Design) -> float:
-    """In mm, or 0. Its error acts much as a start angle's does, so those count too, at their arms' ends."""
+    """Return the tolerance of a flat's set-back in mm, or 0.
+
+    Its error acts much as a start angle's does, so those count too, at their arms' ends.
+    """
     widths = []
     for stage in design.stages:
         driving_arm = next(iter(stage.arms.values()), 0.0)
@@ -65,7 +77,7 @@ def _gear(spec: Spec, radii: tuple[float, float] | None) -> str:
     ratio, production = gear_ratio(spec), spec.production
     if radii is None:
         return "none" if math.isclose(spec.gear, 1) else f"the output is read through a ratio of {ratio}, not drawn"
-    sector, pinion = (length(spec, each, 6) for each in radii)
+    sector, pinion = (length(spec, radius, 6) for radius in radii)
     text = f"{ratio}. The pitch radii are {sector} for the sector and {pinion} for the pinion"
     if not production.pinion:
         return f"{text}, as drawn; only their ratio was checked. The teeth are a symbol."

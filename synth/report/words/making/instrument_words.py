@@ -1,4 +1,4 @@
-"""The words in and beside the drawing of an instrument."""
+"""This module gives the words in and beside the drawing of an instrument."""
 
 import math
 
@@ -10,7 +10,7 @@ _OVERALL_DIGITS = 3
 
 
 def input_lines(spec: Spec) -> list[str]:
-    """The range, and the travel too if that is not the range itself."""
+    """Return the range, and the travel too if that is not the range itself."""
     lines = ["Input", f"{position(spec, spec.low)} to {position(spec, spec.high, spec.unit)}".replace("-", "−")]
     total = abs(spec.travel.total)
     travel = length(spec, total) if spec.takes == "length" else figure(math.degrees(total), "deg")
@@ -22,7 +22,7 @@ def gear_ratio(spec: Spec) -> str:
 
 
 def overall(spec: Spec, millimetres: float) -> str:
-    """Rounded up, so that the instrument fits."""
+    """Format an overall size, rounded up so that the instrument fits."""
     shown = spec.shown_length(millimetres)
     decimals = max(_OVERALL_DIGITS - 1 - math.floor(math.log10(shown)) - (shown >= 20), 0)
     return f"{plain_number(math.ceil(shown * 10**decimals - 1e-9) / 10**decimals)} {spec.length_unit}"

@@ -1,4 +1,4 @@
-"""What a workshop must know to make an instrument, in the same words for the page and the drawing."""
+"""This module gives what a workshop must know to make an instrument, in the same words for the page and the drawing."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -62,7 +62,7 @@ class Row(NamedTuple):
 
 
 def caution(result: Result) -> str:
-    """Why these figures are not ready for the workshop. It is empty if they are."""
+    """Return why these figures are not ready for the workshop. It is empty if they are."""
     assert result.design
     if not result.passes:
         return _TOO_LOOSE if on_paper(result).passes else _MUST_NOT
@@ -70,24 +70,26 @@ def caution(result: Result) -> str:
 
 
 def _bands(design: Design) -> list[str]:
-    """The law of each tolerance that a dimension has."""
-    found = (
-        tolerance_of(each, part, design.spec.production) for each in design.stages for part in each.mechanism.units
+    """Return the law of each tolerance that a dimension has."""
+    tolerances = (
+        tolerance_of(stage, part, design.spec.production) for stage in design.stages for part in stage.mechanism.units
     )
-    return [tolerance.distribution for tolerance in found if tolerance and tolerance.half]
+    return [tolerance.distribution for tolerance in tolerances if tolerance and tolerance.half]
 
 
 def dimension_rows(result: Result, dimensions: Sequence[Callout]) -> list[Row]:
     assert result.design
     design, words, rows = result.design, stage_words(result.stages), []
-    for each in dimensions:
-        stage = design.stages[each.stage - 1]
-        own = words[each.stage - 1]
-        text = "; ".join([measured(own, stage, each.part), *_sense(design, own, each), *_remarks(design, each)])
-        rows.append(Row(each.name, each.size, _tolerance(each), text))
+    for callout in dimensions:
+        stage = design.stages[callout.stage - 1]
+        own = words[callout.stage - 1]
+        text = "; ".join(
+            [measured(own, stage, callout.part), *_sense(design, own, callout), *_remarks(design, callout)]
+        )
+        rows.append(Row(callout.name, callout.size, _tolerance(callout), text))
     # A trimmed arm that is the sum of several lengths is no dimension itself.
     for adjuster in adjusters_of(design.spec, design.stages):
-        if adjuster.name not in {each.name for each in dimensions}:
+        if adjuster.name not in {callout.name for callout in dimensions}:
             size = design.spec.shown_length(design.stages[adjuster.stage - 1].arms[adjuster.part])
             decimals, slot = dimensions[0].decimals, slot_of(result, adjuster)
             arm = Callout(adjuster.stage, adjuster.part, design.spec.length_unit, size, decimals, None, True, slot)
@@ -105,7 +107,7 @@ def _tolerance(callout: Callout) -> str:
 
 
 def _sense(design: Design, words: StageWords | None, callout: Callout) -> Iterator[str]:
-    """Which way a start angle counts, where that matters."""
+    """Say which way a start angle counts, where that matters."""
     lopsided = callout.value or callout.adjusted or sum(callout.deviations or ())
     if words and callout.part == "start" and lopsided and (corner := words.datums.corner("start")):
         spec = design.spec
@@ -131,16 +133,16 @@ def _remarks(design: Design, callout: Callout) -> Iterator[str]:
 
 
 def general_tolerance(dimensions: Sequence[Callout]) -> str:
-    """For a title block."""
-    made = [each for each in dimensions if each.unit in ("mm", "in") and not each.adjusted]
-    bands = {each.grade or each.tolerance for each in made}
+    """Return the general tolerance for a title block."""
+    made = [callout for callout in dimensions if callout.unit in ("mm", "in") and not callout.adjusted]
+    bands = {callout.grade or callout.tolerance for callout in made}
     if len(bands) == 1 and all(bands):
         return f"{bands.pop()} on every named length"
-    return "as dimensioned" if any(each.deviations for each in dimensions) else "none stated"
+    return "as dimensioned" if any(callout.deviations for callout in dimensions) else "none stated"
 
 
 def duty_facts(result: Result) -> list[tuple[str, str]]:
-    """What the instrument is to do, and what its yield rests on."""
+    """Return what the instrument is to do, and what its yield rests on."""
     assert result.design
     spec = result.design.spec
     facts = [
@@ -149,10 +151,10 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
         ("Output", _output(result)),
         ("Allowed error", allowed_error(spec)),
     ]
-    for each in spec.production.element.variables:
-        low, high = (figure(end / each.unit_size, digits=6) for end in each.law.band)
-        facts += [("Element", f"{each.name} in its characteristic lies between {low} and {high}")] * (low != high)
-    if slotted := [each for each in adjusters_of(spec, result.stages) if slot_of(result, each)]:
+    for variable in spec.production.element.variables:
+        low, high = (figure(end / variable.unit_size, digits=6) for end in variable.law.band)
+        facts += [("Element", f"{variable.name} in its characteristic lies between {low} and {high}")] * (low != high)
+    if slotted := [adjuster for adjuster in adjusters_of(spec, result.stages) if slot_of(result, adjuster)]:
         facts.append(("Slots", _slots(slotted)))
     if result.pf is not None:
         facts.append(("Yield", f"{percent(spec.production.required_yield)} of units must pass.{_laws(result.design)}"))
@@ -161,7 +163,7 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
 
 def _slots(adjusters: Sequence[Adjuster]) -> str:
     text = "Each is the travel about the nominal size that its adjuster must have in the finished part."
-    if free := [each.name for each in adjusters if not each.has_slot]:
+    if free := [adjuster.name for adjuster in adjusters if not adjuster.has_slot]:
         text += f" The yield was judged with no limit on {in_words(free)}, so the length to cut leaves room to spare"
         text += ", and for the part's own error."
     return text
@@ -181,7 +183,10 @@ def _travel(spec: Spec) -> str:
 
 
 def _bend(spec: Spec) -> str:
-    """The mechanism undoes just this bend, so an element with another one may fail."""
+    """Describe the element's nonlinearity.
+
+    The mechanism undoes just this bend, so an element with another one may fail.
+    """
     x = np.linspace(spec.low, spec.high, _ENVELOPE_POINTS)
     travel = spec.travel(x)
     bend = np.abs(travel - np.linspace(travel[0], travel[-1], len(x))).max() / np.ptp(travel)

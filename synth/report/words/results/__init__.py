@@ -1,1 +1,1 @@
-"""The words for what a command found."""
+"""This package gives the words for what a command found."""

@@ -1,4 +1,4 @@
-"""The adjusters in plain words."""
+"""This module describes the adjusters in plain words."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from synth.report.words.own_units import ShownUnit, shown_unit
 
 
 def adjuster_facts(design: Design, slots: Mapping[str, tuple[float, float]]) -> list[tuple[str, str]]:
-    """Where units are set, and the slot that each adjuster needs."""
+    """Return where units are set, and the slot that each adjuster needs."""
     if not slots:
         return []
     spec, adjusters = design.spec, adjusters_of(design.spec, design.stages)
@@ -19,14 +19,20 @@ def adjuster_facts(design: Design, slots: Mapping[str, tuple[float, float]]) -> 
     return [
         ("Adjusted at", f"x = {readings} {spec.unit}".strip()),
         *(
-            (f"Slot of {each.name}", _slot(slots[each.name], shown_unit(spec, each.unit)) + _sign(design, each))
-            for each in adjusters
+            (
+                f"Slot of {adjuster.name}",
+                _slot(slots[adjuster.name], shown_unit(spec, adjuster.unit)) + _sign(design, adjuster),
+            )
+            for adjuster in adjusters
         ),
     ]
 
 
 def _sign(design: Design, adjuster: Adjuster) -> str:
-    """A drawing gives the slot of a length's size, and this that of its value."""
+    """Explain the sign of a negative length's slot.
+
+    A drawing gives the slot of a length's size, and this that of its value.
+    """
     return ", which is negative: + shortens it" * (adjuster.sign(design.stages) < 0)
 
 

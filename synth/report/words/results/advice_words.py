@@ -1,4 +1,4 @@
-"""What a ranking concludes, in plain words."""
+"""This module gives what a ranking concludes, in plain words."""
 
 import math
 from collections.abc import Sequence
@@ -49,7 +49,7 @@ def recommendation(spec: Spec, rows: Sequence[Result], build: Result | None, rem
 
 
 def _by_method(rows: Sequence[Result]) -> str:
-    """That an analytical method fails does not show that the spec cannot be met."""
+    """Name the analytical method, since its failure does not show that the spec cannot be met."""
     if not is_analytical(rows[0]):
         return ""
     able = any(row.search_utilisation is not None and row.search_utilisation <= 1 for row in rows)
@@ -72,7 +72,7 @@ def _choice(spec: Spec, rows: Sequence[Result], build: Result) -> str:
 
 
 def _failure(spec: Spec, rows: Sequence[Result], remedies: str) -> str:
-    """`remedies` is the sentence on what would pass, if anything was found."""
+    """Say that no chain passes. `remedies` is the sentence on what would pass, if anything was found."""
     best = rows[0]
     if best.passes and not spec.production.states_tolerances:
         cause = "passes on paper, but leaves no room for any tolerance"
@@ -118,7 +118,11 @@ def stage_rows(spec: Spec, advice: "Advice") -> tuple[list[str], list[list[str]]
             *(str(stage_count(row)), row.chain),
             *[utilisation(row.built_utilisation if whole_range(row) else None)] * built,
             utilisation(row.utilisation if row.passes or (built and whole_range(row)) else nearest_utilisation(row)),
-            *(_tolerance(spec, each) for each in (row.tolerance_untrimmed, row.tolerance_trimmed) if not built),
+            *(
+                _tolerance(spec, tolerance)
+                for tolerance in (row.tolerance_untrimmed, row.tolerance_trimmed)
+                if not built
+            ),
             "advised" if row is advice.build else _standing(spec, row),
         ]
         for row in advice.by_stages
@@ -151,7 +155,7 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
     asked = is_adjusted(Design(spec, result.stages))
     if result.tolerance_trimmed is not None and (asked or result.tolerance_trimmed > result.tolerance_untrimmed):
         design = with_adjustment(result.design, trimmed=True)
-        names = " and ".join(each.name for each in adjusters_of(design.spec, design.stages))
+        names = " and ".join(adjuster.name for adjuster in adjusters_of(design.spec, design.stages))
         verb = "adjusted" if is_adjusted(result.design) and spec.production.adjust else "trimmed"
         ways[f"with {names} {verb} on each unit"] = result.tolerance_trimmed
     share, about = percent(spec.production.required_yield), "" if confirmed else "about "
@@ -159,15 +163,18 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
     if not held:
         return f"No one tolerance for all lengths is close enough for {share} of units to pass."
     scope, drawn = _scope(result.design), result.design.spec.production.tolerance
-    if drawn and not any(math.isclose(drawn.width(0), each) for each in ways.values()):
+    if drawn and not any(math.isclose(drawn.width(0), tolerance) for tolerance in ways.values()):
         text = f"Its tolerances leave room. {share} of units would still pass with {held}, {scope}."
     else:
         text = f"For {share} of units to pass, hold {held}: that is {scope}."
-    return text + "".join(f" No tolerance will do {way}." for way, each in ways.items() if not each)
+    return text + "".join(f" No tolerance will do {way}." for way, tolerance in ways.items() if not tolerance)
 
 
 def _scope(design: Design) -> str:
-    """A start angle's tolerance is often what limits the others, so it must not go unsaid."""
+    """Say what the tolerances cover.
+
+    A start angle's tolerance is often what limits the others, so it must not go unsaid.
+    """
     if any(stage.arms for stage in design.stages):
         return "on every length and on where each arm's end is set"
     return f"on each angle, as measured {length(design.spec, design.spec.limits.arm[1])} from its shaft"

@@ -1,4 +1,4 @@
-"""A Pareto front in plain words."""
+"""This module describes a Pareto front in plain words."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _criterion_unit(spec: Spec, criterion: str) -> ShownUnit:
-    """A reading is in the range's unit already."""
+    """Return the unit in which a criterion is shown. A reading is in the range's unit already."""
     return shown_unit(None if criterion == "range" else spec, criterion_column(spec, criterion)[1])
 
 

@@ -1,4 +1,4 @@
-"""The two verdicts that head a page: on the design as it is drawn, and on built units."""
+"""This module gives the two verdicts that head a page: on the design as it is drawn, and on built units."""
 
 import math
 from typing import NamedTuple
@@ -25,7 +25,7 @@ def nominal_headline(result: Result, spec: Spec | None = None) -> Headline:
 
 
 def built_headline(result: Result) -> Headline | None:
-    """None where no units were simulated."""
+    """Return the verdict on built units, or None where none were simulated."""
     if result.design is None or result.pf is None:
         return None
     spec = result.design.spec

@@ -1,4 +1,4 @@
-"""A ranking's table and its legend."""
+"""This module gives a ranking's table and its legend."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _NO_DESIGN = {"search-failed": "the search failed", "no-motion": "does not move"
 
 
 def note(result: Result) -> str:
-    """A few words for a ranking's row."""
+    """Return a few words for a ranking's row."""
     if result.design is None:
         nothing = "no solution" if is_analytical(result) else "no usable range"
         return next((words for code, words in _NO_DESIGN.items() if has_code(result.findings, code)), nothing)
@@ -48,5 +48,5 @@ def ranking_rows(spec: Spec, rows: Sequence[Result]) -> tuple[list[str], list[li
 
 
 def ranking_legend(spec: Spec, rows: Sequence[Result]) -> Legend:
-    """What the columns of `ranking_rows` mean. The findings that follow take its terms as `known`."""
+    """Return what the columns of `ranking_rows` mean. The findings that follow take its terms as `known`."""
     return legend_of(ranking_rows(spec, rows[:1])[0])

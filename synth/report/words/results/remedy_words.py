@@ -1,4 +1,4 @@
-"""What would pass where nothing does: each remedy as the lines to write in the spec."""
+"""This module gives what would pass where nothing does: each remedy as the lines to write in the spec."""
 
 from itertools import groupby
 
@@ -27,13 +27,13 @@ _NAMES: dict[Kind, str] = {
 
 
 def outlook(spec: Spec, remedies: Remedies) -> str:
-    """A sentence to follow the verdict, if there is a remedy."""
-    names = [_name(spec, each) for each in remedies.found]
+    """Return a sentence to follow the verdict, if there is a remedy."""
+    names = [_name(spec, remedy) for remedy in remedies.found]
     return f" It would take {in_words(names, 'or')}." if names else ""
 
 
 def remedy_lead(remedies: Remedies) -> str:
-    """What to say before the facts. It is empty where no remedy was sought."""
+    """Return what to say before the facts. It is empty where no remedy was sought."""
     if remedies.found:
         which = "This change" if len(remedies.found) == 1 else "Any one of these changes"
         return f"{which} to the spec is enough. A figure goes only as far as it must: go further for more margin."
@@ -41,7 +41,9 @@ def remedy_lead(remedies: Remedies) -> str:
 
 
 def remedy_facts(spec: Spec, remedies: Remedies) -> list[tuple[str, str]]:
-    facts = [(_name(spec, each).capitalize(), _sentence(each, remedies.chains_overridden)) for each in remedies.found]
+    facts = [
+        (_name(spec, remedy).capitalize(), _sentence(remedy, remedies.chains_overridden)) for remedy in remedies.found
+    ]
     vain = set(remedies.in_vain)
     if "both arms" in vain:
         vain -= {"longer arms", "shorter arms"}
@@ -78,7 +80,9 @@ def _sentence(remedy: Remedy, chains_overridden: bool) -> str:
 
 
 def _written(lines: Edit) -> str:
-    """As in: range = [...] and travel = "2 mm" under [input], and swing = "40 deg" under [scale]."""
+    """Word a spec's lines, as in: range = [...] and travel = "2 mm" under [input], and swing = "40 deg"
+    under [scale].
+    """
     entries = ((*line.key.split("."), line.value) for line in lines)
     return ", and ".join(
         " and ".join(entry_text((key, value)) for _, key, value in same) + f" under [{table}]"

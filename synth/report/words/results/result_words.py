@@ -1,4 +1,4 @@
-"""Results in plain words, for the terminal and the page alike."""
+"""This module describes results in plain words, for the terminal and the page alike."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -48,7 +48,7 @@ def is_exact(result: Result) -> bool:
 
 
 def output_size(spec: Spec, value: float, form: str) -> str:
-    """A motion of the output, with its unit."""
+    """Return a motion of the output, with its unit."""
     if spec.gives == "angle":
         return f"{math.degrees(value):{form}}°"
     return f"{spec.shown_length(value):{form}} {spec.length_unit}"
@@ -66,12 +66,15 @@ def about(spec: Spec) -> str:
 
 
 def chain_words(result: Result) -> str:
-    """A bare number would read as a count."""
+    """Name the chain in words, since a bare number would read as a count."""
     return f"No. {result.chain}" if result.chain.isdigit() else result.chain
 
 
 def verdict(result: Result, spec: Spec | None = None) -> str:
-    """A result with no design does not know its `spec`, and without that its reasons stay in mm."""
+    """Return the verdict as a sentence.
+
+    A result with no design does not know its `spec`, and without that its reasons stay in mm.
+    """
     name = chain_words(result)
     if result.passes:
         return f"{name} passes: it {margin(result)}."
@@ -95,7 +98,7 @@ def objection(spec: Spec | None, findings: Collection[Finding], besides: str) ->
 
 
 def whole_range(result: Result) -> bool:
-    """Whether the nominal design is inside its envelope and its limits."""
+    """Tell whether the nominal design is inside its envelope and its limits."""
     return result.keeps_limits and result.utilisation is not None and result.utilisation <= 1
 
 
@@ -112,15 +115,15 @@ def search_failed(result: Result) -> bool:
 
 
 def stage_names(design: Design) -> str:
-    """For a view that numbers the stages, but does not give their dimensions."""
+    """Name the stages, for a view that numbers them but does not give their dimensions."""
     return " ".join(f"{stage_title(number, stage)}." for number, stage in enumerate(design.stages, 1))
 
 
 def stage_facts(result: Result) -> list[tuple[str, str]]:
-    """Each stage in words, with its dimensions and their tolerances, to as many digits as the result depends on."""
+    """Describe each stage, with its dimensions and their tolerances, to as many digits as the result depends on."""
     dimensions, lines = callouts(result), []
     for number, stage in enumerate(result.stages, 1):
-        parts = [_dimension(each) for each in dimensions if each.stage == number]
+        parts = [_dimension(callout) for callout in dimensions if callout.stage == number]
         parts += [f"branch = {stage.branch} (assembled as drawn)"] * stage.mechanism.branched
         lines.append((stage_title(number, stage), ", ".join(parts)))
     return lines
@@ -134,16 +137,16 @@ def _dimension(callout: Callout) -> str:
 
 
 def findings(result: Result, known: Collection[str] = ()) -> list[tuple[str, str]]:
-    """The figures behind a verdict, each with its label. The terms that are not `known` yet are explained."""
+    """Return the figures behind a verdict, each with its label. The terms that are not `known` yet are explained."""
     if result.design is None:
         return []
     spec = result.design.spec
-    found = [*_error_facts(spec, result, known), *_motion_facts(spec, result, known), *_optimum_facts(spec, result)]
+    facts = [*_error_facts(spec, result, known), *_motion_facts(spec, result, known), *_optimum_facts(spec, result)]
     if spec.standard:
         nominal = ", with exact dimensions" if result.pf is None else ", as built"
-        found.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
-        found.append(("Not covered", spec.standard.not_covered))
-    return found + finding_facts(spec, result.findings)
+        facts.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
+        facts.append(("Not covered", spec.standard.not_covered))
+    return facts + finding_facts(spec, result.findings)
 
 
 def _error_facts(spec: Spec, result: Result, known: Collection[str]) -> Iterator[tuple[str, str]]:
@@ -211,11 +214,11 @@ def is_analytical(result: Result) -> bool:
 
 
 def is_unconfirmed(result: Result) -> bool:
-    """Whether no second restart of the search came to the same design."""
+    """Tell whether no second restart of the search came to the same design."""
     return bool(result.restarts) and (result.restarts_agreed or 0) < 2
 
 
 def largest_error(spec: Spec, result: Result) -> str:
-    """For a column that has the unit in its heading."""
+    """Format the largest error for a column that has the unit in its heading."""
     size = result.max_error and result.max_error * error_unit(spec).factor
     return figure(size, digits=telling_digits(result.utilisation))

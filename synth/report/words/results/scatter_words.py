@@ -1,4 +1,4 @@
-"""A tolerance analysis, an allocation and the joint forces in plain words."""
+"""This module describes a tolerance analysis, an allocation and the joint forces in plain words."""
 
 import math
 from typing import TYPE_CHECKING
@@ -34,7 +34,7 @@ _FORCE_DIGITS = 4
 
 
 def _against(value: float, scale: float, unit: str = "") -> str:
-    """To the place at which its scatter shows three digits."""
+    """Format a value to the place at which its scatter shows three digits."""
     digits = 8
     if value and scale > 0 and math.isfinite(value + scale):
         digits = DIGITS + math.floor(math.log10(abs(value))) - math.floor(math.log10(scale))
@@ -42,7 +42,7 @@ def _against(value: float, scale: float, unit: str = "") -> str:
 
 
 def failure_fact(scatter: "Scatter") -> tuple[str, str]:
-    """pf, with how well it is known."""
+    """Return the probability of failure, with how well it is known."""
     label, pf, allowed = "Share failing, pf", scatter.pf or 0, 1 - scatter.required_yield
     if scatter.pf_is_bound:
         return label, f"under {pf:.2g}" + ": none of the sampled units failed" * bool(scatter.samples)
@@ -76,7 +76,10 @@ def _yield_verdict(scatter: "Scatter") -> str:
 
 
 def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
-    """Without the yield, it follows a result's findings, which have explained the terms."""
+    """Return the labelled figures of a tolerance analysis.
+
+    Without the yield, they follow a result's findings, which have explained the terms.
+    """
     scatter = shown_scatter(scatter)
     unit, std = scatter.unit, scatter.std
 
@@ -84,21 +87,21 @@ def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
         return f"{_against(ends[0], std)} to {_against(ends[1], std, unit)}"
 
     sampled = f", {scatter.samples:,} samples, seed {scatter.seed}" if scatter.samples else ""
-    found = [("Method", scatter.method + sampled)]
+    facts = [("Method", scatter.method + sampled)]
     if with_yield and scatter.pf is not None:
-        found.append(failure_fact(scatter))
+        facts.append(failure_fact(scatter))
     if with_yield and scatter.built_utilisation is not None:
         level = explained(
             "utilisation", f"{utilisation(scatter.built_utilisation)} for {percent(scatter.required_yield)} of units"
         )
         worst = scatter.worst_utilisation
         at_worst = "a unit that cannot be built" if worst == math.inf else utilisation(worst)
-        found.append(("Utilisation", f"{level}; {at_worst} in the worst case"))
+        facts.append(("Utilisation", f"{level}; {at_worst} in the worst case"))
     if isinstance(scatter.subject, Design):
-        found += adjuster_facts(scatter.subject, scatter.adjusters) if with_yield else []
+        facts += adjuster_facts(scatter.subject, scatter.adjusters) if with_yield else []
         place = position(scatter.subject.spec, scatter.x, scatter.x_unit)
-        found.append(("Scatters most at", f"x = {place}; the figures below are of the error there"))
-    found += [
+        facts.append(("Scatters most at", f"x = {place}; the figures below are of the error there"))
+    facts += [
         ("Nominal", _against(scatter.nominal, std, unit)),
         ("Mean", _against(scatter.mean, std, unit)),
         ("Bias", figure(scatter.bias, unit, DIGITS)),
@@ -107,10 +110,10 @@ def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
         ("Worst case", span(scatter.worst_case)),
     ]
     if scatter.cpk is not None:
-        found.append(("Cpk", explained("Cpk", figure(scatter.cpk, digits=DIGITS))))
+        facts.append(("Cpk", explained("Cpk", figure(scatter.cpk, digits=DIGITS))))
     shares = [f"{name} {100 * share:.1f} %" for name, share in scatter.shares.items()]
-    found.append(("Shares of variance", ", ".join(shares[:12])))
-    return found + finding_facts(spec_of(scatter.subject), scatter.findings)
+    facts.append(("Shares of variance", ", ".join(shares[:12])))
+    return facts + finding_facts(spec_of(scatter.subject), scatter.findings)
 
 
 def optimum_verdict(optimum: "Optimum") -> str:
@@ -159,14 +162,14 @@ def _worst_index(forces: "Forces", joint: "JointForce") -> int:
 
 
 def _force(forces: "Forces", size: float, unit: str = "") -> str:
-    """It never reads as allowed if it is not."""
+    """Format a force so that it never reads as allowed if it is not."""
     return figure(size, unit, telling_digits(forces.allowed and size / forces.allowed, _FORCE_DIGITS))
 
 
 def forces_verdict(forces: "Forces") -> str:
     forces = shown_forces(forces)
     spec = forces.design.spec
-    joint = max(forces.joints, key=lambda each: np.nan_to_num(each.mean + 3 * each.std, nan=np.inf).max())
+    joint = max(forces.joints, key=lambda joint: np.nan_to_num(joint.mean + 3 * joint.std, nan=np.inf).max())
     at, unit = _worst_index(forces, joint), joint.unit
     place = f"in {joint.name} at x = {position(spec, joint.worst_position, spec.unit)}"
     text = objection(spec, forces.findings, besides="overload")
@@ -189,15 +192,17 @@ def forces_verdict(forces: "Forces") -> str:
 
 
 def force_rows(forces: "Forces") -> tuple[list[str], list[list[str]]]:
-    """Headings, and for each joint a row about its worst position."""
+    """Return headings, and for each joint a row about its worst position."""
     forces = shown_forces(forces)
     both, rows = forces.method == "both", []
     headings = ["joint", "worst x", "force", "mean", "std", *["mean (MC)", "std (MC)"] * both, "most from"]
     for joint in (*forces.joints, forces.drive):
         at = _worst_index(forces, joint)
-        spreads = [each for each in (joint.taylor, joint.monte_carlo) if each]
+        spreads = [estimate for estimate in (joint.taylor, joint.monte_carlo) if estimate]
         cells = [
-            text for each in spreads for text in (_force(forces, each.mean[at]), figure(each.std[at], digits=DIGITS))
+            text
+            for spread in spreads
+            for text in (_force(forces, spread.mean[at]), figure(spread.std[at], digits=DIGITS))
         ]
         rows.append(
             [

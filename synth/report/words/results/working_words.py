@@ -1,4 +1,4 @@
-"""The working of a coefficient match as plain text, LaTeX and MathML."""
+"""This module gives the working of a coefficient match as plain text, LaTeX and MathML."""
 
 import re
 import textwrap
@@ -14,7 +14,7 @@ _DIGITS = 9
 _WIDTH = 100
 _LONGEST_IN_TERMINAL = 300
 _LATEX_LINE = 150
-"""Characters of LaTeX that about fill a line."""
+"""This many characters of LaTeX about fill a line."""
 _LATEX_SIGNS = {"α": r"\alpha", "β": r"\beta", "φ": r"\varphi", "Δ": r"\Delta", "±": r"\pm", "·": r"\cdot", "−": "-"}
 
 
@@ -23,7 +23,7 @@ def value_words(equation: Equation) -> str:
 
 
 def _terms(expression: Any) -> list[tuple[str, Any]]:
-    """Each with the sign to write before it, so that a long sum can be broken between lines."""
+    """Return each term with the sign to write before it, so that a long sum can be broken between lines."""
     ordered = expression.as_ordered_terms()
     if ordered[0].could_extract_minus_sign():
         ordered.sort(key=lambda term: term.could_extract_minus_sign())
@@ -51,7 +51,7 @@ def _equation_text(equation: Equation) -> str:
 
 
 def working_latex(working: Working) -> str:
-    """A fragment for a document that loads amsmath."""
+    """Return a fragment for a document that loads amsmath."""
     lines = []
     for place, step in enumerate(working.steps, 1):
         lines.append(rf"\subsection*{{{place}. {_latex_words(step.title)}}}")
@@ -79,7 +79,7 @@ def _equation_latex(equation: Equation) -> str:
 
 
 def sum_mathml(expression: Any) -> str:
-    """A <math> element for each term, since a browser breaks no line inside one."""
+    """Return a <math> element for each term, since a browser breaks no line inside one."""
     signs = {"": "", "+": '<mo form="infix">+</mo>', "-": '<mo form="infix">&#x2212;</mo>'}
     text = " ".join(
         f'<math displaystyle="true">{signs[sign]}{mathml(term, printer="presentation")}</math>'
