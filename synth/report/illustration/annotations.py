@@ -1,4 +1,6 @@
-"""What a drawing says about an instrument, and of which points: its dimensions, pivots, stages and input."""
+"""This module gives what a drawing says about an instrument, and of which points: its dimensions, pivots, stages and
+input.
+"""
 
 import math
 import textwrap
@@ -28,34 +30,34 @@ _NOTE_WIDTH = 19
 class Annotation:
     kind: Literal["length", "angle", "arrow", "axis", "letter", "note", "title"]
     points: Array
-    """A length's two ends; an angle's vertex, then points along its arc of unit radius; a line; or places."""
+    """These are a length's two ends; an angle's vertex, then points along its arc of unit radius; a line; or places."""
     lines: list[str]
     axes: tuple[Array, ...]
-    """It belongs in a view along one of these."""
+    """The annotation belongs in a view along one of these."""
 
 
 def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
-    """At the zero point."""
+    """Return everything that is written on the drawing, at the zero point."""
     at_zero = assembly.at_zero
     dimensions, stages = callouts(result), list(zip(result.stages, at_zero.pieces, strict=False))
-    found = []
+    notes = []
     for (stage, piece), letters in zip(stages, pivot_letters(result.stages), strict=True):
-        found += _pivots(stage, piece, letters, with_driver=piece is at_zero.pieces[0])
-        found += centre_lines(stage, piece)
+        notes += _pivots(stage, piece, letters, with_driver=piece is at_zero.pieces[0])
+        notes += centre_lines(stage, piece)
     for callout in dimensions:
         text = _text(callout, len(dimensions) <= _MOST_TOLERANCED)
         if callout.part != "start" or callout.value or callout.adjusted:
-            found.append(dimension(*stages[callout.stage - 1], callout.part, text))
-    found += _input(assembly)
+            notes.append(dimension(*stages[callout.stage - 1], callout.part, text))
+    notes += _input(assembly)
     for number, (stage, piece) in enumerate(stages, 1):
         name = stage.mechanism.called or stage.mechanism.name
         lines = [f"Stage {number}", *_wrapped(name)]
-        found.append(Annotation("title", _anchors(stage, piece), lines, _axes(piece)))
+        notes.append(Annotation("title", _anchors(stage, piece), lines, _axes(piece)))
     if assembly.gear:
         piece, share = assembly.pieces[-1], assembly.gear.sector / (assembly.gear.sector + assembly.gear.pinion)
         mesh = piece.entry.origin + share * (piece.exit.origin - piece.entry.origin)
-        found.append(Annotation("title", mesh[None], ["Gear", instrument_words.gear_ratio(assembly.design.spec)], (Z,)))
-    return found
+        notes.append(Annotation("title", mesh[None], ["Gear", instrument_words.gear_ratio(assembly.design.spec)], (Z,)))
+    return notes
 
 
 def _wrapped(name: str) -> list[str]:
@@ -74,7 +76,10 @@ def _text(callout: Callout, toleranced: bool) -> list[str]:
 
 
 def dimension(stage: Stage, piece: Piece, part: str, text: list[str]) -> Annotation:
-    """Between the points that the mechanism marks for it. One that it does not mark is a note on the stage."""
+    """Return a dimension between the points that the mechanism marks for it.
+
+    One that it does not mark is a note on the stage.
+    """
     datums = Datums.of(stage)
     if datums and (ends := length_ends(datums, piece, part)) is not None:
         return Annotation("length", ends, text, _axes(piece))
@@ -87,17 +92,19 @@ def dimension(stage: Stage, piece: Piece, part: str, text: list[str]) -> Annotat
 
 
 def centre_lines(stage: Stage, piece: Piece) -> list[Annotation]:
-    """To each fixed point in the air from which a length is measured: along a slide, or from a spatial stage's hubs."""
+    """Return a centre line to each fixed point in the air from which a length is measured: along a slide, or from a
+    spatial stage's hubs.
+    """
     datums = Datums.of(stage)
     if datums is None:
         return []
-    geometry, found = datums.geometry, []
+    geometry, lines = datums.geometry, []
     on_links = {name for link in geometry.links if not link.light for name in link.points}
     for name in sorted({name for ends in geometry.marks.values() for name in ends if datums.is_still(name)} - on_links):
         starts = [link.joint for link in geometry.links if link.slides and datums.is_on_axis(name, link)]
         starts += [link.points[0] for link in datums.levers if not geometry.plane]
-        found += [np.array([piece.points[start][0], piece.points[name][0]]) for start in starts]
-    return [Annotation("axis", line, [], _axes(piece)) for line in found]
+        lines += [np.array([piece.points[start][0], piece.points[name][0]]) for start in starts]
+    return [Annotation("axis", line, [], _axes(piece)) for line in lines]
 
 
 def _axes(piece: Piece) -> tuple[Array, ...]:
@@ -105,7 +112,7 @@ def _axes(piece: Piece) -> tuple[Array, ...]:
 
 
 def _anchors(stage: Stage, piece: Piece) -> Array:
-    """The places that stand for a stage: its contact, its mirror, or some along its coupler."""
+    """Return the places that stand for a stage: its contact, its mirror, or some along its coupler."""
     geometry = stage.mechanism.geometry
     if geometry is None:
         return piece.shapes[0].points[0]
@@ -122,7 +129,7 @@ def _pivots(stage: Stage, piece: Piece, letters: tuple[str, str], with_driver: b
 
 
 def _input(assembly: Assembly) -> list[Annotation]:
-    """An arrow in the direction of a rising reading, past the plunger's end or round the shaft."""
+    """Return an arrow in the direction of a rising reading, past the plunger's end or round the shaft."""
     piece, stock, spec = assembly.pieces[0], assembly.stock, assembly.design.spec
     port, sense = piece.entry, 1 if spec.travel.total > 0 else -1
     if port.slides:

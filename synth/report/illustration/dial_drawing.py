@@ -1,4 +1,4 @@
-"""A dial as SVG: at full size, to print, and in its place in a drawing of the instrument.
+"""This module gives a dial as SVG: at full size, to print, and in its place in a drawing of the instrument.
 
 Where its marks and figures stand is settled in `assembly/dial.py`, for the DXF too. This only inks them.
 """
@@ -24,14 +24,17 @@ from synth.report.words.formats import length
 
 _FACE = f'fill="#fdfbf4" stroke="{svg.FAINT}"'
 _LEGIBLE = 11, 17
-"""The least and the greatest type for a dial's figures, in a picture's units."""
+"""These are the least and the greatest type for a dial's figures, in a picture's units."""
 _DOWN = np.array([1, -1])
 
 
 def dial_in_view(
     indicator: Indicator, view: View, place: Callable[[Array], Array], scale: float, labels: Labels
 ) -> str:
-    """Its marks are drawn unless it is seen edge on, and its figures only where it is seen from the front."""
+    """Return the dial as SVG in one view.
+
+    Its marks are drawn unless it is seen edge on, and its figures only where it is seen from the front.
+    """
     dial, face = indicator.dial, place(indicator.outline)
     labels.ink.add_lines(face[np.arange(-1, len(face))], 0.3)
     if abs(view.axes[2] @ Z) < 0.1:
@@ -52,14 +55,19 @@ def _figures(texts: str, letter: float) -> str:
 
 
 def full_size(spec: Spec, dial: Dial) -> tuple[str, Array]:
-    """The picture, in mm, and its width and height. A bar of a stated length shows whether it was printed true."""
+    """Return the picture, in mm, and its width and height.
+
+    A bar of a stated length shows whether it was printed true.
+    """
     face, letter, pen = dial.face * _DOWN, dial.letter, dial.letter / 18
     body = svg.polygon(face, f'stroke="{svg.FAINT}" stroke-width="{pen / 2:.3f}"', 3)
     main = np.array([mark.rank == MAIN for mark in dial.marks])
     for lines, width in (([dial.line, *dial.ticks[~main]], pen), (list(dial.ticks[main]), 2 * pen)):
         ink = f'stroke="#000" stroke-width="{width:.3f}" stroke-linecap="butt"'
         body += svg.strokes([line * _DOWN for line in lines], ink, 3)
-    body += _figures("".join(svg.text([each.text], _DOWN * each.centre, decimals=3) for each in dial.labels()), letter)
+    body += _figures(
+        "".join(svg.text([label.text], _DOWN * label.centre, decimals=3) for label in dial.labels()), letter
+    )
     drawn = [face]
     if dial.radius:
         # The pointer's shaft.
@@ -81,7 +89,7 @@ def full_size(spec: Spec, dial: Dial) -> tuple[str, Array]:
 
 
 def dial_svg(result: Result) -> str | None:
-    """The text of dial.svg. None if the design has no scale to read, or cannot be put together."""
+    """Return the text of dial.svg. Return None if the design has no scale to read, or cannot be put together."""
     assembly = assembly_of(result)
     if assembly is None or assembly.indicator is None:
         return None

@@ -1,4 +1,6 @@
-"""The page's drawing of an instrument: its views at one scale, dimensioned, with the tracks that move its parts."""
+"""This module gives the page's drawing of an instrument: its views at one scale, dimensioned, with the tracks that move
+its parts.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,9 +19,9 @@ from synth.report.pictures import placer
 from synth.report.words.making import instrument_words
 
 PHONE = 460
-"""A picture's width at which its type can still be read on a phone."""
+"""This is a picture's width at which its type can still be read on a phone."""
 _ROOM, _ROOM_FOR_A_RING, _ROOM_FOR_A_DETAIL = np.array([[0.8, 1], [0.9, 1], [0.66, 0.8]])
-"""The shares of that width which the parts may take, across and down. The rest is for the labels."""
+"""These are the shares of that width which the parts may take, across and down. The rest is for the labels."""
 _ENLARGEMENTS = (1.5, 2, 2.5, 3, 4, 5)
 _NAMES = ("letter", "title", "arrow")
 
@@ -27,9 +29,9 @@ _NAMES = ("letter", "title", "arrow")
 @dataclass(frozen=True, eq=False)
 class Drawing:
     views: dict[str, str]
-    """An SVG for each view, by name. They are equally wide, so that a page keeps their scale."""
+    """This holds an SVG for each view, by name. They are equally wide, so that a page keeps their scale."""
     tracks: list[tuple[str, ...]]
-    """By an element's `data-track` and by pose: its `transform` or, if it has none, its `points`."""
+    """This holds each moving element's `transform` or else its `points`, indexed by its `data-track` and by pose."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,38 +47,39 @@ class _Plan:
 
 
 def draw(result: Result, assembly: Assembly, width: float = PHONE) -> Drawing:
-    """At the zero point, with a track through all the assembly's poses."""
+    """Draw the instrument at the zero point, with a track through all the assembly's poses."""
     spec, tracks = assembly.design.spec, Tracks(assembly.zero_pose)
     plans, scale = _plans(assembly, annotations(result, assembly), width)
     pictures = [_picture(assembly, plan, scale, width, tracks) for plan in plans]
     # Views that stand side by side keep each part at one height.
     level = [
-        each.labels.corners
-        for each, plan in zip(pictures, plans, strict=True)
+        picture.labels.corners
+        for picture, plan in zip(pictures, plans, strict=True)
         if plan.enlargement == plans[-1].enlargement and plan.view.axes[1, 1] > 1 - 1e-9
     ]
     heights = np.array(level)[..., 1]
     for corners in level:
         corners[:, 1] = heights.min(), heights.max()
-    widest = max(np.ptp(each.labels.corners[:, 0]) for each in pictures)
+    widest = max(np.ptp(picture.labels.corners[:, 0]) for picture in pictures)
     views = {
-        plan.name: each.svg(f"{spec.name}. {plan.name}", widest) for each, plan in zip(pictures, plans, strict=True)
+        plan.name: picture.svg(f"{spec.name}. {plan.name}", widest)
+        for picture, plan in zip(pictures, plans, strict=True)
     }
-    return Drawing(views, list(tracks.found))
+    return Drawing(views, list(tracks.numbers))
 
 
 def _plans(assembly: Assembly, notes: list[Annotation], width: float) -> tuple[list[_Plan], float]:
-    """The views with what each is to say, and their scale in the picture's units for each mm."""
-    views, names = assembly.views, [each for each in notes if each.kind in _NAMES]
-    sizes = [each for each in notes if each.kind == "letter" or each.kind not in _NAMES]
-    dimensioned = [_Plan(view, [each for each in sizes if _view_for(each, views) is view]) for view in views]
+    """Return the views with what each is to say, and their scale in the picture's units for each mm."""
+    views, names = assembly.views, [note for note in notes if note.kind in _NAMES]
+    sizes = [note for note in notes if note.kind == "letter" or note.kind not in _NAMES]
+    dimensioned = [_Plan(view, [note for note in sizes if _view_for(note, views) is view]) for view in views]
     # Square views of a spatial chain are true but flat, so one more shows how it goes together.
     aslant = [_Plan(pictorial(*np.eye(3)), names)] * (len(views) > 1)
     plans, ring = aslant + dimensioned, assembly.indicator and assembly.indicator.dial.ring
     scale = _fit(assembly.envelope, plans, width * (_ROOM_FOR_A_RING if ring else _ROOM))
     # Behind a round dial, the movement can be too small to be dimensioned.
     room = _fit(swept(_movement(assembly)), plans, width * _ROOM_FOR_A_DETAIL) / scale if ring else 1
-    if times := max((each for each in _ENLARGEMENTS if each <= room), default=0):
+    if times := max((factor for factor in _ENLARGEMENTS if factor <= room), default=0):
         return [_Plan(FRONT, [] if aslant else names), *(replace(plan, enlargement=times) for plan in plans)], scale
     return plans if aslant else [_Plan(FRONT, notes)], scale
 
@@ -102,16 +105,20 @@ def _picture(assembly: Assembly, plan: _Plan, scale: float, width: float, tracks
 
 
 def _overall_in(view: View, assembly: Assembly) -> list[tuple[Array, float]]:
-    """The axes along which a view gives the overall size. Each goes in the first that has it level or upright."""
+    """Return the axes along which a view gives the overall size.
+
+    Each goes in the first that has it level or upright.
+    """
     return [
         (axis, size)
         for axis, size in zip(np.eye(3), assembly.size, strict=True)
-        if view is next((each for each in assembly.views if np.abs(each.axes[:2] @ axis).max() > 1 - 1e-9), None)
+        if view
+        is next((candidate for candidate in assembly.views if np.abs(candidate.axes[:2] @ axis).max() > 1 - 1e-9), None)
     ]
 
 
 def _view_for(note: Annotation, views: Sequence[View]) -> View:
-    """The first that looks along one of its axes, and that shows a length true."""
+    """Return the first that looks along one of its axes, and that shows a length true."""
 
     def merit(view: View) -> tuple[bool, bool]:
         true = note.kind != "length" or abs(view.axes[2] @ (note.points[1] - note.points[0])) < 1e-6

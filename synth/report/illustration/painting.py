@@ -1,4 +1,4 @@
-"""Shapes as SVG elements in one view, each with the track along which a page's slider moves it."""
+"""This module gives shapes as SVG elements in one view, each with the track along which a page's slider moves it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,24 +21,27 @@ _LEVERS = (
     ("#dccbf0", "#6b3fa0"),
     ("#ece39a", "#77690b"),
 )
-"""The fill and the edge of the input and of each lever after it, over again in a longer chain."""
+"""These are the fill and the edge of the input and of each lever after it, over again in a longer chain."""
 _SEEN = 0.06
-"""The least move that shows, in the picture's units."""
+"""This is the least move that shows, in the picture's units."""
 
 
 @dataclass
 class Tracks:
-    """For each moving element, its `transform` or its `points` at each pose. Elements that move alike share one."""
+    """This class holds each moving element's `transform` or `points` at each pose.
+
+    Elements that move alike share one.
+    """
 
     shown: int
-    found: dict[tuple[str, ...], int] = field(default_factory=dict)
+    numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
 
     def attributes(self, name: str, values: Sequence[str]) -> str:
-        return f'{name}="{values[self.shown]}" data-track="{self.found.setdefault(tuple(values), len(self.found))}"'
+        return f'{name}="{values[self.shown]}" data-track="{self.numbers.setdefault(tuple(values), len(self.numbers))}"'
 
 
 def paint(shapes: Sequence[Shape], view: View, scaled: Callable[[Array], Array], scale: float, tracks: Tracks) -> str:
-    """From the back to the front, with the small parts that show the joints over the rest."""
+    """Paint the shapes from the back to the front, with the small parts that show the joints over the rest."""
 
     def order(shape: Shape) -> tuple[int, float, bool]:
         joint = shape.part in ("ball", "pin", "shaft") and bool(view.outline(shape).radius)
@@ -59,7 +62,10 @@ def paint(shapes: Sequence[Shape], view: View, scaled: Callable[[Array], Array],
 
 
 def end_positions(shapes: Sequence[Shape], view: View, scaled: Callable[[Array], Array]) -> str:
-    """The parts at both ends of their travel, in faint outline. They would only confuse a view of a spatial chain."""
+    """Draw the parts at both ends of their travel, in faint outline.
+
+    They would only confuse a view of a spatial chain.
+    """
     if not all(view.faces(shape.depth) for shape in shapes if shape.depth is not None):
         return ""
     moving = [
@@ -82,7 +88,10 @@ def _element(outline: Outline, places: Array, scale: float, style: str, tracks: 
 
 
 def _rigid_moves(places: Array, shown: int) -> list[str] | None:
-    """The transforms that take an outline from the pose shown to each pose. None if it changes its shape."""
+    """Return the transforms that take an outline from the pose shown to each pose.
+
+    Return None if it changes its shape.
+    """
     points = places @ [1, 1j]
     centres = points.mean(axis=1)
     spokes = points - centres[:, None]

@@ -1,4 +1,4 @@
-"""One view of some shapes, painted and labelled as one SVG picture."""
+"""This module gives one view of some shapes, painted and labelled as one SVG picture."""
 
 import math
 from collections.abc import Sequence
@@ -19,11 +19,11 @@ from synth.report.pictures.labels import LETTER, Label, Labels, half_size
 
 _MARGIN = 6
 _CLEAR = 14
-"""The cost of a dimension that is well placed."""
+"""This is the cost of a dimension that is well placed."""
 
 
 class ViewPicture:
-    """Its `scale` is in the picture's units for each mm."""
+    """This class paints and labels one view. Its `scale` is in the picture's units for each mm."""
 
     def __init__(
         self,
@@ -56,7 +56,10 @@ class ViewPicture:
         return self._scaled(self.view.project(points))
 
     def annotate(self, notes: Sequence[Annotation], hub: float) -> None:
-        """The first dimensions take the best places, so a crowded picture tries them in other orders too."""
+        """Place the annotations.
+
+        The first dimensions take the best places, so a crowded picture tries them in other orders too.
+        """
         for note in notes:
             line = self.place(note.points)
             if note.kind == "arrow":
@@ -99,7 +102,9 @@ class ViewPicture:
                 placer.note(labels, points, note.lines, bold=note.kind == "title")
 
     def extremes(self, envelope: Array, axis: Array) -> tuple[Array, Array]:
-        """The two points that give the overall size along an axis, and the side of the picture nearer to them."""
+        """Return the two points that give the overall size along an axis, and the side of the picture
+        nearer to them.
+        """
         along, points = np.abs(self.place(axis)) / self.scale, self.place(envelope)
         options = []
         for out in (along[::-1], -along[::-1]):
@@ -117,7 +122,8 @@ class ViewPicture:
             svg.strokes(labels.lines, f'stroke="{svg.FAINT}" stroke-width="0.6"') + f'<g fill="{svg.INK}">{heads}</g>'
         )
         halo = 'stroke="#fff" stroke-opacity="0.8" stroke-width="3" paint-order="stroke"'
-        texts = f'<g class="labels" font-size="{LETTER}" fill="{svg.INK}" {halo}>{"".join(map(_text_element, labels.texts))}</g>'
+        elements = "".join(map(_text_element, labels.texts))
+        texts = f'<g class="labels" font-size="{LETTER}" fill="{svg.INK}" {halo}>{elements}</g>'
         return svg.picture(title, labels.corners + np.array([-spare, spare]), HATCH + self.body + lines + texts)
 
 

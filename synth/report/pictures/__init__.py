@@ -1,1 +1,1 @@
-"""Plots, and the SVG elements that drawings are written in."""
+"""This package gives plots, and the SVG elements that drawings are written in."""

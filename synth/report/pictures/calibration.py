@@ -1,4 +1,4 @@
-"""A unit's errors in their envelope, as found and once it is adjusted."""
+"""This module gives a unit's errors in their envelope, as found and once it is adjusted."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -33,9 +33,12 @@ def plot_calibration(axes: "Axes", result: Calibration, found: bool = True, afte
 
 
 def _plot_state(axes: "Axes", result: Calibration, errors: Errors, colour: str, label: str) -> None:
-    """With a label the state is one of two, and the legend names it in place of the directions."""
+    """Plot the errors as found or as adjusted.
+
+    With a label the state is one of two, and the legend names it in place of the directions.
+    """
     readings, factor = result.evidence.readings, error_unit(result.design.spec).factor
-    lower, upper, single = (factor * each for each in (errors.lower, errors.upper, errors.single))
+    lower, upper, single = (factor * values for values in (errors.lower, errors.upper, errors.single))
     axes.fill_between(result.evidence.x, lower, upper, color=colour, alpha=0.35, label=label or None)
     for way in np.unique(readings.direction):
         (marker, name), chosen = _MARKERS[way], readings.direction == way

@@ -1,4 +1,4 @@
-"""A matplotlib figure that owes nothing to the user's backend, style or matplotlibrc."""
+"""This module gives a matplotlib figure that owes nothing to the user's backend, style or matplotlibrc."""
 
 import os
 import sys
@@ -16,7 +16,10 @@ _SETTINGS_IN_USE = threading.RLock()
 
 
 def import_matplotlib() -> None:
-    """Its import fails if MPLBACKEND names a backend that it lacks. A valid one still holds for the user's plots."""
+    """Import matplotlib, even if MPLBACKEND names a backend that it lacks.
+
+    A valid one still holds for the user's plots.
+    """
     if "matplotlib" in sys.modules:
         return
     backend = os.environ.pop("MPLBACKEND", None)
@@ -32,7 +35,7 @@ def import_matplotlib() -> None:
 
 @contextmanager
 def svg_figure(size: tuple[float, float], settings: Mapping[str, Any]) -> Iterator["Figure"]:
-    """Under matplotlib's own defaults and these settings. The size is in inches."""
+    """Yield a figure under matplotlib's own defaults and these settings. The size is in inches."""
     with _SETTINGS_IN_USE:
         import_matplotlib()
         from matplotlib import style

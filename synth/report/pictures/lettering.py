@@ -1,4 +1,4 @@
-"""The room that text takes, by which every drawing keeps its labels apart."""
+"""This module gives the room that text takes, by which every drawing keeps its labels apart."""
 
 import unicodedata
 from functools import cache
@@ -9,7 +9,10 @@ _NARROW, _BROAD = " .,:;'()/-fijlrt", "=±+−%mwMW"
 
 
 def text_width(text: str) -> float:
-    """Over the height of its type. It errs on the wide side, since the reader's typeface is not known."""
+    """Return a text's width over the height of its type.
+
+    It errs on the wide side, since the reader's typeface is not known.
+    """
     return sum(map(_letter_width, printable(text)))
 
 

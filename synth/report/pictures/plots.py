@@ -1,4 +1,4 @@
-"""Results on a matplotlib Axes."""
+"""This module plots results on a matplotlib Axes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,7 +30,7 @@ _LIMIT: dict[str, Any] = {"color": "#b42318", "linestyle": "--", "linewidth": 1}
 
 
 def _plain(text: str) -> str:
-    """matplotlib would take what lies between two dollar signs for a formula."""
+    """Escape dollar signs, since matplotlib would take what lies between two for a formula."""
     return printable(text).replace("$", r"\$")
 
 
@@ -60,7 +60,7 @@ def shade_envelope(axes: "Axes", x: np.ndarray, limit: np.ndarray, middle: np.nd
 
 
 def plot_error(axes: "Axes", result: Result, envelope: bool = True) -> None:
-    """The error, with its largest marked if it stays inside its envelope, and x₀ if it does not."""
+    """Plot the error, with its largest marked if it stays inside its envelope, and x₀ if it does not."""
     curve = error_curve(result)
     assert result.design
     spec = result.design.spec
@@ -93,8 +93,8 @@ def plot_error(axes: "Axes", result: Result, envelope: bool = True) -> None:
 
 
 def plot_curves(axes: "Axes", results: Sequence[Result], labels: Sequence[str] = ()) -> None:
-    """Several designs' errors, as shares of the envelope. The labels are by default the chains' names."""
-    for i, (result, label) in enumerate(zip(results, labels or [each.chain for each in results], strict=True)):
+    """Plot several designs' errors, as shares of the envelope. The labels are by default the chains' names."""
+    for i, (result, label) in enumerate(zip(results, labels or [result.chain for result in results], strict=True)):
         curve = error_curve(result, 241)
         axes.plot(curve.x, curve.share, label=_plain(label), **_style(i))
     low, high = axes.get_ylim()
@@ -128,7 +128,7 @@ def plot_density(axes: "Axes", scatter: "Scatter") -> None:
     else:
         assert scatter.band
         limit, middle = (
-            np.interp(scatter.x or 0, scatter.band.x, each) for each in (scatter.band.limit, scatter.band.middle)
+            np.interp(scatter.x or 0, scatter.band.x, edge) for edge in (scatter.band.limit, scatter.band.middle)
         )
         limits, name = [middle - limit, middle + limit], f"error at x = {position(scatter.subject.spec, scatter.x)}"
     for i, end in enumerate(end for end in limits if abs(end - scatter.mean) <= 10 * scatter.std):
@@ -164,14 +164,17 @@ def plot_front(axes: "Axes", spec: Spec, criterion: str, points: "Sequence[Point
 
 
 def _cut_spikes(axes: "Axes", curves: np.ndarray) -> None:
-    """Near a dead point a force grows without bound, and would flatten the rest of the plot."""
+    """Limit the vertical axis.
+
+    Near a dead point a force grows without bound, and would flatten the rest of the plot.
+    """
     room = 10 * np.quantile(np.nan_to_num(np.abs(curves)).max(axis=0), 0.9, method="lower")
     if 0 < room < np.nan_to_num(np.abs(curves)).max():
         axes.set_ylim(max(-room, min(0, np.nanmin(curves))), min(room, max(0, np.nanmax(curves))))
 
 
 def plot_forces(axes: "Axes", forces: "Forces", part: str = "force") -> None:
-    """`part` is the joints' "force", their "std", or the "drive"."""
+    """Plot the forces along the range. `part` is the joints' "force", their "std", or the "drive"."""
     forces = shown_forces(forces)
     shown = [forces.drive] if part == "drive" else forces.joints
     for i, joint in enumerate(shown):

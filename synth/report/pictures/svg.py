@@ -1,4 +1,4 @@
-"""The few SVG elements that the drawings use."""
+"""This module gives the few SVG elements that the drawings use."""
 
 from collections.abc import Sequence
 from html import escape
@@ -13,7 +13,7 @@ INK, FAINT = "#1a202c", "#5b6572"
 TYPEFACE = 'font-family="Helvetica, Arial, sans-serif"'
 BOLD = 'font-weight="bold"'
 LEADING = 1.2
-"""From one line of text to the next, over the height of the type."""
+"""Lines of text are this far apart, over the height of the type."""
 
 
 def number(value: float, decimals: int = 1) -> str:
@@ -21,14 +21,14 @@ def number(value: float, decimals: int = 1) -> str:
 
 
 def point_list(points: Array, decimals: int = 1) -> str:
-    """Without those that repeat the one before."""
+    """Format points for SVG, without those that repeat the one before."""
     rounded = points.round(decimals) + 0.0
     fresh = np.concatenate([[True], np.diff(rounded, axis=0).any(axis=1)])
     return " ".join(f"{x:.10g},{y:.10g}" for x, y in rounded[fresh].tolist())
 
 
 def strokes(lines: Sequence[Array] | Array, attributes: str = "", decimals: int = 1) -> str:
-    """Any number of open lines, as one element."""
+    """Return any number of open lines, as one element."""
     path = "".join(f"M{point_list(line, decimals)}" for line in lines)
     return f'<path d="{path}" {attributes}/>'
 
@@ -42,7 +42,10 @@ def circle(centre: Array, radius: float, attributes: str) -> str:
 
 
 def text(lines: Sequence[str], at: Array, attributes: str = "", turn: float = 0.0, decimals: int = 1) -> str:
-    """Its middle is level with `at`, whatever size of type a page gives it. Only its first line can be bold."""
+    """Return a text element.
+
+    Its middle is level with `at`, whatever size of type a page gives it. Only its first line can be bold.
+    """
     first, *others = (escape(printable(line)) for line in lines)
     body = f'<tspan dy="{0.35 - LEADING * len(others) / 2:.2f}em">{first}</tspan>'
     body += "".join(f'<tspan x="0" dy="{LEADING}em" font-weight="normal">{line}</tspan>' for line in others)
@@ -51,15 +54,15 @@ def text(lines: Sequence[str], at: Array, attributes: str = "", turn: float = 0.
 
 
 def picture(title: str, corners: Array, body: str, attributes: str = "") -> str:
-    """Between its top left and bottom right corners."""
-    box = " ".join(number(each, 2) for each in (*corners[0], *(corners[1] - corners[0])))
+    """Return an SVG picture that spans these top left and bottom right corners."""
+    box = " ".join(number(coordinate, 2) for coordinate in (*corners[0], *(corners[1] - corners[0])))
     pen = 'fill="none" stroke-linecap="round" stroke-linejoin="round" text-anchor="middle"'
     head = f'<svg role="img" viewBox="{box}" {attributes} {TYPEFACE} {pen}>'
     return f"{head}<title>{escape(printable(title))}</title>{body}</svg>"
 
 
 def standalone(svg: str, what: str) -> str:
-    """A picture as a file of its own, on white, which also makes it legible on a dark page."""
+    """Return a picture as a file of its own, on white, which also makes it legible on a dark page."""
     head, _, body = svg.partition(">")
     x, y, width, height = head.partition('viewBox="')[2].partition('"')[0].split()
     paper = f'<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="#fff"/>'
