@@ -1,1 +1,4 @@
-"""Results in, text and files out. From the bottom up: words, exports, pictures, pages, saving."""
+"""This package turns results into text and files.
+
+Its layers, from the bottom up, are words, exports, pictures, pages and saving.
+"""

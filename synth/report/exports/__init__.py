@@ -1,1 +1,1 @@
-"""Results as data: the columns of CSV files, and design and study files."""
+"""This package gives results as data: the columns of CSV files, and design and study files."""

@@ -1,4 +1,4 @@
-"""A unit's record, a batch's summary and a blank test sheet, as the columns of tables."""
+"""This module gives a unit's record, a batch's summary and a blank test sheet, as the columns of tables."""
 
 from synth.calibration.batch import Batch
 from synth.calibration.result import Calibration

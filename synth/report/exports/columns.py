@@ -1,4 +1,4 @@
-"""Results as columns, for a CSV file or a DataFrame."""
+"""This module gives results as columns, for a CSV file or a DataFrame."""
 
 import csv
 import io
@@ -33,28 +33,28 @@ def result_columns(rows: Sequence[Result]) -> list[Column]:
     def columns(**units: str) -> list[Column]:
         return [Column(name, unit, [entry[name] for entry in entries]) for name, unit in units.items()]
 
-    found = columns(rank="", chain="", passes="", usable="", utilisation="", best_utilisation="")
+    table = columns(rank="", chain="", passes="", usable="", utilisation="", best_utilisation="")
     if any(row.pf is not None for row in rows):
-        found += columns(built_utilisation="", pf="", pf_is_bound="")
-    found += columns(max_error=error_unit, x_m=x_unit, x0=x_unit, pressure_angle="deg")
-    found += dimension_columns(rows)
+        table += columns(built_utilisation="", pf="", pf_is_bound="")
+    table += columns(max_error=error_unit, x_m=x_unit, x0=x_unit, pressure_angle="deg")
+    table += dimension_columns(rows)
     if any(row.pointer_offset for row in rows):
-        found += columns(pointer_offset=next(row.design.spec.output_unit for row in rows if row.design))
-    found += columns(same_as="", equioscillates="")
+        table += columns(pointer_offset=next(row.design.spec.output_unit for row in rows if row.design))
+    table += columns(same_as="", equioscillates="")
     lists = ("active_limits", "reasons", "warnings")
-    found += [Column(name, "", ["; ".join(entry[name]) for entry in entries]) for name in lists]
+    table += [Column(name, "", ["; ".join(entry[name]) for entry in entries]) for name in lists]
     starts, ends = zip(*(row.usable_range or (None, None) for row in rows), strict=True)
-    found += [Column("usable_from", x_unit, starts), Column("usable_to", x_unit, ends)]
+    table += [Column("usable_from", x_unit, starts), Column("usable_to", x_unit, ends)]
     if rows[0].method not in (None, "search"):
-        found += columns(search_utilisation="", search_max_error=error_unit)
-    found += columns(restarts="", restarts_agreed="")
+        table += columns(search_utilisation="", search_max_error=error_unit)
+    table += columns(restarts="", restarts_agreed="")
     if any(entry["stroke"] is not None for entry in entries):
-        found += columns(stroke="mm")
-    return found + columns(tolerance_untrimmed="mm", tolerance_trimmed="mm")
+        table += columns(stroke="mm")
+    return table + columns(tolerance_untrimmed="mm", tolerance_trimmed="mm")
 
 
 def criterion_column(spec: Spec, criterion: str) -> tuple[str, str]:
-    """The name and the unit of what a front trades the error for."""
+    """Return the name and the unit of what a front trades the error for."""
     return {
         "size": ("greatest_arm", "mm"),
         "pressure-angle": ("pressure_angle", "deg"),
@@ -99,26 +99,26 @@ def graduation_columns(result: Result) -> list[Column]:
 
 
 def dimension_columns(rows: Sequence[Result]) -> list[Column]:
-    """A column for each dimension, named with its stage's number, as in r2."""
+    """Return a column for each dimension, named with its stage's number, as in r2."""
     cells: dict[tuple[int, bool, str, str], dict[int, float]] = {}
     for i, row in enumerate(rows):
         for number, stage in enumerate(row.stages, 1):
             entry = stage.to_dict()
             values = [
-                (each.name, UNIT_NAMES[each.kind], entry["dimensions"][each.name])
-                for each in stage.mechanism.dimensions
+                (dimension.name, UNIT_NAMES[dimension.kind], entry["dimensions"][dimension.name])
+                for dimension in stage.mechanism.dimensions
             ]
             values += [(name, unit, entry[name]) for name, unit in (("start", "deg"), ("branch", "")) if name in entry]
             for name, unit, value in values:
                 cells.setdefault((number, name in ("start", "branch"), name, unit), {})[i] = value
     return [
-        Column(numbered(name, number), unit, [found.get(i) for i in range(len(rows))])
-        for (number, _, name, unit), found in sorted(cells.items(), key=lambda item: item[0][:2])
+        Column(numbered(name, number), unit, [values.get(i) for i in range(len(rows))])
+        for (number, _, name, unit), values in sorted(cells.items(), key=lambda item: item[0][:2])
     ]
 
 
 def frame(columns: Sequence[Column]) -> "pd.DataFrame":
-    """The columns under their plain names. Their units are in `attrs["units"]`."""
+    """Return the columns under their plain names. Their units are in `attrs["units"]`."""
     import pandas as pd
 
     table = pd.DataFrame({column.name: list(column.values) for column in columns})
@@ -148,11 +148,11 @@ def _cell(value: Any) -> Any:
 
 def mechanism_columns(mechanisms: Sequence[Mechanism]) -> list[Column]:
     return [
-        Column("name", "", [each.name for each in mechanisms]),
-        Column("title", "", [each.title for each in mechanisms]),
-        Column("takes", "", [each.takes for each in mechanisms]),
-        Column("dimensions", "", [", ".join(d.name for d in each.dimensions) for each in mechanisms]),
-        Column("arms", "", [", ".join(each.arms) for each in mechanisms]),
-        Column("reconstructed", "", [each.reconstructed for each in mechanisms]),
-        Column("gives", "", [each.gives for each in mechanisms]),
+        Column("name", "", [mechanism.name for mechanism in mechanisms]),
+        Column("title", "", [mechanism.title for mechanism in mechanisms]),
+        Column("takes", "", [mechanism.takes for mechanism in mechanisms]),
+        Column("dimensions", "", [", ".join(d.name for d in mechanism.dimensions) for mechanism in mechanisms]),
+        Column("arms", "", [", ".join(mechanism.arms) for mechanism in mechanisms]),
+        Column("reconstructed", "", [mechanism.reconstructed for mechanism in mechanisms]),
+        Column("gives", "", [mechanism.gives for mechanism in mechanisms]),
     ]

@@ -1,4 +1,4 @@
-"""Design files, laid out as a person would write them."""
+"""This module gives design files, laid out as a person would write them."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -16,7 +16,7 @@ MARK = "# Written by synth"
 
 
 def design_text(design: Design, inches: bool = False) -> str:
-    """The spec and the stages at full precision, since rounding can cut a widest-range design short."""
+    """Return the spec and the stages at full precision, since rounding can cut a widest-range design short."""
     stages = stage_tables(design, inches)
     document = spec_document(design.spec)
     if design.spec.production.adjust:
@@ -25,7 +25,10 @@ def design_text(design: Design, inches: bool = False) -> str:
 
 
 def _with_own_adjusters(production: Mapping[str, Any], design: Design) -> dict[str, Any]:
-    """A spec may name adjusters for other chains, but a design may not."""
+    """Return the production table with this design's adjusters only.
+
+    A spec may name adjusters for other chains, but a design may not.
+    """
     spec, own = design.spec, dimension_names(design.mechanisms)
     if all(name in own for name in spec.production.adjust):
         return dict(production)
@@ -69,7 +72,7 @@ def _stage(stage: Stage, production: Production, inches: bool) -> dict[str, Any]
     units = stage.mechanism.units
     if stage.tolerances:
         entries["tolerance"] = {
-            name: _tolerance(each, units[name], production, inches) for name, each in stage.tolerances.items()
+            name: _tolerance(tolerance, units[name], production, inches) for name, tolerance in stage.tolerances.items()
         }
     if stage.clearances:
         entries["clearance"] = {name: _written(value, "mm", inches) for name, value in stage.clearances.items()}

@@ -1,4 +1,4 @@
-"""The columns of a tolerance analysis, an allocation and the joint forces."""
+"""This module gives the columns of a tolerance analysis, an allocation and the joint forces."""
 
 from typing import TYPE_CHECKING
 
@@ -59,14 +59,14 @@ def allocation_columns(allocation: "Allocation") -> list[Column]:
 def force_columns(forces: "Forces") -> list[Column]:
     columns = [Column("position", forces.design.spec.unit, forces.positions.tolist())]
     for joint in (*forces.joints, forces.drive):
-        found = {"": joint.force, " mean": joint.mean, " std": joint.std}
+        series = {"": joint.force, " mean": joint.mean, " std": joint.std}
         if joint.taylor and joint.monte_carlo:
-            found |= {" monte-carlo mean": joint.monte_carlo.mean, " monte-carlo std": joint.monte_carlo.std}
+            series |= {" monte-carlo mean": joint.monte_carlo.mean, " monte-carlo std": joint.monte_carlo.std}
         if joint.components is not None:
-            found |= {
+            series |= {
                 f" {axis}": row for axis, row in zip("xyz", joint.components, strict=True) if axis != "z" or row.any()
             }
-        columns += [Column(joint.name + suffix, joint.unit, values.tolist()) for suffix, values in found.items()]
+        columns += [Column(joint.name + suffix, joint.unit, values.tolist()) for suffix, values in series.items()]
         if joint.spread.exceedance is not None and joint is not forces.drive:
             columns.append(Column(f"{joint.name} exceedance", "", joint.spread.exceedance.tolist()))
     return columns

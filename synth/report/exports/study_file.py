@@ -1,4 +1,4 @@
-"""Study files, written again with their variables as they now are."""
+"""This module gives study files, written again with their variables as they now are."""
 
 import math
 from dataclasses import replace

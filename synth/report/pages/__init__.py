@@ -1,1 +1,1 @@
-"""report.html, put together from sections."""
+"""This package puts report.html together from sections."""

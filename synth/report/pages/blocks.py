@@ -1,4 +1,4 @@
-"""The parts that a page or a notebook cell is put together from."""
+"""This module gives the parts that a page or a notebook cell is put together from."""
 
 import io
 import re
@@ -31,7 +31,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Motion:
-    """The views of an instrument, and what the slider does to them."""
+    """This class holds the views of an instrument, and what the slider does to them."""
 
     views: Sequence[Picture]
     tracks: Sequence[Sequence[str]]
@@ -53,7 +53,7 @@ class Section:
 
 
 def picture(plot: Callable[["Axes"], None], caption: str) -> Picture:
-    """A plot as inline SVG, in which text stays text. The same plot gives the same bytes."""
+    """Return a plot as inline SVG, in which text stays text. The same plot gives the same bytes."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": caption, "font.size": 10, "axes.formatter.limits": (-6, 6)}
     stream = io.StringIO()
     with svg_figure((5.2, 3.4), settings) as sheet:

@@ -1,4 +1,4 @@
-"""The test record of one unit, and the summary of a batch."""
+"""This module gives the test record of one unit, and the summary of a batch."""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,4 @@
-"""The parts of a page that show the instrument and its dial."""
+"""This module gives the parts of a page that show the instrument and its dial."""
 
 import math
 
@@ -21,28 +21,28 @@ from synth.report.words.own_units import error_size
 from synth.report.words.results import result_words
 
 _PAPER = np.array([175.0, 225.0])
-"""The room for a dial on A4 or on Letter, in mm."""
+"""This is the room for a dial on A4 or on Letter, in mm."""
 _REDUCTIONS = (1, 2, 5, 10, 20, 50, 100)
 
 
 def drawn_sections(result: Result, title: str) -> list[Section]:
-    """The moving drawing, how to make it, and the dial, all from one assembly."""
+    """Return the moving drawing, how to make it, and the dial, all from one assembly."""
     assembly = assembly_of(result)
     return [_moving_section(result, assembly, title), *making_sections(result, assembly), *_dial_sections(assembly)]
 
 
 def build_section(result: Result, title: str) -> Section:
-    """The moving drawing alone."""
+    """Return the moving drawing alone."""
     return _moving_section(result, assembly_of(result), title)
 
 
 def design_section(design: Design) -> Section:
-    """The mechanism alone, for a result that is not about its error."""
+    """Return the mechanism alone, for a result that is not about its error."""
     return _mechanism_section(design, assemble(design))
 
 
 def mechanism_and_making(result: Result) -> list[Section]:
-    """The mechanism alone and how to make it, from one assembly."""
+    """Return the mechanism alone and how to make it, from one assembly."""
     assert result.design
     assembly = assemble(result.design)
     return [_mechanism_section(result.design, assembly), *making_sections(result, assembly)]
@@ -68,7 +68,7 @@ def _readings(result: Result, x: Array) -> list[str]:
     verb, form = ("turned", ".2f") if spec.gives == "angle" else ("moved", ".4f")
     # The pointer's motion counts up the dial, unless the spec prescribes the output with its sign.
     gain = spec.gear * (-1 if result.sense == "falling" and not spec.outright else 1)
-    moves = (result_words.output_size(spec, each, form) for each in gain * pose(result.design, x).output + 0.0)
+    moves = (result_words.output_size(spec, motion, form) for motion in gain * pose(result.design, x).output + 0.0)
     readings = [f"x = {position(spec, at, spec.unit)}, {verb} {move}" for at, move in zip(x, moves, strict=True)]
     if not result.sense:
         return readings
@@ -78,7 +78,7 @@ def _readings(result: Result, x: Array) -> list[str]:
 
 
 def _key(assembly: Assembly) -> list[tuple[str, str]]:
-    """What the drawing leaves to words."""
+    """Return what the drawing leaves to words."""
     spec, gear, x = assembly.design.spec, assembly.gear, assembly.x
     zero, unit = position(spec, spec.zero, spec.unit), "inches" if spec.inches else "mm"
     drawn = f"at x = {zero}, with lengths in {unit}. Letters name the fixed pivots."
@@ -108,7 +108,9 @@ def _dial_sections(assembly: Assembly | None) -> list[Section]:
         return []
     spec, dial = assembly.design.spec, assembly.indicator.dial
     svg, size = full_size(spec, dial)
-    reduction = next((each for each in _REDUCTIONS if (size / each <= _PAPER).all()), math.ceil((size / _PAPER).max()))
+    reduction = next(
+        (reduction for reduction in _REDUCTIONS if (size / reduction <= _PAPER).all()), math.ceil((size / _PAPER).max())
+    )
     text = "It is full size when printed at 100 %: check that on the bar."
     if reduction > 1:
         text = f"It is too large for a page, and prints at 1 : {reduction}."

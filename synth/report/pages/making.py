@@ -1,4 +1,4 @@
-"""The part of a page that a workshop makes the instrument from."""
+"""This module gives the part of a page that a workshop makes the instrument from."""
 
 from dataclasses import replace
 
@@ -21,9 +21,9 @@ from synth.report.words.making.assembly_steps import assembly_steps
 from synth.report.words.making.making_words import caution, dimension_rows
 
 _LETTERS_IN_A_PART = 26
-"""So that a part with its dimensions about fills the width of a phone."""
+"""This many letters fit across a part, so that with its dimensions it about fills the width of a phone."""
 _MOST_ENLARGED = 1.6
-"""A small part's scale over the largest one's."""
+"""A small part is drawn at no more than this many times the largest one's scale."""
 
 
 def making_sections(result: Result, assembly: Assembly | None) -> list[Section]:
@@ -48,8 +48,8 @@ def making_sections(result: Result, assembly: Assembly | None) -> list[Section]:
 
 
 def _pictures(parts: list[Part]) -> list[Picture]:
-    """Of those that have a size to be made to. A lever's side view shows none, and is left to the DXF."""
-    parts = [_abridged(part) for part in parts if not all(each.size.reference for each in part.measures)]
+    """Draw the parts that have a size to be made to. A lever's side view shows none, and is left to the DXF."""
+    parts = [_abridged(part) for part in parts if not all(measure.size.reference for measure in part.measures)]
     sizes = [max(np.ptp(view.project(_points(part)), axis=0).max() for view in part.views) for part in parts]
     pictures = []
     for part, size in zip(parts, sizes, strict=True):
@@ -62,7 +62,7 @@ def _pictures(parts: list[Part]) -> list[Picture]:
 def _abridged(part: Part) -> Part:
     if part.neighbours:
         return part
-    kept = [each for each in part.measures if each.is_true_in(part.views[0]) or not each.size.reference]
+    kept = [measure for measure in part.measures if measure.is_true_in(part.views[0]) or not measure.size.reference]
     return replace(part, views=part.views[:1], measures=kept)
 
 

@@ -1,4 +1,6 @@
-"""report.html: one file that works offline, leads with the verdict, and ends with what reproduces it."""
+"""This module gives report.html: one file that works offline, leads with the verdict, and ends with what
+reproduces it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,7 +54,7 @@ def whole_page(
     remarks: Sequence[str] = (),
     legend: Legend | None = None,
 ) -> str:
-    """With a verdict on `built` units, the first is that on the nominal design."""
+    """Return the HTML of a report. If there is a verdict on `built` units, `verdict` is that on the nominal design."""
     if isinstance(subject, Study):
         name, about, text = subject.name, "Tolerance study", study_text(subject)
     else:
@@ -86,7 +88,7 @@ def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
     theory = supplement.theory
     if result.design is None:
         return []
-    found = [
+    page_sections = [
         *instrument.drawn_sections(result, "What to build" if result.passes else "The mechanism"),
         sections.error_section(result),
     ]
@@ -96,7 +98,7 @@ def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
         found.append(working_section(theory.working))
     if scatter := supplement.scatter:
         # The verdict's own pf stands above. A second one, from other samples, could contradict it.
-        found.append(sections.scatter_section(scatter, with_yield=False))
+        page_sections.append(sections.scatter_section(scatter, with_yield=False))
     if theory and theory.method == "search" and not result_words.is_exact(theory):
         found.append(sections.methods_section(theory, supplement.analytical))
     return found
@@ -149,7 +151,7 @@ def result_page(
 
 
 def _as_built_page(scatter: "Scatter", built: Headline, body: list[Section], command: str) -> str:
-    """Of a study or, with its nominal verdict and its mechanism, of a design."""
+    """Return the page of a study or, with its nominal verdict and its mechanism, of a design."""
     design = scatter.subject
     if not isinstance(design, Design):
         return whole_page(design, *built, body, command)

@@ -1,4 +1,4 @@
-"""What a report says about each kind of result."""
+"""This module gives what a report says about each kind of result."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -44,14 +44,16 @@ def methods_section(result: Result, analytical: Sequence[Result]) -> Section:
     rows = [
         [
             name,
-            utilisation(each.utilisation),
-            result_words.largest_error(design.spec, each),
-            result_words.usable_end(each),
-            _outcome(each),
+            utilisation(compared.utilisation),
+            result_words.largest_error(design.spec, compared),
+            result_words.usable_end(compared),
+            _outcome(compared),
         ]
-        for name, each in zip(names, results, strict=True)
+        for name, compared in zip(names, results, strict=True)
     ]
-    drawn, labels = zip(*((each, name) for each, name in zip(results, names, strict=True) if each.design), strict=True)
+    drawn, labels = zip(
+        *((compared, name) for compared, name in zip(results, names, strict=True) if compared.design), strict=True
+    )
     caption = "Each method's error, as a share of what is allowed."
     text = f"Each method's design of {result.chain}, with its true error. A coefficient match ignores the higher terms."
     if design.spec.production.scatters and (result.best_utilisation or 0) <= 1:
@@ -82,10 +84,10 @@ def _outcome(result: Result) -> str:
 
 
 def leaders(rows: Sequence[Result]) -> list[Result]:
-    """The best few, without those that repeat another's curve."""
+    """Return the best few, without those that repeat another's curve."""
     chosen: list[Result] = []
     for row in rows:
-        if row.design and len(chosen) < _LEADERS and row.same_as not in [each.chain for each in chosen]:
+        if row.design and len(chosen) < _LEADERS and row.same_as not in [leader.chain for leader in chosen]:
             chosen.append(row)
     return chosen
 

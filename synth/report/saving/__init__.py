@@ -1,1 +1,1 @@
-"""What each command writes, and how it does so without losing a user's file."""
+"""This package writes each command's files, without losing any of the user's."""

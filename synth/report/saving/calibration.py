@@ -1,4 +1,4 @@
-"""What calibrate leaves in its output folder."""
+"""This module tells what calibrate leaves in its output folder."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

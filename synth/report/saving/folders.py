@@ -1,4 +1,4 @@
-"""What each command leaves in its output folder.
+"""This module tells what each command leaves in its output folder.
 
 `command` is the command line that report.html gives to reproduce the result. With None there is no page.
 """
@@ -74,7 +74,7 @@ def check_ranking_folder(folder: Path, spec: Spec, chains: Collection[str], page
         ADVISED,
         *[PAGE] * page,
         *[DRAWING, DIAL] * dxf,
-        *(f"designs/{each}.toml" for each in chains),
+        *(f"designs/{chain}.toml" for chain in chains),
     ]
     check_targets([folder / name for name in names], spec.source.inputs)
 
@@ -138,7 +138,10 @@ def save_result(
 
 
 def _drawings(result: Result, proposed: bool = False, after_a_search: bool = True) -> dict[str, str]:
-    """A design that cannot be drawn is refused only where no search would be lost by that."""
+    """Return the drawings' texts by file name.
+
+    A design that cannot be drawn is refused only where no search would be lost by that.
+    """
     require_ezdxf()
     texts = {}
     for name, draw in ((DRAWING, partial(dxf_text, result, proposed)), (DIAL, partial(dial_svg, result))):

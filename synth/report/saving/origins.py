@@ -1,4 +1,4 @@
-"""Tells whether two runs are about one design, although it was saved or renamed in between."""
+"""This module tells whether two runs are about one design, although it was saved or renamed in between."""
 
 import json
 

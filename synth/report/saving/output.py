@@ -1,4 +1,4 @@
-"""Changes files on the disk: all together or not at all, and never over a file that was read."""
+"""This module changes files on the disk all together or not at all, and never over a file that was read."""
 
 import logging
 import os
@@ -50,7 +50,7 @@ def check_targets(paths: Iterable[Path], inputs: Iterable[str]) -> None:
 
 
 def write_files(files: Mapping[Path, str], inputs: Iterable[str]) -> list[Path]:
-    """For files that are the user's from the start, and so are in no record."""
+    """Write files that are the user's from the start, and so are in no record."""
     check_targets(files, inputs)
     apply(Changes(files, aside=list(files)))
     return list(files)
@@ -125,7 +125,7 @@ def _set_aside(path: Path, undo: ExitStack) -> Path:
 
 
 def _reserve_beside(path: Path) -> Path:
-    """Makes an empty file under the first free name, which nobody else can then take."""
+    """Make an empty file under the first free name, which nobody else can then take."""
     numbers = count(1)
     while True:
         name = path.with_name(f"{path.stem}.kept-{next(numbers)}{path.suffix}")
@@ -136,7 +136,10 @@ def _reserve_beside(path: Path) -> Path:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Runs that share a folder take turns, where the system can lock one. The folder is made if need be."""
+    """Lock a folder.
+
+    Runs that share a folder take turns, where the system can lock one. The folder is made if need be.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -163,7 +166,7 @@ def _unwritable(error: Exception, path: Path | None = None) -> InputError:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Holds Ctrl-C back for the moment in which the new files replace the old."""
+    """Hold Ctrl-C back for the moment in which the new files replace the old."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,4 +1,5 @@
-"""The record by which a run tells its own files from the user's: a digest of each file written, kept in its folder.
+"""This module gives the record by which a run tells its own files from the user's: a digest of each file written, kept
+in its folder.
 
 A file is synth's own only while it has the name and the bytes that the record gives. A record that is lost or damaged
 claims nothing, so it can cost a few needless copies but never a file.
@@ -16,15 +17,15 @@ RECORD = ".synth-record.json"
 
 @dataclass(frozen=True)
 class Origin:
-    """The run that wrote a file."""
+    """This class holds the run that wrote a file."""
 
     command: str
     design: str = ""
-    """A digest of the spec, the dimensions and the tolerances. It is empty if the run settles no one design."""
+    """This is a digest of the spec, the dimensions and the tolerances. It is empty if the run settles no one design."""
     sheet: str = ""
-    """The name of the test sheet, without its suffix."""
+    """This is the name of the test sheet, without its suffix."""
     readings: str = ""
-    """A digest of the test sheet's readings."""
+    """This is a digest of the test sheet's readings."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,10 @@ def digest(text: str) -> str:
 
 
 def holds(path: Path, expected: str) -> bool:
-    """Whether this is a plain file with that digest. A link, or a file that was made read-only, is the user's doing."""
+    """Tell whether this is a plain file with that digest.
+
+    A link, or a file that was made read-only, is the user's doing.
+    """
     try:
         mode = path.lstat().st_mode
         if not (stat.S_ISREG(mode) and mode & stat.S_IWUSR):
@@ -50,7 +54,7 @@ def holds(path: Path, expected: str) -> bool:
 
 
 def own_files(folder: Path) -> dict[str, Entry]:
-    """The recorded files that are still as they were written, by their names within the folder."""
+    """Return the recorded files that are still as they were written, by their names within the folder."""
     return {name: entry for name, entry in _read(folder / RECORD).items() if holds(folder / name, entry.digest)}
 
 

@@ -1,4 +1,4 @@
-"""What becomes of the files that earlier runs left in an output folder.
+"""This module tells what becomes of the files that earlier runs left in an output folder.
 
 A run removes its own command's earlier output and the drawings of any other design, and nothing else. Even these go
 only while the record shows them to be synth's own and unchanged. Any other file that is in the way is renamed, and so
@@ -22,7 +22,9 @@ PAGE, DRAWING, DIAL, GRADUATION = "report.html", "mechanism.dxf", "dial.svg", "g
 _DRAWINGS = (DRAWING, DIAL, GRADUATION)
 """Parts are made from these, so none may stay beside another design."""
 _SIGNS = (MARK.removeprefix("# "), "variable,tolerance,unit,grade,held,", ",nominal (")
-"""What the head of a file holds if it began as synth's: the mark, or the header of tolerances.csv or band.csv."""
+"""The head of a file that began as synth's holds one of these: the mark, or the header of tolerances.csv or
+band.csv.
+"""
 
 
 def save_run(
@@ -66,7 +68,9 @@ def save_file(path: Path, text: str, inputs: Sequence[str]) -> Path:
 def _writing(
     folder: Path, texts: Mapping[str, str], origin: Origin, own: Collection[str], kept: Mapping[str, Entry]
 ) -> Changes:
-    """The new files and their record, with whatever is in their way set aside unless it has the very same bytes."""
+    """Return the new files and their record, with whatever is in their way set aside unless it has the very
+    same bytes.
+    """
     entries = {name: Entry(digest(text), origin) for name, text in texts.items()}
     foreign = [name for name, entry in entries.items() if name not in own and not holds(folder / name, entry.digest)]
     files = {**texts, RECORD: record_text({**kept, **entries})}
@@ -105,7 +109,10 @@ def _is_outdated(name: str, earlier: Origin, latest: Origin) -> bool:
 
 
 def _looks_like_output(path: Path, inputs: Sequence[str]) -> bool:
-    """An edited file, or one that is in no record, may be taken for this run's but must not be removed."""
+    """Tell whether a file seems to be one that synth wrote.
+
+    An edited file, or one that is in no record, may be taken for this run's but must not be removed.
+    """
     try:
         if not path.is_file() or is_input(path, inputs):
             return False
@@ -117,5 +124,5 @@ def _looks_like_output(path: Path, inputs: Sequence[str]) -> bool:
 
 
 def _word(command: str) -> str:
-    """A damaged record must not be able to name a path."""
+    """Return a recorded command as a plain word, since a damaged record must not be able to name a path."""
     return command if command.isalpha() else "earlier"
