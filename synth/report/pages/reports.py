@@ -95,13 +95,13 @@ def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
     if theory and theory.working:
         from synth.report.pages.working import working_section
 
-        found.append(working_section(theory.working))
+        page_sections.append(working_section(theory.working))
     if scatter := supplement.scatter:
         # The verdict's own pf stands above. A second one, from other samples, could contradict it.
         page_sections.append(sections.scatter_section(scatter, with_yield=False))
     if theory and theory.method == "search" and not result_words.is_exact(theory):
-        found.append(sections.methods_section(theory, supplement.analytical))
-    return found
+        page_sections.append(sections.methods_section(theory, supplement.analytical))
+    return page_sections
 
 
 def _remedy_sections(spec: Spec, remedies: Remedies) -> list[Section]:
