@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from synth.report.pictures.ink_map import InkMap
+from synth.report.labelling.ink_map import InkMap
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from synth.report.drafting.linework.board import CAPITAL
 from synth.report.drafting.linework.entities import LAYERS, Circle, Dimension, Entity, Line, Text
 from synth.report.drafting.sheet import Sheet, sheet_of
 from synth.report.exports.design_file import MARK
-from synth.report.pictures.labels import ARROW
-from synth.report.pictures.placer import GAP
+from synth.report.labelling.labels import ARROW
+from synth.report.labelling.placer import GAP
 from synth.report.words.callouts import plain_number
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ from synth.report.assembly.indicator import Indicator
 from synth.report.assembly.stock import round_up
 from synth.report.assembly.vectors import Z
 from synth.report.assembly.views import View
+from synth.report.labelling.labels import Labels
 from synth.report.pictures import svg
-from synth.report.pictures.labels import Labels
 from synth.report.pictures.lettering import text_width
 from synth.report.words.formats import length
 

@@ -15,7 +15,7 @@ from synth.report.assembly.views import FRONT, View, pictorial
 from synth.report.illustration.annotations import Annotation, annotations
 from synth.report.illustration.painting import Tracks
 from synth.report.illustration.view_picture import ViewPicture
-from synth.report.pictures import placer
+from synth.report.labelling import placer
 from synth.report.words.making import instrument_words
 
 PHONE = 460

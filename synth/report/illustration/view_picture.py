@@ -14,8 +14,9 @@ from synth.report.assembly.views import View
 from synth.report.illustration.annotations import Annotation
 from synth.report.illustration.dial_drawing import dial_in_view
 from synth.report.illustration.painting import CENTRE_LINE, HATCH, Tracks, end_positions, paint
-from synth.report.pictures import placer, svg
-from synth.report.pictures.labels import LETTER, Label, Labels, half_size
+from synth.report.labelling import placer
+from synth.report.labelling.labels import LETTER, Label, Labels, half_size
+from synth.report.pictures import svg
 
 _MARGIN = 6
 _CLEAR = 14

@@ -20,8 +20,8 @@ from synth.report.drafting.linework.entities import (
     extents,
     paragraph,
 )
-from synth.report.pictures import placer
-from synth.report.pictures.labels import LETTER, Labels
+from synth.report.labelling import placer
+from synth.report.labelling.labels import LETTER, Labels
 
 CAPITAL = LETTER / TYPE_SIZE
 """A capital letter is this high in the placer's units."""

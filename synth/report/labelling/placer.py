@@ -10,7 +10,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import plane_arc, quarter_turn, unit
-from synth.report.pictures.labels import LEVEL, Labels
+from synth.report.labelling.labels import LEVEL, Labels
 
 _OFFSETS = np.outer(np.arange(20, 180, 8), [1, -1]).ravel()
 _AROUND = plane_arc(1.0, np.linspace(0, 2 * np.pi, 24, endpoint=False))

@@ -8,8 +8,8 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.report.assembly.vectors import bounds
+from synth.report.labelling.ink_map import InkMap
 from synth.report.pictures import svg
-from synth.report.pictures.ink_map import InkMap
 from synth.report.pictures.lettering import text_width
 
 LETTER = 14

@@ -1,0 +1,1 @@
+"""This package places the dimensions and notes of the page's drawing and of the workshop's."""
