@@ -6,11 +6,11 @@ import numpy as np
 
 from synth.formula.expression import Array, Program
 from synth.formula.jets import Jet
+from synth.model.balance import balance
 from synth.model.built.built_unit import as_built
 from synth.model.design import Design
+from synth.model.kinematics.vectors import norm
 from synth.scatter.laws import JointLaw
-from synth.statics.balance import balance
-from synth.statics.vectors import norm
 
 _MM_PER_M = 1000
 

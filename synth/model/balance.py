@@ -13,7 +13,7 @@ from synth.formula.expression import ZERO, Node, as_node, substitute, variable
 from synth.model.design import Design
 from synth.model.kinematics.geometry import Geometry, Link, PointForce, Vector
 from synth.model.kinematics.mechanism import Mechanism
-from synth.statics.vectors import Z_AXIS, ZERO_VECTOR, cross, dot, minus, plus, substituted, times, unit
+from synth.model.kinematics.vectors import Z_AXIS, ZERO_VECTOR, cross, dot, minus, plus, substituted, times, unit
 
 _LOAD = "_load"
 """The variable for the torque or the thrust on a stage's output."""
