@@ -124,16 +124,20 @@ def as_node(value: Node | float) -> Node:
     return value if isinstance(value, Node) else constant(value)
 
 
-ZERO, ONE = constant(0), constant(1)
+ZERO, ONE, _MINUS_ONE = constant(0), constant(1), constant(-1)
 
 
 def call(op: str, *operands: Node | float) -> Node:
     """Apply an operation, with constants folded and identities dropped."""
-    args = tuple(as_node(operand) for operand in operands)
-    if all(arg.op == "constant" for arg in args):
-        with np.errstate(all="ignore"):
-            return constant(NUMPY[op](*(arg.value for arg in args)))
-    return _simplified(op, args) or _shared(op, args)
+    return _applied(op, tuple([operand if type(operand) is Node else as_node(operand) for operand in operands]))
+
+
+def _applied(op: str, args: tuple[Node, ...]) -> Node:
+    for arg in args:
+        if arg.op != "constant":
+            return _simplified(op, args) or _shared(op, args)
+    with np.errstate(all="ignore"):
+        return constant(NUMPY[op](*[arg.value for arg in args]))
 
 
 def _simplified(op: str, args: tuple[Node, ...]) -> Node | None:
@@ -143,12 +147,16 @@ def _simplified(op: str, args: tuple[Node, ...]) -> Node | None:
             return b
         case "add" | "sub" if b is ZERO:
             return a
+        case "sub" if a is b:
+            return ZERO
         case "sub" if a is ZERO:
             return -b
         case "mul" if a is ZERO or b is ZERO:
             return ZERO
         case "mul" if a is ONE:
             return b
+        case "mul" if a is _MINUS_ONE or b is _MINUS_ONE:
+            return -(b if a is _MINUS_ONE else a)
         case "mul" | "div" | "pow" if b is ONE:
             return a
         case "div" if a is ZERO:
@@ -177,14 +185,15 @@ def _power(base: Node, exponent: float) -> Node | None:
 def walk(roots: Iterable[Node]) -> list[Node]:
     """Visit every node under the roots once, each after its arguments."""
     order: dict[Node, None] = {}
-    stack = [(root, False) for root in reversed(list(roots))]
+    stack = list(roots)[::-1]
     while stack:
-        node, ready = stack.pop()
-        if ready:
-            order[node] = None
-        elif node not in order:
-            stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
+        node = stack[-1]
+        for arg in node.args:
+            if arg not in order:
+                stack.append(arg)
+                break
+        else:
+            order[stack.pop()] = None
     return list(order)
 
 
@@ -196,7 +205,8 @@ def substitute(root: Node, values: Mapping[str, Node | float]) -> Node:
     done: dict[Node, Node] = {}
     for node in walk([root]):
         if node.args:
-            done[node] = call(node.op, *(done[arg] for arg in node.args))
+            args = tuple([done[arg] for arg in node.args])
+            done[node] = node if args == node.args else _applied(node.op, args)
         else:
             done[node] = as_node(values.get(node.value, node))
     return done[root]
@@ -212,7 +222,8 @@ class Program:
     def __init__(self, outputs: Sequence[Node]) -> None:
         self._roots = tuple(outputs)
         order = walk(outputs)
-        last_use = {arg: node for node in order for arg in node.args if arg not in self._roots}
+        roots = set(outputs)
+        last_use = {arg: node for node in order for arg in node.args if arg not in roots}
         slots = {node: i for i, node in enumerate(node for node in order if not node.args)}
         self._leaves = [node.value for node in slots]
         self._names = [(i, node.value) for node, i in slots.items() if node.op == "variable"]
@@ -221,13 +232,14 @@ class Program:
         for node in order:
             if node.args:
                 # A slot is reused once its value is spent, which keeps the arrays in the cache.
-                spare.extend(slots[arg] for arg in dict.fromkeys(node.args) if last_use.get(arg) is node)
+                spare += [slots[arg] for arg in dict.fromkeys(node.args) if last_use.get(arg) is node]
                 if not spare:
                     spare.append(len(self._leaves))
                     self._leaves.append(None)
                 slots[node] = spare.pop()
-                second, third = (*(slots[arg] for arg in node.args[1:]), None, None)[:2]
-                self._steps.append((node.op, slots[node], slots[node.args[0]], second, third))
+                first, second, third, *_ = *[slots[arg] for arg in node.args], None, None
+                assert first is not None
+                self._steps.append((node.op, slots[node], first, second, third))
         self._outputs = [slots[node] for node in outputs]
         # NumPy takes a number faster as an array, and most calls are on so few values that this counts.
         kept = set(self._outputs)
