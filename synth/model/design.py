@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name
+from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name, numbered
 from synth.model.spec import Source, Spec
 from synth.model.variation.tolerances import Tolerance
 
@@ -59,9 +59,11 @@ class Stage:
     tolerances: Mapping[str, Tolerance] = field(default_factory=dict)
     """By dimension, or for "start", where they differ from the production's."""
     clearances: Mapping[str, float] = field(default_factory=dict)
+    expansions: Mapping[str, float] = field(default_factory=dict)
+    """The search chose these coefficients, per kelvin, for the lengths that compensate for temperature."""
 
     def __post_init__(self) -> None:
-        for name in ("dimensions", "tolerances", "clearances"):
+        for name in ("dimensions", "tolerances", "clearances", "expansions"):
             object.__setattr__(self, name, FrozenDict(getattr(self, name)))
 
     def __repr__(self) -> str:
@@ -133,6 +135,22 @@ class Design:
     def scatters(self) -> bool:
         """Whether built units differ from one another, by the spec's word or by a stage's."""
         return self.spec.production.scatters or any(stage.tolerances or stage.clearances for stage in self.stages)
+
+    @property
+    def beyond_theory(self) -> bool:
+        """Whether a verdict needs more than the theoretical error, since units scatter or are judged in service."""
+        return self.scatters or self.spec.service.stated
+
+    @property
+    def expansions(self) -> dict[str, float]:
+        """Each length, named as in a ranking, grows by this share for each kelvin."""
+        temperature = self.spec.service.temperature
+        return {
+            label: stage.expansions.get(name, temperature.expansion.get(label, temperature.frame))
+            for number, stage in enumerate(self.stages, 1)
+            for name in stage.mechanism.lengths
+            for label in [numbered(name, number)]
+        }
 
     @property
     def chain(self) -> str:

@@ -17,10 +17,12 @@ from synth.model.findings import Finding, UnitSystem, warnings_among
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
 from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
+from synth.model.service import FALLING, RISING, Condition, Service
 from synth.model.variation.tolerances import Production
 
 ARM_SLACK = 1e-6
 PRESSURE_SLACK = math.radians(0.001)
+USUAL_DIAL = 100.0  # mm
 DEAD_POINT = math.radians(89.99)
 
 Sense: TypeAlias = Literal["either", "rising", "falling"]
@@ -129,7 +131,8 @@ class Spec:
     inches: bool = False
     """Whether the range or the travel is in inches, and lengths are therefore shown in them."""
     dial: float | None = None
-    """The dial's outer diameter, where the spec states it. It is for the drawings alone."""
+    """The dial's outer diameter, where the spec states it. The drawings and the dial's centring use it."""
+    service: Service = field(default_factory=Service)
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"
@@ -146,6 +149,34 @@ class Spec:
         if self.stated_envelope is None:
             raise InputError("is missing; add an [envelope] table with a kind or a class", "envelope", self.source.file)
         return self.stated_envelope
+
+    @property
+    def beyond_theory(self) -> bool:
+        """Whether a verdict needs more than the theoretical error, since units scatter or are judged in service."""
+        return self.production.scatters or self.service.stated
+
+    @property
+    def directions(self) -> tuple[int, ...]:
+        """The envelope bounds the readings that are approached in these directions."""
+        if not self.service.lags:
+            return (0,)
+        return (RISING,) if self.envelope.forward_only else (RISING, FALLING)
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """A unit must pass in each of these conditions. They run by temperature, and then by direction."""
+        return tuple(Condition(step, way) for step in self.service.temperature.deciding for way in self.directions)
+
+    def half_width(self, x: Array, kelvins: Array | float = 0.0) -> Array:
+        """Return the envelope's half-width, which may widen with the step from the reference temperature."""
+        if not (allowed := self.service.temperature.allowed):
+            return self.envelope(x)
+        span = self.span if self.envelope.on == "input" else self.scale.swing
+        return self.envelope(x) + allowed * span * np.abs(kelvins) / (2 if self.envelope.spread else 1)
+
+    def share(self, x: Array, error: Array, kelvins: Array | float = 0.0) -> Array:
+        """Return the signed share of the envelope that an error uses at this step from the reference temperature."""
+        return self.envelope.share(x, error, self.half_width(x, kelvins))
 
     @property
     def fixed_sense(self) -> int:
@@ -273,9 +304,9 @@ class Spec:
             error = np.where(np.abs(small - error) < 1e-14 * abs(self.zero), small, error)
         return np.where(deviation == 0, 0.0, error)
 
-    def band(self, x: Array, share: float = 1.0) -> tuple[Array, Array]:
+    def band(self, x: Array, share: float = 1.0, kelvins: Array | float = 0.0) -> tuple[Array, Array]:
         """The least and greatest deviation of the pointer that use no more than `share` of the envelope."""
-        h = share * self.envelope(x)
+        h = share * self.half_width(x, kelvins)
         middle = self.envelope.middle(x) if self.envelope.uneven else 0.0
         if self.envelope.on == "output":
             return middle - h, middle + h

@@ -53,6 +53,8 @@ class Envelope:
     """The band bounds the rising readings alone. The falling ones are then held by the limit on hysteresis."""
     measuring_force: float | None = None
     """The greatest force at the input that a class allows, in N."""
+    temperature_allowance: float = 0.0
+    """A class widens the envelope by this share of the span for each kelvin from the reference temperature."""
     least_points: int | None = None
     """The fewest test points that a class asks of a test sheet."""
     test_points: tuple[float, ...] = ()
@@ -82,11 +84,11 @@ class Envelope:
                 middle[inside], narrowest[inside] = piece.middle(x[inside]), piece(x[inside])
         return middle
 
-    def share(self, x: Array, error: Array) -> Array:
+    def share(self, x: Array, error: Array, half_width: Array | None = None) -> Array:
         """By what share of the half-width an error is off the middle. On it, that is 0 even where h is."""
         off = error - self.middle(x) if self.uneven else error
         with np.errstate(all="ignore"):
-            return np.where(off == 0, 0.0, off / self(x))
+            return np.where(off == 0, 0.0, off / (self(x) if half_width is None else half_width))
 
     def widened(self, factor: float) -> "Envelope":
         def scaled(curve: FormulaCurve | Polyline) -> FormulaCurve | Polyline:
