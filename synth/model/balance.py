@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from synth.errors import InputError, quoted, suggestion
-from synth.formula.expression import ZERO, Node, as_node, substitute, variable
+from synth.formula.expression import ONE, ZERO, Node, as_node, substitute, variable
 from synth.model.design import Design
 from synth.model.kinematics.geometry import Geometry, Link, PointForce, Vector
 from synth.model.kinematics.mechanism import Mechanism
@@ -46,6 +46,12 @@ def balance(design: Design, values: Sequence[Mapping[str, Node]]) -> tuple[list[
         joints[:0] = [replace(joint, force=substituted(joint.force, known)) for joint in found]
         passed = -substitute(effort, known)
     return joints, -passed
+
+
+def unit_load_joints(mechanism: Mechanism) -> list[Joint]:
+    """Return the forces in a stage's joints under a unit torque or thrust on its output, in its own variables."""
+    joints, _ = _Stage(mechanism, 1, ()).balance()
+    return [replace(joint, force=substituted(joint.force, {_LOAD: ONE})) for joint in joints]
 
 
 def _check_output_load(design: Design) -> None:
