@@ -6,19 +6,21 @@ from dataclasses import replace
 from itertools import pairwise
 
 from synth.errors import InputError, quoted
+from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
 from synth.files.values.numbers import DIAMETER, with_plain_signs
-from synth.files.values.units import LENGTH, NUMBER, read_measure, read_unit
+from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, read_measure, read_unit
 from synth.model.design import FrozenDict
 from synth.model.kinematics.mechanism import Mechanism, numbered
+from synth.model.spec import USUAL_DIAL, Spec
 from synth.model.variation.tolerances import UNBOUNDED, Production, Tolerance
 
 _OF_ANY = ("yield", "cost_power")
 _OF_MECHANISM = (
     *("tolerance", "start_tolerance", "travel_tolerance", "distribution", "clearance", "pin", "eccentricity"),
-    *("trim", "adjust", "adjust_at", "confidence"),
+    *("setting", "centring", "set_back", "trim", "adjust", "adjust_at", "confidence"),
 )
 _MOST_ADJUSTERS = 6
 _STAGE_NUMBER = re.compile(r"\d{1,2}$")
@@ -69,7 +71,34 @@ def with_pinion(production: Production, section: Section, scale: Section, turns:
     run_out = section.positive("eccentricity", LENGTH, default="0", or_zero=True).value
     if run_out >= radius:
         raise section.error("eccentricity", f"must be less than the pinion's pitch radius, {radius:g} mm")
-    return replace(production, pinion=radius, eccentricity=run_out)
+    return replace(production, pinion=radius, bands=FrozenDict(eccentricity=run_out) if run_out else FrozenDict())
+
+
+def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachments) -> Spec:
+    """Return the spec with the bands of the setting, of the dial's centring and of the flats' set-back."""
+    bands = {
+        key: section.positive(key, LENGTH, or_zero=True).value for key in ("centring", "set_back") if key in section
+    }
+    if bands.get("centring") and spec.gives != "angle":
+        raise section.error("centring", "is for a pointer that turns, but this output is a length")
+    if bands.get("centring") and not spec.dial:
+        attachments.notes.append(f"production.centring: the dial is taken as {USUAL_DIAL:g} mm across; see scale.dial")
+        spec = replace(spec, dial=USUAL_DIAL)
+    if "setting" in section:
+        bands["setting"] = _setting(section, spec, extent)
+    stated = {key: half for key, half in bands.items() if half}
+    return replace(spec, production=replace(spec.production, bands=FrozenDict(spec.production.bands, **stated)))
+
+
+def _setting(section: Section, spec: Spec, extent: Range) -> float:
+    """Return the band within which a reading is set, as a motion of the pointer."""
+    band = section.positive("setting", or_zero=True)
+    if band.unit.kind == PERCENT and band.unit.basis != "reading" and extent.unit.kind != PERCENT:
+        return band.value * spec.scale.swing
+    if band.unit.kind == (ANGLE if spec.gives == "angle" else LENGTH) and band.unit.kind != extent.unit.kind:
+        return band.value
+    with section.blame("setting"):
+        return band.number and band.difference_in(extent.unit) / spec.span * spec.scale.swing
 
 
 def with_adjusters(
@@ -95,15 +124,15 @@ def _slots(section: Section, mechanisms: list[Mechanism]) -> Mapping[str, tuple[
     slots: dict[str, tuple[float, float]] = {}
     for text in written:
         with section.blame("adjust"):
-            name, unit = _dimension(text, mechanisms)
+            name, unit = dimension_named(text, mechanisms)
             if name in slots:
                 raise InputError(f"names {name} twice")
         slots[name] = UNBOUNDED if bounded is None else _slot(bounded, text, unit)
     return slots
 
 
-def _dimension(text: str, mechanisms: list[Mechanism]) -> tuple[str, str]:
-    """Its name as a ranking spells it, and its unit."""
+def dimension_named(text: str, mechanisms: list[Mechanism]) -> tuple[str, str]:
+    """Return the name of a dimension as a ranking spells it, and its unit."""
     number = _STAGE_NUMBER.search(text)
     if not number or not int(number[0]):
         raise InputError(f'{quoted(text)} needs the number of its stage, from 1, as in "start1"')

@@ -2,32 +2,76 @@
 
 The exact model (`built_unit.py`), the search's first-order model and the advice's sample units all derive from this
 list. A source acts on a stage's dimensions, on the travel that enters the chain, or on the motion that leaves it.
+What happens to every unit alike, as in the heat, is in `in_service.py`.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
 
 from synth.formula.expression import Array, Node, call, substitute, variable
+from synth.model.built.friction import TOOTH_ANGLE, velocity
 from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
+from synth.model.kinematics.vectors import dot, unit
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Law, Production, Terms, Tolerance, Variable, with_clearance
 
 TRAVEL = "travel"
 POSITION = "_x"
 """This variable holds x, which a characteristic that scatters needs beside the nominal travel."""
-_TOOTH_ANGLE = math.radians(20)
+READING = "_reading"
+"""This variable counts the readings of an adjustment from 0, and is −1 at any other reading."""
+SET_BACK = "set_back"
+"""This is the error in a flat's set-back against its ball: a dimension that no catalog file lists."""
+MARKS_IN_DIAL = 0.4
+"""The radius of the dial's marks is this share of its outer diameter."""
 
 BandVariance = Callable[[str], float]
 
 
 def inputs_at(spec: Spec, x: Array) -> dict[str, Array]:
     """Return the values that a built unit's expressions need to be read at x."""
-    return {DRIVE: spec.travel(x), POSITION: x}
+    inputs = {DRIVE: spec.travel(x), POSITION: x}
+    return inputs | {READING: np.full(x.shape, -1.0)} if "setting" in spec.production.bands else inputs
+
+
+def inputs_at_readings(spec: Spec, x: Array, readings: Array) -> dict[str, Array]:
+    """Return the inputs at x, followed by those at the `readings` at which a unit is adjusted."""
+    inputs = inputs_at(spec, np.append(x, readings))
+    if READING in inputs:
+        inputs[READING][len(x) :] = np.arange(len(readings))
+    return inputs
+
+
+def part_names(mechanism: Mechanism, production: Production) -> list[str]:
+    """Return the names of all that may be made wrongly in a stage."""
+    return [*mechanism.units, *[SET_BACK] * (SET_BACK in production.bands and has_flat(mechanism))]
+
+
+def has_flat(mechanism: Mechanism) -> bool:
+    """Say whether a ball or a pin bears on a flat in this mechanism."""
+    geometry = mechanism.geometry
+    return bool(geometry and geometry.normal and (geometry.driver.ball or geometry.driven.ball))
+
+
+@cache
+def motion_with(mechanism: Mechanism, set_back: bool) -> Node:
+    """Return a stage's motion from the zero point, perhaps with the error SET_BACK in its flat."""
+    geometry = mechanism.geometry
+    if not (set_back and geometry and geometry.normal):
+        return mechanism.motion
+    contact = geometry.points[geometry.driver.joint]
+    # The driver meets a flat that stands proud so much sooner.
+    sooner = variable(SET_BACK) / dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
+    drive, at_rest = variable(DRIVE), substitute(sooner, {DRIVE: 0})
+    if mechanism.takes == "length":
+        # Its start angle is that of the driven lever, which is mounted with the flat as it is.
+        return substitute(mechanism.motion, {DRIVE: drive + (sooner - at_rest)})
+    return substitute(mechanism.motion, {DRIVE: drive + sooner}) - substitute(mechanism.motion, {DRIVE: at_rest})
 
 
 @dataclass(frozen=True)
@@ -80,7 +124,8 @@ class _Tolerances:
         if tolerance is None:
             return value, []
         law = replace(tolerance, shift=float(self._shift(tolerance, part))).law(part.size)
-        made = Variable(part.label, part.size, law, part.mechanism.units[part.name], tolerance.terms)
+        unit, source = part.mechanism.units[part.name], "lengths" if part.is_length else "angles"
+        made = Variable(part.label, part.size, law, unit, tolerance.terms, source=source)
         return variable(made.name), [made]
 
     def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
@@ -116,6 +161,26 @@ class _Clearances:
         return part.clearances.get(part.name, production.clearance) if part.is_length else 0.0
 
 
+class _SetBacks:
+    """Each flat is set back by a little more or less than its ball's radius."""
+
+    def exact(self, value: Node, part: Part, production: Production) -> tuple[Node, list[Variable]]:
+        if part.name != SET_BACK:
+            return value, []
+        (error,) = _in_band(production, SET_BACK, [part.label])
+        return variable(error.name), [error]
+
+    def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
+        half = production.bands[SET_BACK] if part.name == SET_BACK else 0.0
+        return half and half**2 * band_variance(production.distribution), 0.0
+
+
+def _in_band(production: Production, key: str, names: Iterable[str], unit: str = "mm") -> tuple[Variable, ...]:
+    """Return independent errors that each lie in the band of this key of `[production]`."""
+    law, source = Law.in_band(production.distribution, 0, production.bands[key]), key.replace("_", "-")
+    return tuple(Variable(name, 0, law, unit, Terms(fixed=True), source, source) for name in names)
+
+
 @dataclass(frozen=True)
 class EndError:
     """The effect of sources that act at one end of the chain, whatever its stages are."""
@@ -138,7 +203,8 @@ def _characteristic(spec: Spec) -> EndError | None:
     low, high, zero, here = (
         substitute(element.characteristic, {"x": x}) for x in (spec.low, spec.high, spec.zero, variable(POSITION))
     )
-    return EndError((here - zero) * (spec.travel.total / (high - low)), element.variables)
+    shape = tuple(replace(coefficient, source="characteristic") for coefficient in element.variables)
+    return EndError((here - zero) * (spec.travel.total / (high - low)), shape)
 
 
 def _travel_tolerance(spec: Spec) -> EndError | None:
@@ -147,11 +213,11 @@ def _travel_tolerance(spec: Spec) -> EndError | None:
     if tolerance is None:
         return None
     unit = "mm" if spec.takes == "length" else "deg"
-    travel = Variable(TRAVEL, total, tolerance.law(total), unit, Terms(fixed=True))
+    travel = Variable(TRAVEL, total, tolerance.law(total), unit, Terms(fixed=True), source="travel")
     return EndError(variable(DRIVE) * (variable(TRAVEL) / total), (travel,))
 
 
-def _run_out(spec: Spec) -> EndError | None:
+def _run_out(spec: Spec, readings: int) -> EndError | None:
     """Return the error of a pinion whose centre is off by (x, y).
 
     The centre turns with the pointer, and its motion along the line of action adds to that of the teeth.
@@ -160,16 +226,41 @@ def _run_out(spec: Spec) -> EndError | None:
     if not production.eccentricity or not production.pinion:
         return None
     law = Law("normal", 0, production.eccentricity / 3)
-    centre = tuple(Variable(f"pinion {axis}", 0, law, "mm", Terms(fixed=True), "eccentricity") for axis in "xy")
+    centre = tuple(
+        Variable(f"pinion {axis}", 0, law, "mm", Terms(fixed=True), "eccentricity", "run-out") for axis in "xy"
+    )
+    return _off_centre(spec, centre, production.pinion * math.cos(TOOTH_ANGLE))
+
+
+def _centring(spec: Spec, readings: int) -> EndError | None:
+    """Return the error of a dial whose centre is off the pointer's shaft by (x, y)."""
+    if "centring" not in spec.production.bands or not spec.dial:
+        return None
+    return _off_centre(spec, _in_band(spec.production, "centring", ["dial x", "dial y"]), MARKS_IN_DIAL * spec.dial)
+
+
+def _off_centre(spec: Spec, centre: tuple[Variable, ...], radius: float) -> EndError:
+    """Return the wave in each turn of the pointer that a circle of this radius gives if it is off its `centre`."""
     x, y, turn = variable(centre[0].name), variable(centre[1].name), spec.gear * variable(DRIVE)
-    along_action = x * call("sin", turn) + y * (1 - call("cos", turn))
-    lever = production.pinion * math.cos(_TOOTH_ANGLE) * spec.gear
-    return EndError(variable(DRIVE) + along_action / lever, centre, waves_per_turn=1)
+    across = x * call("sin", turn) + y * (1 - call("cos", turn))
+    return EndError(variable(DRIVE) + across / (radius * spec.gear), centre, waves_per_turn=1)
 
 
-ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances())
+def _setting(spec: Spec, readings: int) -> EndError | None:
+    """Return the errors with which the pointer is set, and each of the `readings` of an adjustment."""
+    if "setting" not in spec.production.bands:
+        return None
+    names = ["pointer setting", *(f"setting {number}" for number in range(1, readings + 1))]
+    errors, error = _in_band(spec.production, "setting", names, spec.output_unit), variable(names[0])
+    for index, name in enumerate(names[1:]):
+        is_this_reading = call("max", 0, 1 - call("abs", variable(READING) - index))
+        error = error + is_this_reading * variable(name)
+    return EndError(variable(DRIVE) + error / spec.gear, errors)
+
+
+ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances(), _SetBacks())
 _ON_TRAVEL = (_characteristic, _travel_tolerance)
-_ON_POINTER = (_run_out,)
+_ON_POINTER = (_run_out, _centring, _setting)
 
 
 @lru_cache(maxsize=16)
@@ -179,9 +270,9 @@ def travel_error(spec: Spec) -> EndError:
 
 
 @lru_cache(maxsize=16)
-def pointer_error(spec: Spec) -> EndError:
-    """Return the chain's output as the pointer of a built unit shows it."""
-    return _in_series([source(spec) for source in _ON_POINTER])
+def pointer_error(spec: Spec, adjusters: int = 0) -> EndError:
+    """Return the chain's output as the pointer shows it, in a built unit that has so many `adjusters`."""
+    return _in_series([source(spec, adjusters and adjusters + 1) for source in _ON_POINTER])
 
 
 def _in_series(errors: list[EndError | None]) -> EndError:

@@ -181,7 +181,12 @@ class Production:
     adjust_at: tuple[float, ...] = ()
     pinion: float | None = None
     """The pitch radius of the pointer's pinion."""
-    eccentricity: float = 0.0
+    bands: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """The half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
+
+    @property
+    def eccentricity(self) -> float:
+        return self.bands.get("eccentricity", 0.0)
 
     @property
     def required_yield(self) -> float:
@@ -200,7 +205,7 @@ class Production:
     @property
     def scatters(self) -> bool:
         made = any(each and each.half for each in (self.tolerance, self.start_tolerance))
-        return made or self.clearance > 0 or self.element.scatters or self.eccentricity > 0
+        return made or self.clearance > 0 or self.element.scatters or any(self.bands.values())
 
 
 @dataclass(frozen=True)
@@ -215,6 +220,8 @@ class Variable:
     terms: Terms = Terms()
     part_of: str = ""
     """The name under which its share of the variance is counted, if that is not its own."""
+    source: str = ""
+    """An error budget counts it under this source of error."""
 
     @property
     def unit_size(self) -> float:
@@ -238,5 +245,6 @@ def with_clearance(
         # Even over the circle: x follows the circle's height, and y is even within that height.
         laws = {x: Law("semicircle", 0, clearance), y: Law("uniform", 0, 1)}
         across = y * (clearance**2 * (1 + 1e-12) - x * x) ** 0.5
-    found = [Variable(node.value, 0, law, "mm", Terms(fixed=True), f"{name} clearance") for node, law in laws.items()]
+    whole = f"{name} clearance"
+    found = [Variable(node.value, 0, law, "mm", Terms(fixed=True), whole, "clearance") for node, law in laws.items()]
     return (length + x, found[:1]) if signed else (((length + x) ** 2 + across**2) ** 0.5, found)

@@ -48,7 +48,7 @@ def built_band(
     everywhere = np.concatenate([x[:, 0], [spec.low, spec.high], readings])[:, None]
     travel = spec.travel(everywhere)
     found = sensitivities(batch, points, travel, adjusters)
-    element, pinion = bought_sources(spec, everywhere, found.output)
+    element, pinion = bought_sources(spec, everywhere, found.output, len(adjusters))
     made = Sources(found.made.slopes, found.made.variances * looseness**2, found.made.shifts)
     sources = made + element.through(found.ratio) + pinion
 
@@ -86,12 +86,12 @@ class _Probed:
         least, greatest = np.array([each.slot for each in adjusters]).T[..., None, None]
         # A slot that ends at the nominal is taken to go a hair past it.
         used = np.maximum(self.changes / np.maximum(greatest, 1e-6), self.changes / np.minimum(least, -1e-6))
-        of_slots = _past(used.max(axis=1), _SAFE_SHARE_OF_SLOT, 1).sum(axis=0)
-        return of_slots + _past(self.correction.max(axis=0), _SAFE_CORRECTION, _FOLD)
+        of_slots = past(used.max(axis=1), _SAFE_SHARE_OF_SLOT, 1).sum(axis=0)
+        return of_slots + past(self.correction.max(axis=0), _SAFE_CORRECTION, _FOLD)
 
 
-def _past(value: Array, safe: float, limit: float) -> Array:
-    """0 up to `safe`, 1 at the limit, and then rising ever more slowly, with no corner."""
+def past(value: Array, safe: float, limit: float) -> Array:
+    """Return a penalty that is 0 up to `safe` and 1 at the limit, and then rises ever more slowly, with no corner."""
     return np.log2(1 + (np.maximum(value - safe, 0) / (limit - safe)) ** 2)
 
 

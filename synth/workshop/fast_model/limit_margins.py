@@ -26,7 +26,7 @@ def limit_use(batch: Batch, points: Array, adjusters: Sequence[Adjuster]) -> Arr
     x = np.append(np.linspace(spec.low, spec.high, _POSITIONS), readings_of(spec, len(adjusters)))[:, None]
     travel = spec.travel(x)
     chain = sensitivities(batch, points, travel, adjusters)
-    element, _ = bought_sources(spec, x, chain.output)
+    element, _ = bought_sources(spec, x, chain.output, len(adjusters))
     sources = chain.made + element.through(chain.ratio)
     _, needs = adjusted_slopes(sources.slopes, np.einsum("adc,dpc->apc", chain.directions, chain.made.slopes))
 

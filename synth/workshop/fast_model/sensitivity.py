@@ -9,9 +9,19 @@ import numpy as np
 from synth.candidates.family import Batch
 from synth.candidates.space import StageSpace
 from synth.formula.derivative import derivative
-from synth.formula.expression import Array, Program, substitute, variable, variables
+from synth.formula.expression import ZERO, Array, Program, substitute, variable, variables
 from synth.model.built.adjusters import Adjuster
-from synth.model.built.sources import ON_DIMENSIONS, EndError, Part, inputs_at, pointer_error, travel_error
+from synth.model.built.sources import (
+    ON_DIMENSIONS,
+    SET_BACK,
+    EndError,
+    Part,
+    inputs_at_readings,
+    motion_with,
+    part_names,
+    pointer_error,
+    travel_error,
+)
 from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Law
@@ -51,7 +61,7 @@ class Sensitivities:
 
 @dataclass(frozen=True)
 class _Stage:
-    names: list[str]
+    names: tuple[str, ...]
     program: Program
     """Gives the motion and its ratio, then each name's value, then the motion's slope by each."""
     displaced: Program
@@ -65,24 +75,26 @@ def _error(name: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _stage(space: StageSpace) -> _Stage:
+def _stage(space: StageSpace, names: tuple[str, ...]) -> _Stage:
     mechanism = space.mechanism
-    names = list(mechanism.units)
-    ratio, *slopes = (substitute(derivative(mechanism.motion, name), space.values) for name in (DRIVE, *names))
-    program = Program([space.motion, ratio, *(space.values[name] for name in names), *slopes])
-    changed = {**space.values, **{name: space.values[name] + variable(_error(name)) for name in names}}
-    moved = [
-        substitute(node, changed) for node in (mechanism.motion, *mechanism.pressure_angles, *mechanism.arms.values())
-    ]
+    motion, values = motion_with(mechanism, SET_BACK in names), {SET_BACK: ZERO, **space.values}
+    ratio, *slopes = (substitute(derivative(motion, name), values) for name in (DRIVE, *names))
+    program = Program([space.motion, ratio, *(values[name] for name in names), *slopes])
+    changed = values | {name: values[name] + variable(_error(name)) for name in names}
+    moved = [substitute(node, changed) for node in (motion, *mechanism.pressure_angles, *mechanism.arms.values())]
     return _Stage(names, program, Program(moved[:1]), Program(moved))
 
 
-def _coordinates(batch: Batch, points: Array, place: int, space: StageSpace, rows: Array | slice) -> dict[str, Array]:
+def _stage_in(batch: Batch, space: StageSpace) -> _Stage:
+    return _stage(space, tuple(part_names(space.mechanism, batch.family.spec.production)))
+
+
+def coordinates(batch: Batch, points: Array, place: int, space: StageSpace, rows: Array | slice) -> dict[str, Array]:
     return {name: points[i, rows] for i, name in enumerate(space.names, batch.family.column(place, space))}
 
 
 def _most_names(batch: Batch, place: int) -> int:
-    return max((len(_stage(space).names) for space, _ in batch.groups[place]), default=0)
+    return max((len(_stage_in(batch, space).names) for space, _ in batch.groups[place]), default=0)
 
 
 def sensitivities(batch: Batch, points: Array, travel: Array, adjusters: Sequence[Adjuster]) -> Sensitivities:
@@ -107,8 +119,8 @@ def _of_place(batch: Batch, points: Array, drive: Array, place: int, adjusters: 
     variances, shifts = np.zeros((2, count, drive.shape[1]))
     directions, sizes = np.zeros((len(adjusters), *variances.shape)), np.ones(variances.shape)
     for space, rows in batch.groups[place]:
-        stage, lengths = _stage(space), space.mechanism.lengths
-        values = _coordinates(batch, points, place, space, rows)
+        stage, lengths = _stage_in(batch, space), space.mechanism.lengths
+        values = coordinates(batch, points, place, space, rows)
         output[:, rows], ratio[:, rows], *rest = stage.program(values | {DRIVE: drive[:, rows]})
         for i, (name, size, slope) in enumerate(zip(stage.names, rest, rest[len(stage.names) :], strict=False)):
             slopes[i][:, rows] = slope
@@ -132,7 +144,9 @@ def displaced(batch: Batch, points: Array, drive: Array, errors: Array) -> Array
         own, errors = np.split(errors, [_most_names(batch, place)])
         output = drive.copy()
         for space, rows in groups:
-            output[..., rows] = _stage(space).displaced(_with_errors(batch, points, place, space, rows, drive, own))[0]
+            output[..., rows] = _stage_in(batch, space).displaced(
+                _with_errors(batch, points, place, space, rows, drive, own)
+            )[0]
         drive = output
     return drive
 
@@ -149,7 +163,7 @@ def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, a
         output, moved = drive.copy(), {name for each in adjusters if each.stage == place + 1 for name in each.direction}
         for space, rows in groups:
             mechanism, values = space.mechanism, _with_errors(batch, points, place, space, rows, drive, own)
-            output[..., rows], *rest = _stage(space).displaced_limits(values)
+            output[..., rows], *rest = _stage_in(batch, space).displaced_limits(values)
             angles, arms = rest[: len(mechanism.pressure_angles)], rest[len(mechanism.pressure_angles) :]
             shares = [(0, np.abs(angle) / spec.limits.greatest_pressure_angle) for angle in angles]
             free = spec.given.on(batch.family.chains[batch.owner[rows][0]]).free_arms(place, mechanism)
@@ -165,9 +179,9 @@ def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, a
 def _with_errors(
     batch: Batch, points: Array, place: int, space: StageSpace, rows: Array | slice, drive: Array, errors: Array
 ) -> dict[str, Array]:
-    values = _coordinates(batch, points, place, space, rows) | {DRIVE: drive[..., rows]}
+    values = coordinates(batch, points, place, space, rows) | {DRIVE: drive[..., rows]}
     return values | {
-        _error(name): error[:, None, rows] for name, error in zip(_stage(space).names, errors, strict=False)
+        _error(name): error[:, None, rows] for name, error in zip(_stage_in(batch, space).names, errors, strict=False)
     }
 
 
@@ -194,11 +208,17 @@ class _BoughtPart:
 
 
 @lru_cache(maxsize=4)
-def _bought_parts(spec: Spec) -> tuple[_BoughtPart, _BoughtPart]:
-    return _BoughtPart(travel_error(spec)), _BoughtPart(pointer_error(spec))
+def _bought_parts(spec: Spec, adjusters: int) -> tuple[_BoughtPart, _BoughtPart]:
+    return _BoughtPart(travel_error(spec)), _BoughtPart(pointer_error(spec, adjusters))
 
 
-def bought_sources(spec: Spec, x: Array, output: Array) -> tuple[Sources, Sources]:
-    """The sensing element's, with slopes of the travel, and the pinion's, with slopes of the output."""
-    element, pinion = _bought_parts(spec)
-    return element.sources(inputs_at(spec, x), output.shape), pinion.sources({DRIVE: output}, output.shape)
+def bought_sources(spec: Spec, x: Array, output: Array, adjusters: int) -> tuple[Sources, Sources]:
+    """Return the sources that act on the travel, with its slopes, and those on the pointer, with the output's.
+
+    The column `x` ends with the readings at which so many `adjusters` are set.
+    """
+    element, pointer = _bought_parts(spec, adjusters)
+    first_reading = len(x) - (adjusters and adjusters + 1)
+    inputs = inputs_at_readings(spec, x[:first_reading, 0], x[first_reading:, 0])
+    columns = {name: row[:, None] for name, row in inputs.items()}
+    return element.sources(columns, output.shape), pointer.sources(columns | {DRIVE: output}, output.shape)
