@@ -1,5 +1,6 @@
 """How the pointer of a design's built units scatters along the range."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
@@ -13,16 +14,19 @@ from synth.accuracy.faults import motion_faults
 from synth.errors import InputError
 from synth.formula.expression import Array, Program
 from synth.formula.jets import Jet, differentiate
+from synth.model.built.adjusters import readings_of
 from synth.model.built.adjustment import adjusted_slopes, of_units
 from synth.model.built.built_unit import as_built
 from synth.model.built.sources import pointer_error
 from synth.model.curves.characteristic import NEAR_ZERO
 from synth.model.design import Design
+from synth.model.service import Condition
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.scatter.along_range import AlongRange
-from synth.scatter.positions import DENSE_POINTS
+from synth.scatter.positions import DENSE_POINTS, GUARD_PER_GAP, trial_units
 from synth.scatter.response import Response, two_sided
+from synth.scatter.stations import Stations
 
 _POSITIONS, _ROUGH_POSITIONS = 65, 25
 _SPREAD_POSITIONS = 13  # fewer for a spread, where each pair is a failure mode
@@ -30,6 +34,7 @@ _END_STEPS = np.array([1e-4, 1e-3, 4e-3])  # shares of the span; a curved scale 
 _PER_WAVE = 12  # positions to each wave of an error that repeats as the pointer turns
 _ADJUSTED_AT_ONCE = 8
 _WITHIN_REACH = 8.0  # standard deviations; a limit that is farther off fails no unit
+_MOST_MISSED = 0.005  # of the trial units' greatest utilisation
 _MOST_DENSE = 4 * DENSE_POINTS
 
 Detail = Literal["full", "rough", "sketch"]
@@ -37,39 +42,75 @@ Detail = Literal["full", "rough", "sketch"]
 
 
 class DesignResponse(AlongRange):
-    """Its outputs are the pointer's deviations, in radians or mm."""
+    """Its outputs are the pointer's deviations, in radians or mm, in each condition of service."""
+
+    x: Array
 
     def __init__(
-        self, design: Design, positions: Array | None = None, detail: Detail = "full", nominal: Assessment | None = None
+        self,
+        design: Design,
+        positions: Array | None = None,
+        detail: Detail = "full",
+        nominal: Assessment | None = None,
+        worst_only: bool = False,
     ) -> None:
-        """`nominal` is the design's check, if that is at hand."""
+        """`nominal` is the design's check, if that is at hand.
+
+        With `worst_only`, conditions that cannot decide a verdict are left out, which spoils the band for display.
+        """
+        self.design = design
         self.spec = spec = design.spec
         self.assessment = nominal = nominal or assess(design)
         if not nominal.assembles:
             cause = motion_faults(design, nominal.x, nominal.rows[1:])[0].text()
             raise InputError(f"{cause}, even with no error in any dimension", "stage", spec.source.file)
         self.built = built = as_built(design)
-        self.how_units_fail = "leave the envelope" + " or cannot be adjusted within the limits" * bool(built.adjustment)
+        self.how_units_fail = "leave the envelope"
+        if built.limits:
+            self.how_units_fail += (
+                " or cannot be adjusted within the limits" if built.adjustment else " or break a limit"
+            )
+        self.conditions = spec.conditions
         self.variables, self.correlations = built.variables, {}
         self.production, self.unit, self.centred = spec.production, spec.envelope.unit, spec.envelope.spread
-        self.formula = nominal.survey.sense * spec.gear * built.output
+        self.formula = nominal.survey.sense * spec.gear * built.service.output
         self.program = Program([self.formula])
         self._turn, self._slide = spec.turn_and_slide(nominal.offset)
         if positions is None:
             positions = _usual_positions(nominal, _POSITIONS if detail == "full" else _ROUGH_POSITIONS)
         if detail == "sketch":
-            self.x = self.positions = self.dense = positions
+            self.positions = self.dense = positions
         else:
             self.set_positions(positions, _dense_positions(nominal), few_trials=detail == "rough")
-        self._inputs, self.mark = built.at(self.positions[:, None]), spec.scale(self.positions) + self._turn
-        self.half_width = spec.envelope(self.positions)
-        self.low, self.high = spec.band(self.positions)
+        self._read_at(Stations.in_every_condition(spec, self.positions))
+        if worst_only and len(self.conditions) > 2 and not self.centred and self.joint.size:
+            self._keep_worst_stations(few_trials=detail != "full")
+
+    def _read_at(self, stations: Stations) -> None:
+        spec, self.stations = self.spec, stations
+        self.x, self._inputs, self._kelvins = stations.x, stations.inputs(), stations.kelvins.ravel()
+        self.mark, self.half_width = spec.scale(self.x) + self._turn, spec.half_width(self.x, self._kelvins)
+        self.low, self.high = spec.band(self.x, kelvins=self._kelvins)
+
+    def _keep_worst_stations(self, few_trials: bool) -> None:
+        """Read units only in the conditions that are worst for the mean one, if trial units show little is missed.
+
+        The guard band grows by what it does miss, and a unit within that band is read again in every condition.
+        """
+        every, trials = self.stations, np.pad(trial_units(self.joint.size, few_trials), ((0, 0), (1, 0)))
+        outputs = self.of_normal(trials)
+        in_full = self.utilisation(outputs)
+        if np.isfinite(in_full[0]):
+            self._read_at(every.worst(outputs[:, 0], [1.0, in_full[0]]))
+            sound = np.isfinite(in_full)
+            missed = float((in_full[sound] - self.utilisation(self.of_normal(trials[:, sound]))).max())
+            if missed > _MOST_MISSED * in_full[sound].max():
+                self._read_at(every)
+            else:
+                self.guard_band += GUARD_PER_GAP * missed
 
     def adjusted(self, values: dict[str, Any]) -> dict[str, Any]:
         return self.built.adjusted(values)
-
-    def _deviations(self, values: dict[str, Any], inputs: dict[str, Array], mark: Array) -> Array:
-        return self.program(self.adjusted(values) | inputs)[0] - mark
 
     @property
     def chunk(self) -> int:
@@ -77,21 +118,25 @@ class DesignResponse(AlongRange):
         return super().chunk * (_ADJUSTED_AT_ONCE if self.built.adjustment else 1)
 
     def outputs(self, values: dict[str, Any], count: int) -> Array:
-        values, found, size = self.adjusted(values), np.empty((len(self.mark), count)), super().chunk
+        values, size = self.adjusted(values), super().chunk
+        pointer = np.empty((*self.stations.kelvins.shape, count))
         for first in range(0, count, size):
             units = slice(first, first + size)
-            found[:, units] = self._deviations(of_units(values, units), self._inputs, self.mark[:, None])
-        return found
+            pointer[..., units] = self.program(of_units(values, units) | self._inputs)[0]
+        return pointer.reshape(len(self.mark), count) - self.mark[:, None]
 
-    def shares(self, values: dict[str, Any], x: Array) -> Array:
+    def shares(self, values: dict[str, Any], x: Array, conditions: Sequence[Condition]) -> Array:
         spec, x = self.spec, beside_pinch(self.spec, x)
-        deviations = self._deviations(values, self.built.at(x), spec.scale(x) + self._turn)
-        return spec.envelope.share(x, spec.error(x, deviations, rounds=2) - self._slide)
+        pointer = self.program(self.adjusted(values) | self.built.in_conditions(x, conditions))[0]
+        error = spec.error(x, pointer - (spec.scale(x) + self._turn), rounds=2) - self._slide
+        kelvins = np.reshape([condition.kelvins for condition in conditions], (-1, 1, 1))
+        shares = spec.share(x, error, kelvins)
+        return np.broadcast_to(shares, (len(conditions), *shares.shape[-2:]))
 
     @cached_property
     def jet(self) -> Jet:
-        joint = self.joint
-        pointer = self.built.jets([self.formula], joint.named(joint.mean), joint.names, self.positions)[0]
+        joint, inputs = self.joint, self.stations.flat_inputs(np.empty(0))
+        pointer = self.built.jets([self.formula], joint.named(joint.mean) | inputs, joint.names, self.x)[0]
         return Jet(pointer.value - self.mark, pointer.gradient, pointer.hessian)
 
     @cached_property
@@ -106,58 +151,62 @@ class DesignResponse(AlongRange):
     @cached_property
     def _first_order(self) -> tuple[Jet, Jet]:
         joint, adjustment, count = self.joint, self.built.adjustment, len(self.mark)
-        values, inputs = joint.named(joint.mean), {name: each[:, 0] for name, each in self._inputs.items()}
+        readings = readings_of(self.spec, len(adjustment.keys)) if adjustment else np.empty(0)
+        values, inputs = joint.named(joint.mean), self.stations.flat_inputs(readings)
         if not adjustment:
             found = differentiate(self.program, values | inputs, joint.names, count, order=1)[0]
             return replace(found, value=found.value - self.mark), Jet(*(part[..., :0] for part in found.parts))
         changes = adjustment.changes(values)[:, 0]
         values |= dict(zip(adjustment.keys, changes, strict=True))
-        values |= {name: np.append(each, adjustment.readings[name]) for name, each in inputs.items()}
+        values |= inputs
         found = differentiate(self.program, values, [*joint.names, *adjustment.keys], count + len(changes) + 1, 1)[0]
         slopes, needs = adjusted_slopes(*np.split(found.gradient[..., None], [joint.size]))
         pointer = Jet(found.value[:count] - self.mark, slopes[..., 0], found.hessian[..., :count])
         return pointer, Jet(changes, needs[..., 0].T, found.hessian[..., : len(changes)])
 
     def side_conditions(self) -> tuple[Array, Array]:
-        return self._side_conditions if self.built.adjustment else super().side_conditions()
+        return self._side_conditions if self.built.limits else super().side_conditions()
 
     @cached_property
     def _side_conditions(self) -> tuple[Array, Array]:
         """The ends of the slots and the nearest place of each limit, as slopes and as room at the means."""
         joint, adjustment, limits = self.joint, self.built.adjustment, self.built.limits
-        assert adjustment and limits
-        least, greatest = np.array([each.bounds for each in adjustment.adjusters]).T
+        assert limits
+        adjusters = adjustment.adjusters if adjustment else ()
+        keys, (least, greatest) = [each.key for each in adjusters], np.reshape([a.bounds for a in adjusters], (-1, 2)).T
         value, needs = self.changes.value, self.changes.gradient.T
         slopes, room = [*needs, *-needs], [*(greatest - value), *(value - least)]
-        values = joint.named(joint.mean) | dict(zip(adjustment.keys, value, strict=True))
-        values |= self.built.at(limits.positions)
-        margins = differentiate(limits.program, values, [*joint.names, *adjustment.keys], len(limits.positions), 1)
-        for margin in (margins[i] for i in limits.binding):
+        values = joint.named(joint.mean) | dict(zip(keys, value, strict=True)) | limits.inputs
+        for margin in differentiate(limits.program, values, [*joint.names, *keys], len(limits.positions), 1):
             own, by_adjusters = np.split(margin.gradient, [joint.size])
             gradient = np.nan_to_num(own + needs.T @ by_adjusters)
             nearest = np.argmin(margin.value / np.maximum(joint.std_of(gradient), 1e-30))
             if margin.value[nearest] < _WITHIN_REACH * joint.std_of(gradient)[nearest]:
                 slopes.append(-gradient[:, nearest])
                 room.append(margin.value[nearest])
-        return np.array(slopes), np.nan_to_num(room, nan=-1)
+        return np.reshape(slopes, (-1, joint.size)), np.nan_to_num(room, nan=-1)
 
     def errors(self, outputs: Array) -> Array:
-        error = self.spec.error(self.positions[:, None], outputs, rounds=1)
+        error = self.spec.error(self.x[:, None], outputs, rounds=1)
         return (error - self._slide) / self.spec.envelope.unit_size
 
     def utilisation(self, outputs: Array) -> Array:
-        error, half_width = self.spec.error(self.positions[:, None], outputs, rounds=1), self.half_width[:, None]
+        error, half_width = self.spec.error(self.x[:, None], outputs, rounds=1), self.half_width[:, None]
         if self.spec.envelope.uneven:
-            error = error - self.spec.envelope.middle(self.positions)[:, None]
+            error = error - self.spec.envelope.middle(self.x)[:, None]
         return self.peak_share(error * (1 / half_width) if half_width.all() else share_of(error, half_width))
 
     def modes(self, level: float = 1.0) -> tuple[Array, Array]:
-        low, high = self.spec.band(self.positions, level)
+        low, high = self.spec.band(self.x, level, self._kelvins)
         if not self.centred:
             return two_sided(low, high)
-        chosen = np.linspace(0, len(low) - 1, _SPREAD_POSITIONS).round().astype(int)
-        rows = np.eye(len(low))[chosen] / high[chosen, None]
-        differences = (rows[:, None] - rows)[~np.eye(len(chosen), dtype=bool)]
+        spaced = np.linspace(0, len(self.positions) - 1, _SPREAD_POSITIONS).round().astype(int)
+        by_temperature = np.arange(len(low)).reshape(self.temperatures, -1, len(self.positions))[..., spaced]
+        pairs = []
+        for chosen in by_temperature.reshape(self.temperatures, -1):
+            rows = np.eye(len(low))[chosen] / high[chosen, None]
+            pairs.append((rows[:, None] - rows)[~np.eye(len(chosen), dtype=bool)])
+        differences = np.vstack(pairs)
         return differences, np.full(len(differences), 2.0)
 
 

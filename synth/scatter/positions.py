@@ -17,7 +17,7 @@ _TRIALS, _FEW_TRIALS, _TRIAL_SIGMAS = 48, 6, 3.0
 _MOST_PEAKS, _MOST_ADDED = 24, 128
 _DECIDING_SHARE = 0.9  # a peak under this share of a unit's highest does not decide its verdict
 _GAP = 2e-3  # the share of a trial unit's utilisation that the chosen positions may miss
-LEAST_GUARD, _GUARD_PER_GAP = 0.01, 3.0
+LEAST_GUARD, GUARD_PER_GAP = 0.01, 3.0
 _WIDE_MARGIN = 0.3
 """Where less than this share of the limit parts a failing unit from the nominal, gap and guard band shrink alike."""
 _UNASSEMBLED = 1e6  # the height of a place where a trial unit does not assemble
@@ -52,7 +52,7 @@ def choose(nominal: Array, trials: Array, chosen: Array, centred: bool) -> tuple
             break
         place = heights[:, seen.argmin()].argmax()
         chosen[place], seen = True, np.maximum(seen, heights[place])
-    return chosen, fineness * LEAST_GUARD + _GUARD_PER_GAP * float(1 - seen.min(initial=1))
+    return chosen, fineness * LEAST_GUARD + GUARD_PER_GAP * float(1 - seen.min(initial=1))
 
 
 def _with_band_peaks(chosen: Array, nominal: Array, moves: Array) -> Array:
@@ -84,18 +84,18 @@ def _at_the_limit(nominal: Array, moves: Array) -> Array:
 def extremes(shares: Callable[[Array], Array], dense: Array) -> Array:
     """Return each unit's greatest and least share over the continuous range, or NaN if it does not assemble everywhere.
 
-    `shares` takes x by position, and perhaps by unit.
+    `shares` takes x by position, and perhaps by unit. Its result runs first by condition, and all of those count.
     """
     on_grid = shares(dense[:, None])
-    units, by_side = np.arange(on_grid.shape[1]), []
+    units, by_side = np.arange(on_grid.shape[-1]), []
     for side in (1, -1):
-        x, heights = np.broadcast_to(dense[:, None], on_grid.shape), side * on_grid
+        x, heights = np.broadcast_to(dense[:, None], on_grid.shape[1:]), (side * on_grid).max(axis=0)
         top = heights.max(axis=0)
         for _ in range(_ZOOMS):
             best = heights.argmax(axis=0)
             left, right = x[np.maximum(best - 1, 0), units], x[np.minimum(best + 1, len(x) - 1), units]
             x = np.minimum(left + (right - left) * _ZOOM, right)
-            heights = side * shares(x)
+            heights = (side * shares(x)).max(axis=0)
             top = np.maximum(top, heights.max(axis=0))
         by_side.append(side * top)
     return np.array(by_side)

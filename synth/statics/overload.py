@@ -1,5 +1,6 @@
 """The joint forces of built units against the allowed force, in the form that the methods of scatter take."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.formula.jets import Jet
+from synth.model.service import Condition
 from synth.scatter.along_range import AlongRange
 from synth.scatter.positions import DENSE_POINTS
 from synth.statics.loaded import LoadedDesign
@@ -31,8 +33,8 @@ class Overload(AlongRange):
         shape = np.broadcast_shapes(x.shape, *map(np.shape, values.values()))
         return np.array([np.broadcast_to(force, shape) for force in forces]) / self.allowed
 
-    def shares(self, values: dict[str, Any], x: Array) -> Array:
-        return self._by_joint(values, x).max(axis=0)
+    def shares(self, values: dict[str, Any], x: Array, conditions: Sequence[Condition]) -> Array:
+        return self._by_joint(values, x).max(axis=0, keepdims=True)
 
     def outputs(self, values: dict[str, Any], count: int) -> Array:
         found = self._by_joint(values, self.positions[:, None]).reshape(len(self.high), -1)

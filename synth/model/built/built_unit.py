@@ -7,16 +7,30 @@ from typing import Any
 import numpy as np
 
 from synth.errors import blame
-from synth.formula.expression import Array, Node, Program, as_node, substitute, variable
+from synth.formula.expression import ZERO, Array, Node, Program, as_node, substitute, variable
 from synth.formula.jets import Jet, differentiate
-from synth.model.built.adjusted_limits import AdjustedLimits
 from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.built.adjustment import Adjustment
-from synth.model.built.sources import ON_DIMENSIONS, Part, inputs_at, pointer_error, travel_error
+from synth.model.built.in_service import InService, in_service, service_inputs
+from synth.model.built.sources import (
+    ON_DIMENSIONS,
+    SET_BACK,
+    Part,
+    inputs_at,
+    inputs_at_readings,
+    motion_with,
+    part_names,
+    pointer_error,
+    travel_error,
+)
+from synth.model.built.unit_limits import UnitLimits
 from synth.model.design import Design, Stage
 from synth.model.kinematics.mechanism import DRIVE
+from synth.model.service import Condition
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance, Variable
+
+_ADJUSTED = "_is adjusted"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,35 +45,50 @@ class Built:
     stages: tuple[Mapping[str, Node], ...]
     """For each stage, what to put for the variables of its mechanism's expressions, the DRIVE included."""
     output: Node
-    """The chain's motion from the zero point, as the pointer shows it."""
+    """The chain's motion from the zero point, as the pointer shows it at the bench."""
+    service: InService
+    """The same motion in any condition of service, with the measuring force."""
     adjustment: Adjustment | None = None
-    limits: AdjustedLimits | None = None
+    limits: UnitLimits | None = None
 
     @property
     def variables(self) -> tuple[Variable, ...]:
         return self.made + self.bought
 
+    @property
+    def exact(self) -> dict[str, float]:
+        """These values make it the nominal design: nothing is off its nominal, and no adjuster has moved."""
+        changes = dict.fromkeys(self.adjustment.keys if self.adjustment else (), 0.0)
+        return {scattering.name: scattering.nominal for scattering in self.variables} | changes
+
     def at(self, x: Array) -> dict[str, Array]:
         return inputs_at(self.spec, x)
 
+    def in_conditions(self, x: Array, conditions: Sequence[Condition]) -> dict[str, Array]:
+        """Return the inputs with which the `service` expressions are read at x in each of these conditions."""
+        return self.at(x) | service_inputs(self.spec, x, conditions) if self.spec.service.stated else self.at(x)
+
     def adjusted(self, values: dict[str, Any]) -> dict[str, Any]:
-        """Add the adjusters' changes to these units' values. They are NaN for a unit that would break a limit."""
-        if not (self.adjustment and self.limits) or self.adjustment.keys[0] in values:
+        """Add the adjusters' changes to these units' values. A unit that would break a limit gets NaN for all."""
+        if self.limits is None or _ADJUSTED in values:
             return values
-        changes = self.adjustment.solved(values)
+        changes = self.adjustment.solved(values) if self.adjustment else {}
         kept = self.limits.kept(values | changes)
-        return values | {key: np.where(kept, change, np.nan) for key, change in changes.items()}
+        marked = {name: np.where(kept, value, np.nan) for name, value in (changes or values).items()}
+        return values | marked | {_ADJUSTED: 1.0}
 
     def jets(self, roots: Sequence[Node], values: dict[str, Any], names: Sequence[str], x: Array) -> list[Jet]:
         """Expressions with their derivatives at one unit, each unit near it being adjusted afresh."""
-        changes = self.adjustment.about(values) if self.adjustment else {}
+        changes = (
+            self.adjustment.about({each.name: values[each.name] for each in self.variables}) if self.adjustment else {}
+        )
         program = Program([substitute(root, changes) for root in roots] if changes else roots)
-        return differentiate(program, values | self.at(x), names, len(x))
+        return differentiate(program, self.at(x) | values, names, len(x))
 
 
 def part_of_stage(stage: Stage, name: str, number: int = 1) -> Part:
     """Return a dimension of the stage with this number, or its start angle."""
-    return Part(stage.mechanism, name, stage.values[name], number, stage.tolerances, stage.clearances)
+    return Part(stage.mechanism, name, stage.values.get(name, 0.0), number, stage.tolerances, stage.clearances)
 
 
 def tolerance_of(stage: Stage, name: str, production: Production) -> Tolerance | None:
@@ -67,7 +96,8 @@ def tolerance_of(stage: Stage, name: str, production: Production) -> Tolerance |
     return part_of_stage(stage, name).tolerance(production)
 
 
-def as_built(design: Design) -> Built:
+def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
+    """Return the design's built unit. One with no adjusters of its own gets errors of setting for so many."""
     spec, adjusters = design.spec, adjusters_of(design.spec, design.stages)
     made: list[Variable] = []
     stages = []
@@ -78,18 +108,25 @@ def as_built(design: Design) -> Built:
             values = _dimensions(stage, number, spec.production, {each.part for each in own if each.alone}, made)
         stages.append(_with_changes(values, stage, own))
 
-    element, pointer = travel_error(spec), pointer_error(spec)
+    element, pointer = travel_error(spec), pointer_error(spec, len(adjusters) or adjusters_to_come)
     drive = element.motion
     for values, stage in zip(stages, design.stages, strict=True):
         values[DRIVE] = drive
-        drive = substitute(stage.mechanism.motion, values)
+        drive = substitute(motion_with(stage.mechanism, SET_BACK in values), values)
     output = pointer.of(drive)
-    built = Built(spec, tuple(made), (*element.variables, *pointer.variables), tuple(stages), output)
-    if not adjusters:
+    service = InService(output, ZERO, ZERO)
+    if spec.service.stated:
+        service = in_service(design, stages)
+        service = replace(service, output=pointer.of(service.output))
+    built = Built(spec, tuple(made), (*element.variables, *pointer.variables), tuple(stages), output, service)
+    if not (adjusters or spec.service.stated):
         return built
-    readings, nominal = built.at(readings_of(spec, len(adjusters))), {v.name: v.nominal for v in built.variables}
-    adjustment = Adjustment(adjusters, output, readings, nominal)
-    return replace(built, adjustment=adjustment, limits=AdjustedLimits(design, stages, adjustment.keys, nominal))
+    nominal = {scattering.name: scattering.nominal for scattering in built.variables}
+    if adjusters:
+        readings = inputs_at_readings(spec, np.empty(0), readings_of(spec, len(adjusters)))
+        built = replace(built, adjustment=Adjustment(adjusters, output, readings, nominal))
+    limits = UnitLimits(design, stages, service, [adjuster.key for adjuster in adjusters], nominal)
+    return replace(built, limits=limits if adjusters or limits.binding else None)
 
 
 def _with_changes(made: Mapping[str, Node], stage: Stage, adjusters: Sequence[Adjuster]) -> dict[str, Node]:
@@ -109,7 +146,7 @@ def _dimensions(
     """Return the stage's values in a built unit, and append their random variables to `made`."""
     values = {name: as_node(value) for name, value in stage.values.items()}
     for source in ON_DIMENSIONS:
-        for name in (name for name in stage.mechanism.units if name not in exempt):
-            values[name], added = source.exact(values[name], part_of_stage(stage, name, number), production)
+        for name in (name for name in part_names(stage.mechanism, production) if name not in exempt):
+            values[name], added = source.exact(values.get(name, ZERO), part_of_stage(stage, name, number), production)
             made += added
     return values
