@@ -17,7 +17,8 @@ from synth.files.documents.given import read_given
 from synth.files.documents.mechanism.geometry import read_load
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
 from synth.files.documents.motions import oriented, read_scale, read_travel
-from synth.files.documents.production import read_production, with_adjusters, with_pinion
+from synth.files.documents.production import read_production, with_adjusters, with_bands, with_pinion
+from synth.files.documents.service import read_service
 from synth.files.documents.stages import read_stages
 from synth.files.documents.studies import read_study
 from synth.files.section import Section, read_document
@@ -35,6 +36,7 @@ from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
 
 _TABLES = ("input", "variables", "scale", "envelope", "limits", "search", "given", "production", "load", "stage")
+_TABLES_OF_SERVICE = ("temperature", "spring", "friction")
 _MOST_OWN_MECHANISMS = 50
 _DIALS = 10, 2000  # mm
 _INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches", "ft")
@@ -62,7 +64,7 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
     with blame(file=str(path)):
         if "model" in document or ("variables" in document and "input" not in document):
             return read_study(Section(document), path)
-        top = Section(document, keys=("format", "name", "mechanisms", *_TABLES))
+        top = Section(document, keys=("format", "name", "mechanisms", *_TABLES, *_TABLES_OF_SERVICE))
         attachments = Attachments(path)
         attachments.findings += [warning("code-page", doubt) for doubt in doubts]
         spec = _read_spec(top, path, attachments)
@@ -78,7 +80,9 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
 
 
 def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
-    inputs = top.section("input", ("range", "travel", "characteristic", "table", *TABLE_CHOICES))
+    inputs = top.section(
+        "input", ("range", "travel", "characteristic", "hysteresis", "stiffness", "table", *TABLE_CHOICES)
+    )
     scale = top.section(
         "scale", ("swing", "function", "unit", "table", "gear", "pinion", "dial", "zero", *TABLE_CHOICES)
     )
@@ -108,7 +112,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     if production.trim and prescribed and not prescribed.direction:
         cause = "sets the swing from end to end, which a scale that turns back or is constant does not have"
         raise making.error("trim", cause)
-    return Spec(
+    spec = Spec(
         name=top.text("name", "") or path.stem,
         unit=extent.unit.name,
         low=extent.low,
@@ -132,6 +136,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         mechanisms=mechanisms,
         source=attachments.source(path, top.entries),
     )
+    return replace(with_bands(spec, making, extent, attachments), service=read_service(top, spec, extent))
 
 
 def _range(section: Section, attachments: Attachments) -> Range:
