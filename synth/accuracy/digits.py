@@ -44,7 +44,7 @@ def safe_decimals(result: Result) -> int:
     if None not in own:
         return fewest
     # Near its yield's limit, a design has no digit to spare. One that was not judged may be there.
-    unjudged = result.x0 is None and spec.production.scatters
+    unjudged = result.x0 is None and spec.beyond_theory
     close_call = unjudged or abs((result.built_utilisation or 0) - 1) < _NEAR_LIMIT
     exact, unit = assess(design), 1 / spec.shown_length(1.0)
     for decimals in range(max(fewest, _FEWEST[spec.length_unit] + 2 * close_call), _ALL):

@@ -9,6 +9,7 @@ from synth.model.findings import Finding, failure, reasons_among, warning, warni
 
 _PARTS: dict[str, Any] = {
     "nominal": result_parts.NominalCheck(),
+    "service": result_parts.ServiceCheck(),
     "built": result_parts.BuiltCheck(),
     "proved": result_parts.ProofOutcome(),
     "standing": result_parts.Standing(),

@@ -8,11 +8,13 @@ from typing import Any, Generic, TypeVar
 
 from synth.accuracy.flat_arguments import FLAT_NAMES, composed, flat_signature
 from synth.accuracy.result_parts import (
+    BudgetLine,
     BuiltCheck,
     CoefficientMatch,
     NominalCheck,
     Peak,
     ProofOutcome,
+    ServiceCheck,
     Standing,
     WidestTolerances,
 )
@@ -83,6 +85,7 @@ class Result(Judged, Viewable):
     error_unit: str
     x_unit: str
     nominal: NominalCheck
+    service: ServiceCheck
     built: BuiltCheck
     proved: ProofOutcome
     standing: Standing
@@ -104,6 +107,11 @@ class Result(Judged, Viewable):
     pressure_angle = _FromPart[float | None]("nominal")
     peaks = _FromPart[tuple[Peak, ...]]("nominal")
     equioscillates = _FromPart[bool]("nominal")
+    service_utilisation = _FromPart[float | None]("service")
+    hysteresis = _FromPart[float | None]("service")
+    measuring_force = _FromPart[Mapping[str, tuple[float, float]] | None]("service")
+    compensation = _FromPart[Mapping[str, float] | None]("service")
+    budget = _FromPart[tuple[BudgetLine, ...] | None]("built")
     built_utilisation = _FromPart[float | None]("built")
     pf = _FromPart[float | None]("built")
     pf_is_bound = _FromPart[bool]("built")
@@ -143,6 +151,7 @@ class Result(Judged, Viewable):
             *self.nominal.findings,
             *self.remarks,
             *self.proved.findings,
+            *self.service.findings,
             *self.built.findings,
             *self.match.findings,
         )
@@ -196,6 +205,8 @@ class Result(Judged, Viewable):
             "nominal_passes": self.nominal_passes,
             "stages": [stage.to_dict() for stage in self.stages],
             "pointer_offset": self.design.spec.shown_output(self.pointer_offset) if self.design else 0.0,
+            **{name: value for name, value in vars(self.service).items() if name != "findings"},
+            "budget": self.budget and [vars(line) for line in self.budget],
             "stroke": self.stroke,
             "pressure_angle": self.pressure_angle and math.degrees(self.pressure_angle),
             "peaks": [vars(peak) for peak in self.peaks],

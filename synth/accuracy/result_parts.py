@@ -44,6 +44,30 @@ class NominalCheck:
 
 
 @dataclass(frozen=True)
+class ServiceCheck:
+    """The check of a design with exact dimensions in service. It is empty where the spec states no service."""
+
+    findings: tuple[Finding, ...] = ()
+    service_utilisation: float | None = None
+    """The utilisation over all temperatures and both directions."""
+    hysteresis: float | None = None
+    """The largest falling less rising reading at the reference temperature, in the error's unit."""
+    measuring_force: Mapping[str, tuple[float, float]] | None = None
+    """The least and the greatest force on a rigid input, rising and falling, in N, or its torque in N·mm."""
+    compensation: Mapping[str, float] | None = None
+    """The expansion, per kelvin, of each length that compensates for temperature."""
+
+
+@dataclass(frozen=True)
+class BudgetLine:
+    """The error that one source causes by itself, in the error's unit, and the share of the envelope that it takes."""
+
+    source: str
+    error: float
+    utilisation: float
+
+
+@dataclass(frozen=True)
 class BuiltCheck:
     """The simulation of a design's built units. It is empty where none were simulated."""
 
@@ -55,6 +79,8 @@ class BuiltCheck:
     """No simulated unit failed, so pf is an upper bound."""
     adjusters: Mapping[str, tuple[float, float]] | None = None
     """The slot to cut for each adjuster, in mm and degrees from the nominal, where the simulation was a full one."""
+    budget: tuple[BudgetLine, ...] | None = None
+    """Each source of error, the largest first, where the simulation was a full one."""
 
 
 @dataclass(frozen=True)

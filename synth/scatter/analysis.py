@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from synth.accuracy.result import strict
+from synth.accuracy.service import with_service
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design, FrozenDict
@@ -184,7 +185,9 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
     warnings = _method_warnings(method, found, check, misleads) + _subject_warnings(response, method, found, corners)
     slots = needed_slots(response, seed) if isinstance(response, DesignResponse) else Slots()
     nominal_findings = (
-        response.assessment.result().findings if isinstance(response, DesignResponse) else subject.source.findings
+        with_service(response.assessment.result(), response.assessment, response.built).findings
+        if isinstance(response, DesignResponse)
+        else subject.source.findings
     )
     shortfall = [yield_shortfall(response, each) for each in (check, found) if not meets_yield(response, each)]
     return Scatter(
@@ -201,13 +204,11 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
         pf=found.pf,
         pf_interval=found.pf_interval,
         pf_is_bound=found.pf_is_bound,
-        cpk=_cpk(found, band.middle - band.limit, band.middle + band.limit)
-        if band
-        else _cpk(found, response.low, response.high),
+        cpk=_cpk(response, found),
         required_yield=response.production.required_yield,
         shares=FrozenDict(variance_shares(response, taylor, at, misleads)),
         sensitivities=FrozenDict(zip(response.joint.names, sensitivities.tolist(), strict=True)),
-        x=float(band.x[at]) if band else None,
+        x=None if response.x is None else float(response.x[at]),
         built_utilisation=found.built_utilisation,
         worst_utilisation=float(response.utilisation(corners).max()) if band else None,
         samples=found.samples,
@@ -231,13 +232,25 @@ def _differs(first_order_std: float, true: Estimate, at: int) -> bool:
 
 
 def _band(response: DesignResponse, nominal: Array, found: Estimate) -> Band:
-    envelope = response.spec.envelope
-    limit, middle = response.half_width / envelope.unit_size, envelope.middle(response.positions) / envelope.unit_size
-    return Band(response.positions, nominal, found.mean, found.std, found.interval[0], found.interval[1], limit, middle)
+    """Return the band at the temperature at which it takes the most of the envelope, over both directions."""
+    envelope, shape = response.spec.envelope, (response.temperatures, -1, len(response.positions))
+    limit, middle = response.half_width / envelope.unit_size, envelope.middle(response.x) / envelope.unit_size
+    with np.errstate(all="ignore"):
+        used = np.nan_to_num(np.abs(found.interval - middle).max(axis=0) / limit, posinf=0)
+    worst = int(used.reshape(response.temperatures, -1).max(axis=1).argmax())
+    nominal, mean, std, low, high, limit, middle = (
+        rows.reshape(shape)[worst] for rows in (nominal, found.mean, found.std, *found.interval, limit, middle)
+    )
+    centre = nominal.mean(axis=0), mean.mean(axis=0), std.max(axis=0)
+    return Band(response.positions, *centre, low.min(axis=0), high.max(axis=0), limit[0], middle[0])
 
 
-def _cpk(found: Estimate, low: Array, high: Array) -> float | None:
-    """For a design, the least along its range."""
+def _cpk(response: Response, found: Estimate) -> float | None:
+    """Return the process capability index, which for a design is the least along its range."""
+    low, high = response.low, response.high
+    if isinstance(response, DesignResponse):
+        envelope = response.spec.envelope
+        low, high = (envelope.middle(response.x) + np.outer([-1, 1], response.half_width)) / envelope.unit_size
     with np.errstate(all="ignore"):
         indices = np.minimum(high - found.mean, found.mean - low) / (3 * found.std)
     cpk = float(np.where(np.isnan(indices), np.inf, indices).min())
