@@ -28,7 +28,7 @@ def as_built(result: Result, rough: bool = False) -> Result:
 
     With `rough`, a small sample will do where it leaves no doubt.
     """
-    if result.design and result.design.scatters:
+    if result.design and result.design.beyond_theory:
         from synth.workshop.yields import with_yield  # it loads scipy
 
         return with_yield(result, rough)

@@ -5,12 +5,15 @@ from dataclasses import replace
 from synth.accuracy.check import Assessment
 from synth.accuracy.result import Result, on_paper
 from synth.accuracy.result_parts import BuiltCheck
+from synth.accuracy.service import with_service
 from synth.model.findings import Finding
+from synth.scatter.budget import error_budget
 from synth.scatter.methods.estimate import Estimate, Failures, meets_yield, yield_shortfall
 from synth.scatter.methods.importance import failures_of_design, importance
 from synth.scatter.methods.linear import band_level, interpolated_level
 from synth.scatter.pointer import DesignResponse, Detail
 from synth.scatter.slots import Slots, needed_slots
+from synth.workshop.compensation import compensated
 from synth.workshop.loads import overload_findings
 
 _UNITS: dict[Detail, int] = {"sketch": 512, "rough": 1024, "full": 8192}
@@ -22,9 +25,11 @@ _LEVEL_DRAWS, _COMPARED_UNITS = 2000, 4096
 
 def expected_level(nominal: Assessment, rough: bool = False) -> float:
     """The utilisation as built, roughly: for choosing among designs, never for reporting."""
-    response = DesignResponse(nominal.design, detail="sketch" if rough else "rough", nominal=nominal)
+    response = DesignResponse(
+        compensated(nominal.design, nominal), detail="sketch" if rough else "rough", nominal=nominal, worst_only=True
+    )
     if not response.joint.size:
-        return nominal.utilisation or 0
+        return float(response.utilisation(response.nominal[:, None])[0])
     if response.production.adjust:
         # The first order knows nothing of units that cannot be adjusted. Every design meets the same random numbers.
         units = _UNITS["rough"] if rough else _COMPARED_UNITS
@@ -43,11 +48,15 @@ def with_yield(
     design, result = result.design, on_paper(result)
     if design is None or result.utilisation is None:
         return replace(result, built=BuiltCheck(pf=1.0 if design else None))
-    detail: Detail = "full" if not rough else "rough" if result.passes else "sketch"
-    response = DesignResponse(design, detail=detail, nominal=nominal)
+    design = compensated(design, nominal)
+    detail: Detail = "full" if not rough else "rough" if result.nominal_passes else "sketch"
+    response = DesignResponse(design, detail=detail, nominal=nominal, worst_only=True)
+    result = with_service(replace(result, design=design), response.assessment, response.built)
     if not response.joint.size:
         overload = overload_findings(design) if result.passes else ()
-        return replace(result, built=BuiltCheck(overload, result.utilisation, float(result.utilisation > 1)))
+        level = result.service_utilisation or result.utilisation or 0.0
+        budget = None if rough else error_budget(response)
+        return replace(result, built=BuiltCheck(overload, level, float(level > 1), budget=budget))
     seed = design.spec.search.seed
     found: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
     decided = _decides(found, 1 - design.spec.production.required_yield, _FAR if rough else _CLEAR)
@@ -60,8 +69,8 @@ def with_yield(
         met = decided and meets_yield(response, found)
         reasons = overload_findings(design, rough) if met else (yield_shortfall(response, found),)
     slots = Slots() if rough else needed_slots(response, seed)
-    findings = (*reasons, *slots.findings)
-    built = BuiltCheck(findings, found.built_utilisation, found.pf, found.pf_is_bound, slots.ends or None)
+    findings, budget = (*reasons, *slots.findings), None if rough else error_budget(response)
+    built = BuiltCheck(findings, found.built_utilisation, found.pf, found.pf_is_bound, slots.ends or None, budget)
     return replace(result, built=built)
 
 

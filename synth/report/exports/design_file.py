@@ -8,7 +8,7 @@ import tomli_w
 
 from synth.model.built.adjusters import adjusters_of, dimension_names, readings_of
 from synth.model.design import Design, Stage
-from synth.model.kinematics.mechanism import UNIT_NAMES
+from synth.model.kinematics.mechanism import UNIT_NAMES, numbered
 from synth.model.spec import INCH, Spec
 from synth.model.variation.tolerances import Grade, Production, Terms, Tolerance
 
@@ -21,7 +21,19 @@ def design_text(design: Design, inches: bool = False) -> str:
     document = spec_document(design.spec)
     if design.spec.production.adjust:
         document["production"] = _with_own_adjusters(document["production"], design)
+    if chosen := _chosen_expansions(design):
+        stated = document["temperature"].get("expansion", "0 ppm/K")
+        table = stated if isinstance(stated, dict) else {"default": stated}
+        document["temperature"] = {**document["temperature"], "expansion": table | chosen}
     return document_text(document | {"stage": stages}, "a design")
+
+
+def _chosen_expansions(design: Design) -> dict[str, str]:
+    return {
+        numbered(name, number): f"{1e6 * expansion:.12g} ppm/K"
+        for number, stage in enumerate(design.stages, 1)
+        for name, expansion in stage.expansions.items()
+    }
 
 
 def _with_own_adjusters(production: Mapping[str, Any], design: Design) -> dict[str, Any]:
