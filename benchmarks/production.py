@@ -1,6 +1,6 @@
-"""Times the ranking as built beside the plain one, and the forces' Monte Carlo beside plain NumPy.
+"""Times the ranking in theory, as built and in service, and the forces' Monte Carlo beside plain NumPy.
 
-    python benchmarks/production.py [ranking] [forces]
+    python benchmarks/production.py [ranking] [service] [forces]
 
 Each measurement has a fresh process, so that its peak memory is its own and no cache is warm. Imports are not timed.
 """
@@ -51,6 +51,10 @@ TABLES = {
     "ranking": {
         "in theory": (ranked, "comparator.toml", RANKING_IMPORTS),
         "as built": (ranked, "rank-as-built.toml", RANKING_IMPORTS),
+    },
+    "service": {
+        "as built": (ranked, "rank-as-built.toml", RANKING_IMPORTS),
+        "in service": (ranked, "rank-in-service.toml", RANKING_IMPORTS),
     },
     "forces": {
         "NumPy, one force": (numpy_forces, "fourbar-forces.toml", []),

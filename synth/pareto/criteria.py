@@ -77,7 +77,7 @@ class Criterion(ABC):
         return family.design(0, genes)
 
     def objective(self, chain: Chain, penalty: float) -> Objective:
-        kind = BuiltObjective if self.spec.production.scatters else Objective
+        kind = BuiltObjective if self.spec.beyond_theory else Objective
         return kind(Family(self.spec, [chain], sized=True), _NODES, penalty=penalty)
 
     def optima(self, leaders: Sequence[Design], limits: Sequence[Limits]) -> list[Design]:
@@ -114,7 +114,7 @@ class Size(Criterion):
 
     def _compact(self, design: Design) -> Design:
         """Scale a design without tolerances down as far as the limits allow, since a larger stage gains nothing."""
-        return design if self.spec.production.scatters else resized(design, least_size(design))
+        return design if self.spec.beyond_theory else resized(design, least_size(design))
 
 
 class PressureAngle(Criterion):

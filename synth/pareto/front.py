@@ -65,7 +65,7 @@ def _leaders(spec: Spec, ranking: Sequence[Result], against: str) -> list[Result
     """Return the distinct chains of least error and, for a front against the range, those that reach farthest."""
     names = {row.chain for row in ranking}
     rows = [row for row in ranking if row.design and row.same_as not in names]
-    by_error = rows if spec.production.scatters else sorted(rows, key=lambda row: row.best_utilisation or math.inf)
+    by_error = rows if spec.beyond_theory else sorted(rows, key=lambda row: row.best_utilisation or math.inf)
     farthest = rows[:_LEADERS] if against == "range" else []
     return list({row.chain: row for row in by_error[:_LEADERS] + farthest}.values())
 
@@ -76,7 +76,7 @@ def _point(result: Result, criterion: Criterion) -> Point | None:
         return None
     if result.built_utilisation is None:
         result = as_built(result)
-    error = result.built_utilisation if design.spec.production.scatters else result.utilisation
+    error = result.built_utilisation if design.spec.beyond_theory else result.utilisation
     if error is None or not math.isfinite(error):
         return None
     return Point(placed(result, rank=None), error, criterion.value(design))

@@ -81,7 +81,7 @@ def _in_order(spec: Spec, rows: Sequence[Result]) -> list[Result]:
     """Order rows as the search does. Of those with no usable range, the chains that have no solution come last."""
     solved = sorted((row for row in rows if row.design), key=lambda row: row.utilisation or math.inf)
     ordered = in_order(solved) + [row for row in rows if not row.design]
-    if not spec.production.scatters:
+    if not spec.beyond_theory:
         return ordered
     able = [row for row in ordered if row.keeps_limits and row.built_utilisation and (row.utilisation or 0) <= 1]
     first = sorted(by_utilisation(able, lambda row: row.built_utilisation), key=lambda row: not row.passes)

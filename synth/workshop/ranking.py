@@ -27,7 +27,7 @@ _SIMULATED_IN_FULL = 3
 
 def is_for_production(spec: Spec) -> bool:
     """Whether the best design in theory is not yet the answer."""
-    return spec.production.scatters or spec.limits.step is not None
+    return spec.beyond_theory or spec.limits.step is not None
 
 
 def for_production(
@@ -38,12 +38,12 @@ def for_production(
     batches = [jobs[len(jobs) * i // count : len(jobs) * (i + 1) // count] for i in range(count)]
     done: list[Result] = []
     # Rounding alone is over before a worker has started.
-    with workers(1 if cores is None and not spec.production.scatters else cores, scheduler) as mapper:
+    with workers(1 if cores is None and not spec.beyond_theory else cores, scheduler) as mapper:
         for batch in mapper(_produce, Run(spec, effort, len(rows)), batches) if batches else ():
             done += [adopted(spec, job.result, job.result.same_as) for job in batch if job.result]
             progress(len(done) / len(jobs))
     done += [row for row in rows if not row.design]
-    ordered = _with_leaders_in_full(done) if spec.production.scatters else in_order(done)
+    ordered = _with_leaders_in_full(done) if spec.beyond_theory else in_order(done)
     return [placed(row, rank=rank) for rank, row in enumerate(ordered, 1)]
 
 
@@ -53,7 +53,7 @@ def better_of(spec: Spec, rows: Sequence[Result], others: Sequence[Result]) -> l
     for pair in ((row, by_chain[row.chain]) for row in rows):
         least = min((row.best_utilisation for row in pair if row.best_utilisation is not None), default=None)
         chosen.append(placed(min(pair, key=_standing), best_utilisation=least))
-    ordered = _with_leaders_in_full(chosen) if spec.production.scatters else in_order(chosen)
+    ordered = _with_leaders_in_full(chosen) if spec.beyond_theory else in_order(chosen)
     return [placed(row, rank=rank) for rank, row in enumerate(ordered, 1)]
 
 
@@ -70,7 +70,7 @@ def _can_pass(row: Result) -> bool:
 
 def _produce(run: Run, jobs: Sequence[Job]) -> list[Job]:
     theory = [job.result for job in jobs if job.result]
-    rows = _as_built(run, theory) if run.spec.production.scatters else [on_step(row, _draws(row)) for row in theory]
+    rows = _as_built(run, theory) if run.spec.beyond_theory else [on_step(row, _draws(row)) for row in theory]
     return [replace(job, result=row) for job, row in zip(jobs, rows, strict=True)]
 
 

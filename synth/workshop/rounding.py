@@ -90,7 +90,7 @@ def _alike(roundings: list[Assessment], original: Result) -> Assessment:
     """Return the first rounding that keeps the original's verdict or, in a search for production, the best as built."""
     sound = [rounding for rounding in roundings if rounding.keeps_limits]
     sound = [rounding for rounding in sound if rounding.passes or not original.passes] or sound
-    if sound and original.method == "search" and sound[0].spec.production.scatters:
+    if sound and original.method == "search" and sound[0].spec.beyond_theory:
         from synth.workshop.yields import expected_level
 
         return min(sound, key=lambda rounding: expected_level(rounding, rough=True))

@@ -140,7 +140,7 @@ def _roundings(design: Design, adjusters: Sequence[Adjuster], changes: Array) ->
 
 
 def _meets_yield(setting: Assessment) -> bool:
-    if not setting.design.scatters:
+    if not setting.design.beyond_theory:
         return True
     from synth.workshop.yields import with_yield  # it loads scipy
 

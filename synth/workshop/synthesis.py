@@ -31,7 +31,7 @@ def ranked_rows(
         rows = rank_chains(spec, chains, level, cores, scheduler, part_of(told, 0, first))
         if for_workshop:
             rows = for_production(spec, rows, level, cores, scheduler, part_of(told, first, 1))
-        if spec.load.allowed and not spec.production.scatters:
+        if spec.load.allowed and not spec.beyond_theory:
             rows = [placed(row, rank=rank) for rank, row in enumerate(in_order([*map(as_built, rows)]), 1)]
         return rows
 

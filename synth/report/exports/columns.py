@@ -64,7 +64,7 @@ def criterion_column(spec: Spec, criterion: str) -> tuple[str, str]:
 
 def front_columns(spec: Spec, criterion: str, points: "Sequence[Point]") -> list[Column]:
     rows = [point.result for point in points]
-    error = "built_utilisation" if spec.production.scatters else "utilisation"
+    error = "built_utilisation" if spec.beyond_theory else "utilisation"
     return [
         Column("point", "", list(range(1, len(rows) + 1))),
         Column("chain", "", [row.chain for row in rows]),

@@ -158,9 +158,7 @@ def plot_front(axes: "Axes", spec: Spec, criterion: str, points: "Sequence[Point
     axes.set_yscale("log" if points[0].error > 0 else "linear")
     if axes.get_ylim()[0] < 1 < axes.get_ylim()[1]:
         axes.axhline(1, label="allowed", **_LIMIT)
-    dress(
-        axes, criterion_heading(spec, criterion), "utilisation as built" if spec.production.scatters else "utilisation"
-    )
+    dress(axes, criterion_heading(spec, criterion), "utilisation as built" if spec.beyond_theory else "utilisation")
 
 
 def _cut_spikes(axes: "Axes", curves: np.ndarray) -> None:

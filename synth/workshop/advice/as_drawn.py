@@ -13,4 +13,4 @@ def as_drawn(result: Result) -> Result:
         return result
     if result.passes and not states_tolerances(design):
         return confirmed(result)
-    return with_yield(result) if design.scatters and result.built_utilisation is None else result
+    return with_yield(result) if design.beyond_theory and result.built_utilisation is None else result

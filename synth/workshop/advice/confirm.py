@@ -67,7 +67,7 @@ def _is_to_be_trimmed(design: Design, untrimmed: float, trimmed: float | None) -
 
 def _without_tolerances(result: Result) -> Result:
     assert result.design
-    return with_yield(result) if result.design.scatters else result
+    return with_yield(result) if result.design.beyond_theory else result
 
 
 def _widest(nominal: Result, trimmed: bool, estimate: float) -> tuple[float, Result | None]:

@@ -18,10 +18,12 @@ from synth.model.design import Design
 from synth.model.kinematics.mechanism import numbered
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Tolerance
+from synth.scatter.along_range import peak_share
 from synth.scatter.laws import JointLaw
 from synth.scatter.methods.estimate import sigmas
 from synth.scatter.methods.mixture import Mixture, width_to_reach
 from synth.scatter.pointer import beside_pinch
+from synth.scatter.stations import Stations
 from synth.workshop.advice.general_tolerance import can_trim, with_adjustment, with_general_tolerance
 
 _UNITS = 1024
@@ -44,23 +46,28 @@ class SampleUnits:
         self._trimmed = trimmed = with_adjustment(toleranced, trimmed=True) if can_trim(toleranced) else None
         self.adjusters = adjusters_of(trimmed.spec, trimmed.stages) if trimmed else ()
         self.may_break_limits = may_break_limits(row, self.adjusters)
-        built = as_built(_with_variables_for(with_adjustment(toleranced, trimmed=False), self.adjusters))
+        built = as_built(
+            _with_variables_for(with_adjustment(toleranced, trimmed=False), self.adjusters), len(self.adjusters)
+        )
         joint = self._draw(built)
 
         x = np.union1d(_positions(spec), beside_pinch(spec, np.array([peak.x for peak in row.peaks])))
         readings = np.asarray(readings_of(trimmed.spec, len(self.adjusters)) if trimmed else ())
-        self._inputs, self._untrimmed = built.at(x[:, None]), Program([built.output])
+        stations = Stations.in_every_condition(spec, x)
+        self._inputs, self._untrimmed = stations.inputs(), Program([built.service.output])
+        rows = {name: row[:, None] for name, row in stations.flat_inputs(readings).items()}
+        self._shape, x, kelvins = stations.kelvins.shape, stations.x, stations.kelvins.reshape(-1, 1)
         sizes = dict(zip(joint.names, joint.std, strict=True))
         nudges = _NUDGE * np.array([sizes.get(name, _DRAWN_AT) for name in self._names])
         probes = self._values(np.column_stack([0 * nudges, np.diag(nudges), -np.diag(nudges)]))
-        found = self._untrimmed(probes | built.at(np.append(x, readings)[:, None]))[0]
+        found = self._untrimmed(probes | rows)[0]
         slopes = np.subtract(*np.hsplit(found[:, 1:], 2)) / (2 * nudges)
         self._output, self._slopes = found[: len(x), :1], {False: slopes[: len(x)]}
         if trimmed:
             left, needs = adjusted_slopes(slopes.T[..., None], (slopes @ self._directions()).T[..., None])
             self._slopes[True], self._needs = left[..., 0].T, needs[..., 0]
 
-        low, high = spec.band(x[:, None])
+        low, high = spec.band(x[:, None], kelvins=kelvins)
         gain = spec.gear * (1 if row.sense == "rising" else -1) * (spec.scale.direction or 1)
         deviation = gain * self._output - spec.scale(x)[:, None] + row.pointer_offset * (not spec.sliding_band)
         self._nominal_share = np.nan_to_num((2 * deviation - high - low) / (high - low))
@@ -93,7 +100,7 @@ class SampleUnits:
     def _adjusted(self) -> tuple[Built, Program]:
         assert self._trimmed
         built = as_built(self._trimmed)
-        return built, Program([built.output])
+        return built, Program([built.service.output])
 
     def touching_tolerance(self, trimmed: bool) -> float:
         """With which the band of the general tolerance alone, to first order, just touches the envelope."""
@@ -109,6 +116,11 @@ class SampleUnits:
         changes = built.adjusted(self._values(self._scaled(tolerance, slice(None))))
         return float(self.weights @ np.isnan(changes[built.adjustment.keys[0]]))
 
+    def _moves(self, program: Program, values: dict[str, Array]) -> Array:
+        """Return how far these units' outputs are from the nominal, with a row for each condition and position."""
+        output = program(values | self._inputs)[0]
+        return np.broadcast_to(output, (*self._shape, output.shape[-1])).reshape(len(self._output), -1) - self._output
+
     def _scaled(self, tolerance: float, chosen: Array | slice) -> Array:
         return self._deviations[:, chosen] * np.where(self._general, tolerance / _DRAWN_AT, 1)[:, None]
 
@@ -123,11 +135,11 @@ class SampleUnits:
             moves = self._slopes[trimmed] @ deviations
         elif trimmed:
             built, program = self._adjusted
-            moves = program(built.adjusted(self._values(deviations)) | self._inputs)[0] - self._output
+            moves = self._moves(program, built.adjusted(self._values(deviations)))
         else:
-            moves = self._untrimmed(self._values(deviations) | self._inputs)[0] - self._output
+            moves = self._moves(self._untrimmed, self._values(deviations))
         shares = self._nominal_share + self._share_per_move * moves
-        found = np.ptp(shares, axis=0) / 2 if self.spec.envelope.spread else np.abs(shares).max(axis=0)
+        found = peak_share(shares, len(self.spec.service.temperature.deciding), self.spec.envelope.spread)
         if trimmed and not exact:
             changes, (least, greatest) = self._needs @ deviations, np.array([a.bounds for a in self.adjusters]).T
             used = np.maximum(changes.T / np.maximum(greatest, _HAIR), changes.T / np.minimum(least, -_HAIR))

@@ -10,10 +10,13 @@ from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, adjusters_of
 from synth.search.polish.objective import Objective, Rows
 from synth.workshop.fast_model.built_band import built_band
+from synth.workshop.fast_model.least_peak import least_peak
 from synth.workshop.fast_model.limit_margins import limit_use
+from synth.workshop.fast_model.service_band import service_band
 
 _STEP = 1e-5  # of a coordinate, for the slopes of the band
 _IN_CACHE = 16_384  # positions times candidates
+_POWERS = (2, 4, 8, 8, 16, 16, 32)  # of the norms by which the best compensation is approached
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,11 @@ class BuiltObjective(Objective):
     """Factors on the band's width, by candidate."""
     holds_limits: bool = False
     """Adjusted units are held to the limits too. That takes time, and few designs need it."""
+
+    @cached_property
+    def folded(self) -> bool:
+        """Whether half of the range tells all. A drift of the zero, or a spring's rate, breaks that symmetry."""
+        return super().folded and not self.spec.service.stated
 
     @cached_property
     def _adjusters(self) -> tuple[Adjuster, ...]:
@@ -44,7 +52,35 @@ class BuiltObjective(Objective):
         sense, weight = spec.fixed_sense or self._senses(band.output, x), 2 * spec.gear / (most - least)
         middle = sense * weight * (band.shift + (band.above + band.below) / 2)
         half = weight * (widths * band.spread + (band.above - band.below) / 2) + band.strain
-        return middle + half, middle - half
+        if not spec.service.stated:
+            return middle + half, middle - half
+        offset = points[self.family.size] if self.floating else 0.0
+        nominal = weight * (sense * band.output[:-2] - (spec.scale(x) + offset + (most + least) / 2) / spec.gear)
+        upper, lower = self._in_service(batch, points, x, sense * weight, np.nan_to_num(nominal) + middle, half)
+        return upper - np.nan_to_num(nominal), lower - np.nan_to_num(nominal)
+
+    def _in_service(
+        self, batch: Batch, points: Array, x: Array, weight: Array, middle: Array, half: Array
+    ) -> tuple[Array, Array]:
+        """Return the edges of the band `middle` ± `half` at the worst temperature and direction, best compensated.
+
+        `weight` turns a motion of the chain's output into a share of the envelope at the reference temperature.
+        """
+        spec, band = self.spec, service_band(batch, points, x)
+        kelvins = np.reshape(spec.service.temperature.deciding, (-1, 1, 1))
+        narrowing = np.nan_to_num(spec.envelope(x) / spec.half_width(x, kelvins) + 0 * kelvins, nan=1)
+        drift, per_expansion, lag = weight * band.per_kelvin, weight * band.per_expansion, weight * band.lag
+        if spec.envelope.spread:
+            drift, per_expansion = (rows - rows.mean(axis=-2, keepdims=True) for rows in (drift, per_expansion))
+        if len(spec.directions) == 1:
+            middle, lag = middle - lag, 0 * lag
+        middle, half = narrowing * (middle + kelvins * drift), narrowing * (half + np.abs(lag))
+        if len(per_expansion):
+            slopes, rows = narrowing * kelvins * per_expansion[:, None], (-1, len(batch.owner))
+            flat = middle.reshape(rows), slopes.reshape(len(slopes), *rows), half.reshape(rows)
+            shares, flat_slopes, spread = (np.nan_to_num(part, posinf=0, neginf=0) for part in flat)
+            middle = middle + np.einsum("ktpc,kc->tpc", slopes, least_peak(shares, flat_slopes, spread, _POWERS))
+        return (middle + half).max(axis=0) + band.strain, (middle - half).min(axis=0) - band.strain
 
     def limit_use(self, batch: Batch, points: Array) -> Array:
         """Return the share of each limit that adjusted units use, by limit and candidate."""

@@ -65,7 +65,7 @@ class Trials:
         least = nearest_utilisation(nearest[0]) or math.inf
         self.merit = math.log(least) if least > 1 else math.inf
         """This is the logarithm of the least utilisation under the unedited spec."""
-        self._fails_as_built = spec.production.scatters and any(0 < (row.best_utilisation or 0) < 1 for row in rows)
+        self._fails_as_built = spec.beyond_theory and any(0 < (row.best_utilisation or 0) < 1 for row in rows)
 
     def attempt(self, edit: Edit, known: Sequence[Design] = (), afresh: bool = True) -> Outcome:
         """Search under an edit from the `known` designs and, if `afresh`, from the rows' and from new starts too."""
@@ -78,7 +78,7 @@ class Trials:
             else:
                 known = [*known, *self.leaders * afresh]
                 candidates = self._in_theory(spec, edit, known, afresh)
-            if spec.production.scatters and candidates and candidates[0].merit < 0:
+            if spec.beyond_theory and candidates and candidates[0].merit < 0:
                 from synth.workshop.remedies.as_built import best_as_built
 
                 candidates = best_as_built(spec, candidates, known)
@@ -132,7 +132,7 @@ def _judged(candidates: Sequence[Candidate]) -> Outcome:
     if not candidates:
         return Outcome()
     spec, designs = candidates[0].design.spec, tuple(candidate.design for candidate in candidates[:_WARM])
-    scatters, merits = spec.production.scatters, []
+    scatters, merits = spec.beyond_theory, []
     hopeful = [design for merit, design in candidates if merit < _NEARLY * scatters]
     for design in hopeful[: _CHECKED_ON_STEP if spec.limits.step else _CHECKED]:
         result = _finished(design)
@@ -145,7 +145,7 @@ def _judged(candidates: Sequence[Candidate]) -> Outcome:
 
 def _finished(design: Design) -> Result:
     """Return the design's result as a ranking would finish it: rounded to the step, and simulated as built."""
-    scatters = design.spec.production.scatters
+    scatters = design.spec.beyond_theory
     result = placed(check(design if scatters else resized(design, math.inf)), method="search")
     if result.passes:
         result = on_step(result, DRAWS, keep_shape=scatters)

@@ -32,7 +32,7 @@ def note(result: Result) -> str:
 
 
 def ranking_rows(spec: Spec, rows: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
-    built, beside = spec.production.scatters, any(map(is_analytical, rows))
+    built, beside = spec.beyond_theory, any(map(is_analytical, rows))
     headings = ["#", "chain", "verdict", *["as built"] * built, "utilisation", *["by search"] * beside]
     headings += [heading("D", error_unit(spec).name), heading("x0", spec.unit), "note"]
     return headings, [
