@@ -20,13 +20,9 @@ _AGREEMENT = 1e-3
 _ATTEMPTS = 4
 _KEPT = 3
 """Each chain keeps this many local minima."""
-_HOPEFUL, _PROMISING, _TIED = 1.2, 0.7, 0.03
-"""A candidate within these merits of its chain's best gets a first polish, a full one, and the check."""
-_FAR_BEHIND = 3.0
-"""A leader's candidate is polished if it is within this merit of the best."""
+_TIED = 0.03
+"""A candidate this near in merit to its chain's best also gets the Remez exchange."""
 _FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH = 6, 15, 75
-_COARSE_TOLERANCE = 2e-4
-"""This tolerance is fine enough, since the Remez exchange polishes again."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +37,9 @@ def polished_minima(objective: Objective, pool: Pool, leaders: Array) -> Pool:
     A leader's candidates descend slowly and far, and one that is behind may yet come out best, so all are polished.
     """
     objective = replace(objective, penalty=STRICT_PENALTY)
-    for steps, within in ((_FIRST_POLISH, _HOPEFUL), (_SECOND_POLISH, _PROMISING), (_LONG_POLISH, _PROMISING)):
+    for steps in (_FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH):
         leading = np.isin(pool.owner, leaders)
-        pool = pool[leading].best(len(pool), _FAR_BEHIND) + pool[~leading].best(_KEPT + 1, within)
-        pool = polish(objective, pool, steps, _COARSE_TOLERANCE, stop_hopeless=True)
+        pool = polish(objective, pool[leading].best(len(pool)) + pool[~leading].best(_KEPT + 1), steps)
     return pool.best(len(pool))
 
 
@@ -77,6 +72,7 @@ def least_error_near(
 
 def confirmed(objective: Objective, pool: Pool, reserve: Pool) -> dict[int, Finalist]:
     """Check each chain's best. Where the check finds what the grid missed, add that point and polish again."""
+    objective = replace(objective, penalty=STRICT_PENALTY)
     best: dict[int, Finalist] = {}
     for attempt in range(_ATTEMPTS):
         if not len(pool):

@@ -110,7 +110,7 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
     reached(_BEFORE_WIDENING)
 
     failing = [i for i, job in enumerate(jobs) if job.listed and not (i in best and best[i].assessment.passes)]
-    widest = widest_range(objective, minima, np.array(failing), contenders, plan) if failing and run.widen else {}
+    widest = widest_range(objective, minima, np.array(failing), plan) if failing and run.widen else {}
     best |= least_error_near(objective, widest, best)
     done, agreed = [], pool.agreement(len(jobs))
     for i, (job, curve) in enumerate(zip(jobs, _error_curves(objective, best), strict=True)):

@@ -18,28 +18,24 @@ _KEPT, _KNOWN = 3, 6
 """Each chain polishes this many candidates, and starts from this many local minima of the whole range's error."""
 _FRESH = 0.6
 """The fresh starts number this share of those for the least error."""
-_HOPEFUL, _PROMISING, _TIED = 1.2, 0.3, 0.02
-"""A candidate within these merits of its chain's best gets a first polish, a full one, and the check."""
-_FIRST_POLISH, _COARSE_TOLERANCE = 6, 2e-4
+_TIED = 0.02
+"""A candidate this near in merit to its chain's best also gets the Remez exchange."""
+_FIRST_POLISH = 6
 _ORDER = 4
 """An error grows about as this power of the range."""
-_PEAK = 0.35
-"""An error's peak over its root mean square has about this logarithm."""
 _CAUTIOUS = 0.4
 """A start takes this share of a reach where nothing shows that more can be had."""
 _BORNE_OUT = 0.9
 """A polish has stalled if the check finds less than this share of the reach that it claims."""
 
 
-def widest_range(
-    objective: Objective, known: Pool, owners: Array, contenders: Array, plan: Plan
-) -> dict[int, Finalist]:
-    """Return each owner's design with the widest usable range, where it has one. Contenders get more starts."""
+def widest_range(objective: Objective, known: Pool, owners: Array, plan: Plan) -> dict[int, Finalist]:
+    """Return each owner's design with the widest usable range, where it has one."""
     widening = replace(objective, widening=True)
-    pool = _starts(widening, known, owners, np.intersect1d(owners, contenders), plan)
+    pool = _starts(widening, known, owners, plan)
     best: dict[int, Finalist] = {}
     for _ in range(_ATTEMPTS):
-        pool = polish(widening, pool.best(_KEPT, within=_PROMISING), FULL_POLISH, _COARSE_TOLERANCE, stop_hopeless=True)
+        pool = polish(widening, pool.best(_KEPT), FULL_POLISH)
         pool += polish(widening, _past_steps(widening, pool), FULL_POLISH)
         for owner, finalist in confirmed(widening, pool.best(2, within=_TIED), pool.best(_KEPT)).items():
             if owner not in best or finalist.assessment.reach > best[owner].assessment.reach:
@@ -53,29 +49,25 @@ def widest_range(
     return best
 
 
-def _starts(widening: Objective, known: Pool, owners: Array, contenders: Array, plan: Plan) -> Pool:
+def _starts(widening: Objective, known: Pool, owners: Array, plan: Plan) -> Pool:
     """Return starts from the known minima and fresh points, each fitted over the range that its chain may reach."""
     whole, known = widening.spec.reach, known.of_chains(owners).best(_KNOWN)
     reaches, leaders = np.full(len(widening.family.chains), _CAUTIOUS * whole), known.best(1)
-    reaches[leaders.owner] = whole * np.clip(np.exp(-(leaders.merit + _PEAK) / _ORDER), 0.1, 0.95)
+    reaches[leaders.owner] = whole * np.clip(np.exp(-leaders.merit / _ORDER), 0.1, 0.95)
     shorter = replace(widening, widening=False, nodes=plan.coarse_nodes, reaches=reaches)
     fresh = replace(plan, starts=round(_FRESH * plan.starts), samples=round(_FRESH * plan.samples))
     pool = refitted(shorter, known) + sample(shorter, owners, fresh, "range")
-    if contenders.size and not widening.family.rugged:
-        pool += sample(shorter, contenders, replace(plan, starts=plan.samples), "contender")
     pool = fit(shorter, pool, plan.rounds[0].steps)
     for steps, share in plan.rounds[1:]:
         pool = pool.best(max(_KEPT, round(share * plan.starts / 2)), same=SAME_MINIMUM)
-        leaders = pool.best(1)
-        reaches[leaders.owner] = _likely_reach(leaders, reaches, whole)
-        pool = fit(shorter, pool.reopened(), steps)
+        pool = fit(shorter, pool, steps)
     pool = replace(pool, points=np.vstack([pool.points, np.log(_likely_reach(pool, reaches, whole) / whole)]))
-    return polish(widening, pool.best(_KEPT + 1, within=_HOPEFUL, same=SAME_MINIMUM).reopened(), _FIRST_POLISH)
+    return polish(widening, pool.best(_KEPT + 1, same=SAME_MINIMUM).reopened(), _FIRST_POLISH)
 
 
 def _likely_reach(pool: Pool, reaches: Array, whole: float) -> Array:
     """Estimate the reach at which each candidate's error would fill the envelope, by a power law that holds nearby."""
-    return np.minimum(reaches[pool.owner] * np.exp(-np.clip(pool.merit + _PEAK, -1.5, 3) / _ORDER), whole)
+    return np.minimum(reaches[pool.owner] * np.exp(-np.clip(pool.merit, -1.5, 3) / _ORDER), whole)
 
 
 def _stalled(widening: Objective, pool: Pool, best: dict[int, Finalist]) -> Pool:

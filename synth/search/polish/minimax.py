@@ -12,7 +12,7 @@ import numpy as np
 from synth.candidates.family import Batch
 from synth.formula.expression import Array
 from synth.search.polish.objective import Objective
-from synth.search.polish.pool import AGREES, Pool
+from synth.search.polish.pool import Pool
 from synth.search.polish.simplex import MinimaxPrograms
 
 _CORRECTIONS = 2
@@ -20,8 +20,6 @@ _WIDEST = 0.6
 _NARROWEST = 1e-9
 _SUCCESS, _GROWTH = np.array([0, 0.25, 0.6]), np.array([0.25, 0.5, 1, 2])
 """These shares of the predicted gain divide the outcomes of a step, and each has a factor on the trust radius."""
-_MOST_SPEEDUP = 2.0
-"""A candidate may yet improve this many times as fast as in its last cycle."""
 _FAR_OFF = 1e300
 _CYCLE = 3
 """Progress is judged after each cycle of this many steps."""
@@ -31,11 +29,8 @@ _PATTERN_MOVES_FROM, _PATTERN_MOVE = 6, 1.5
 """After this many steps, a copy starts each cycle ahead by this multiple of the last cycle's move."""
 
 
-def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4, stop_hopeless: bool = False) -> Pool:
-    """Improve each candidate until a step promises less than `tolerance` of its goal, or a cycle gains little.
-
-    With `stop_hopeless`, one also stops when its pace will not take it near its chain's best.
-    """
+def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4) -> Pool:
+    """Improve each candidate until a step promises less than `tolerance` of its goal, or a cycle gains little."""
     points, merit, radius = pool.points.copy(), pool.merit.copy(), pool.radius.copy()
     stride, live = np.zeros_like(points), np.flatnonzero(radius > 0)
     active = np.zeros((len(points) + 2, len(pool)), int)
@@ -57,18 +52,9 @@ def polish(objective: Objective, pool: Pool, steps: int, tolerance: float = 1e-4
         gain = merit[live] - np.minimum(cycle.merit[won], _FAR_OFF)
         stride[:, live] = cycle.points[:, won] - points[:, live]
         points[:, live], merit[live], active[:, live] = cycle.points[:, won], cycle.merit[won], cycle.active[:, won]
-        stops = gain < _STALLED * tolerance
-        if stop_hopeless:
-            stops |= _behind(pool.owner, merit)[live] > _MOST_SPEEDUP * gain * (steps - done) / _CYCLE + AGREES
-        radius[live] = np.where(conclusive & stops, 0, cycle.radius[won])
+        radius[live] = np.where(conclusive & (gain < _STALLED * tolerance), 0, cycle.radius[won])
         live = live[radius[live] > 0]
     return Pool(pool.owner, points, merit, radius, pool.restart_bits)
-
-
-def _behind(owner: Array, merit: Array) -> Array:
-    least = np.full(owner.max() + 1, _FAR_OFF)
-    np.minimum.at(least, owner, merit)
-    return merit - least[owner]
 
 
 @dataclass

@@ -8,7 +8,7 @@ from synth.formula.expression import Array
 
 FIRST_RADIUS = 0.25
 _SAME_POLISHED_MINIMUM = 1e-4
-AGREES = 0.01
+_AGREES = 0.01
 """A restart agrees with the best if its error is greater by less than this share."""
 _EXACT = np.log(1e-7)
 """Errors under this share of the envelope are all as good as none."""
@@ -74,7 +74,7 @@ class Pool:
         """Return, for each chain, how many restarts have done as well as its best candidate."""
         least, restart_bits = np.full(chains, np.inf), np.zeros(chains, np.int64)
         np.minimum.at(least, self.owner, self.merit)
-        near = np.isfinite(self.merit) & (self.merit <= np.maximum(least[self.owner] + AGREES, _EXACT))
+        near = np.isfinite(self.merit) & (self.merit <= np.maximum(least[self.owner] + _AGREES, _EXACT))
         np.bitwise_or.at(restart_bits, self.owner[near], self.restart_bits[near])
         return np.bitwise_count(restart_bits)
 
