@@ -18,7 +18,11 @@ def chain_random(chain: Chain, seed: int, purpose: str) -> np.random.Generator:
 
 
 def scatter(family: Family, owners: Array, count: int, seed: int, purpose: str) -> tuple[Array, Array]:
-    """Return the owners and coordinates of `count` quasi-random points for each of the owners."""
+    """Return the owners and coordinates of `count` quasi-random points for each of the owners.
+
+    They come from a randomly shifted Kronecker sequence on the generalised golden ratio. With a chain's few starts,
+    the sequence of synth/quasi_random.py misses an analytical solution more often.
+    """
     shares = np.zeros((family.size, len(owners), count))
     for i, owner in enumerate(owners):
         used = family.used[:, owner]
