@@ -31,7 +31,20 @@ def envelope_shares(spec: Spec, points: Points, errors: Array) -> Array:
     # Where the envelope closes, only rounding may be taken for no error.
     middle = envelope.middle(points.at)
     errors = np.where(np.abs(errors - middle) < 1e-12 * size, middle, errors)
-    return np.where(points.judged, envelope.share(points.at, errors).round(DECIMALS), np.nan)
+    return np.where(points.judged, envelope.share(points.at, errors, _limits(spec, points)).round(DECIMALS), np.nan)
+
+
+def _limits(spec: Spec, points: Points) -> Array:
+    """Return each reading's half-width.
+
+    A class may begin part of the way up the range. A reading that is indicated within it is held to it, although the
+    error has put the reference outside.
+    """
+    half_width, indicated = np.array(spec.envelope(points.at)), points.readings.indication
+    for piece in spec.envelope.pieces:
+        beside = np.isinf(half_width) & (indicated >= piece.low) & (indicated <= piece.high)
+        half_width[beside] = piece.half_width(points.at[beside])
+    return half_width
 
 
 def guarded_shares(spec: Spec, points: Points, shares: Array) -> Array | None:
@@ -43,7 +56,7 @@ def guarded_shares(spec: Spec, points: Points, shares: Array) -> Array | None:
         dial = Dial(spec)
         uncertainty = np.abs(dial.place(points.at + uncertainty) - dial.place(points.at))
     with np.errstate(all="ignore"):
-        guard = np.where(uncertainty == 0, 0.0, uncertainty / spec.envelope(points.at))
+        guard = np.where(uncertainty == 0, 0.0, uncertainty / _limits(spec, points))
     return (np.abs(shares) + guard).round(DECIMALS)
 
 

@@ -135,3 +135,10 @@ def test_the_released_constructor_keeps_its_verdict(gauge, sheet):
     assert synth.Calibration(*released.values()).passes
     stated = synth.Calibration(**released | {"passes": False, "warnings": ("bent pointer",)})
     assert (stated.passes, stated.warnings, len(stated.reasons)) == (False, ("bent pointer",), 1)
+
+
+@pytest.mark.parametrize(("applied", "passes"), [(19.3, True), (19.22, False)])
+def test_a_reading_at_the_start_of_a_class_is_judged_though_its_reference_lies_below(sheet, applied, passes):
+    wrench = true_instrument("0 N*m", "100 N*m", **{"class": "ISO 6789 4 %"})
+    result = synth.calibrate(wrench, sheet("Reference (N*m),Reading (N*m)", [(applied, 20), (60, 60), (100, 100)]))
+    assert (result.passes, result.utilisation) == (passes, pytest.approx((20 - applied) / (0.04 * applied)))
