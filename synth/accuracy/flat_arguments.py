@@ -26,7 +26,7 @@ FLAT_NAMES = (
     *("proved_utilisation", "refuted_at", "restarts", "restarts_agreed", "polynomial", "conditions", "working"),
     *("search_utilisation", "search_max_error", "adjusters", "tolerance_untrimmed", "tolerance_trimmed"),
 )
-"""The public attributes, in the order in which the constructor has always taken them."""
+"""These are the public attributes, in the order in which the constructor has always taken them."""
 _DEFAULTS: dict[str, Any] = _PARTS | {"remarks": (), "best_class": None}
 
 

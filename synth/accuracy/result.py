@@ -30,7 +30,7 @@ _Value = TypeVar("_Value")
 
 
 class _FromPart(Generic[_Value]):
-    """An attribute that reads the figure of the same name from one of a result's parts."""
+    """This attribute reads the figure of the same name from one of a result's parts."""
 
     def __init__(self, part: str) -> None:
         self.part = part
@@ -92,7 +92,7 @@ class Result(Judged, Viewable):
     match: CoefficientMatch
     widest: WidestTolerances
     remarks: tuple[Finding, ...]
-    """The findings of no single part: the reader's, the search's, and those on joint forces."""
+    """These findings belong to no single part: the reader's, the search's, and those on joint forces."""
     best_class: str | None
 
     utilisation = _FromPart[float | None]("nominal")
@@ -172,7 +172,7 @@ class Result(Judged, Viewable):
 
     @property
     def usable_range(self) -> tuple[float, float] | None:
-        """Both ends of the stretch about the zero point over which the nominal design passes."""
+        """These are both ends of the stretch about the zero point over which the nominal design passes."""
         if self.design is None or self.x0 is None:
             return None
         spec = self.design.spec
@@ -183,7 +183,7 @@ class Result(Judged, Viewable):
 
     @property
     def stroke(self) -> float | None:
-        """How far a traced point moves square to the direction in which it is seen, in mm."""
+        """A traced point moves this far square to the direction in which it is seen, in mm."""
         return stroke(self.design) if self.design else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -219,7 +219,7 @@ class Result(Judged, Viewable):
 
 
 def reach_of(result: Result) -> float:
-    """How far from the zero point the usable range goes."""
+    """Return how far from the zero point the usable range goes."""
     if result.design is None or result.usable_range is None:
         return 0.0
     return max(abs(end - result.design.spec.zero) for end in result.usable_range)
@@ -253,7 +253,7 @@ def on_paper(result: Result) -> Result:
 
 
 def strict(value: Any) -> Any:
-    """The value as strict JSON can hold it."""
+    """Return the value as strict JSON can hold it."""
     if isinstance(value, dict):
         return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -9,16 +9,16 @@ from synth.model.findings import Finding
 
 @dataclass(frozen=True)
 class Peak:
-    """A local maximum of the error's size."""
+    """A peak is a local maximum of the error's size."""
 
     x: float
     share: float
-    """The error there as a signed share of the envelope, Dy/h."""
+    """The error there is this signed share of the envelope."""
 
 
 @dataclass(frozen=True)
 class NominalCheck:
-    """The check of a design with exact dimensions, over the continuous range."""
+    """This is the check of a design with exact dimensions, over the continuous range."""
 
     findings: tuple[Finding, ...] = ()
     utilisation: float | None = None
@@ -34,33 +34,33 @@ class NominalCheck:
     pointer_offset: float = 0.0
     """A free pointer reads this at the zero point, in radians, or in mm if the output is a length."""
     error_spread: float | None = None
-    """The largest error less the smallest."""
+    """This is the largest error less the smallest."""
     pressure_angle: float | None = None
-    """The largest pressure angle in any stage, in radians."""
+    """This is the largest pressure angle in any stage, in radians."""
     peaks: tuple[Peak, ...] = ()
     equioscillates: bool = False
     limits_reached: tuple[Finding, ...] = ()
-    """The limits that the design presses against. They explain an optimum, and are no part of the verdict."""
+    """The design presses against these limits. They explain an optimum, and are no part of the verdict."""
 
 
 @dataclass(frozen=True)
 class ServiceCheck:
-    """The check of a design with exact dimensions in service. It is empty where the spec states no service."""
+    """This is the check of a design with exact dimensions in service. It is empty where the spec states no service."""
 
     findings: tuple[Finding, ...] = ()
     service_utilisation: float | None = None
-    """The utilisation over all temperatures and both directions."""
+    """This is the utilisation over all temperatures and both directions."""
     hysteresis: float | None = None
-    """The largest falling less rising reading at the reference temperature, in the error's unit."""
+    """This is the largest falling less rising reading at the reference temperature, in the error's unit."""
     measuring_force: Mapping[str, tuple[float, float]] | None = None
-    """The least and the greatest force on a rigid input, rising and falling, in N, or its torque in N·mm."""
+    """These are the least and the greatest force on a rigid input, rising and falling, in N, or its torque in N·mm."""
     compensation: Mapping[str, float] | None = None
-    """The expansion, per kelvin, of each length that compensates for temperature."""
+    """This is the expansion, per kelvin, of each length that compensates for temperature."""
 
 
 @dataclass(frozen=True)
 class BudgetLine:
-    """The error that one source causes by itself, in the error's unit, and the share of the envelope that it takes."""
+    """A line gives the error that one source causes by itself, in the error's unit, and its share of the envelope."""
 
     source: str
     error: float
@@ -69,7 +69,7 @@ class BudgetLine:
 
 @dataclass(frozen=True)
 class BuiltCheck:
-    """The simulation of a design's built units. It is empty where none were simulated."""
+    """This is the simulation of a design's built units. It is empty where none were simulated."""
 
     findings: tuple[Finding, ...] = ()
     built_utilisation: float | None = None
@@ -78,14 +78,14 @@ class BuiltCheck:
     pf_is_bound: bool = False
     """No simulated unit failed, so pf is an upper bound."""
     adjusters: Mapping[str, tuple[float, float]] | None = None
-    """The slot to cut for each adjuster, in mm and degrees from the nominal, where the simulation was a full one."""
+    """Each adjuster needs this slot, in mm and degrees from the nominal. Only a full simulation gives it."""
     budget: tuple[BudgetLine, ...] | None = None
     """Each source of error, the largest first, where the simulation was a full one."""
 
 
 @dataclass(frozen=True)
 class ProofOutcome:
-    """The proof in ball arithmetic. It is empty where none was asked for."""
+    """This is the proof in ball arithmetic. It is empty where none was asked for."""
 
     findings: tuple[Finding, ...] = ()
     proof: str | None = None
@@ -96,40 +96,40 @@ class ProofOutcome:
 
 @dataclass(frozen=True)
 class Standing:
-    """How a design was found, and where it stands among the other chains."""
+    """This says how a design was found, and where it stands among the other chains."""
 
     rank: int | None = None
     best_utilisation: float | None = None
-    """The least utilisation found for this chain over the whole range."""
+    """This is the least utilisation found for this chain over the whole range."""
     same_as: str | None = None
-    """An earlier chain, or a shorter one, that has the same error curve."""
+    """This earlier or shorter chain has the same error curve."""
     method: str | None = None
     restarts: int | None = None
     """The search started afresh this many times."""
     restarts_agreed: int | None = None
     """This many of the restarts ended at the same optimum."""
     search_utilisation: float | None = None
-    """The least utilisation that the search reaches with this chain, in a ranking by an analytical method."""
+    """The search reaches this utilisation with the chain, where the ranking is by an analytical method."""
     search_max_error: float | None = None
 
 
 @dataclass(frozen=True)
 class CoefficientMatch:
-    """The derivation of a Chebyshev or Legendre design."""
+    """This is the derivation of a Chebyshev or Legendre design."""
 
     findings: tuple[Finding, ...] = ()
     polynomial: str | None = None
-    """The monic polynomial in t that the design is matched to, as text for sympy."""
+    """The design is matched to this monic polynomial in t, which is text for sympy."""
     conditions: tuple[str, ...] | None = None
-    """An expression in the dimensions for each free parameter, which is zero at the solution."""
+    """Each free parameter has one of these expressions in the dimensions, which is zero at the solution."""
     working: Working | None = None
 
 
 @dataclass(frozen=True)
 class WidestTolerances:
-    """The widest ±t in mm, the same on every length, with which the yield is met. It is 0 if no tolerance will do."""
+    """These are the widest ±t in mm, the same on every length, that meet the yield. Each is 0 if none will do."""
 
     tolerance_untrimmed: float | None = None
-    """The tolerance for units that are not adjusted."""
+    """This is the tolerance for units that are not adjusted."""
     tolerance_trimmed: float | None = None
-    """The tolerance for units that are trimmed, or set by the spec's adjusters."""
+    """This is the tolerance for units that are trimmed, or set by the spec's adjusters."""

@@ -16,12 +16,12 @@ from synth.model.kinematics.mechanism import Mechanism
 from synth.model.kinematics.vectors import Z_AXIS, ZERO_VECTOR, cross, dot, minus, plus, substituted, times, unit
 
 _LOAD = "_load"
-"""The variable for the torque or the thrust on a stage's output."""
+"""This variable holds the torque or the thrust on a stage's output."""
 
 
 @dataclass(frozen=True)
 class Joint:
-    """The force that the part `source` puts on the link `target`, in the stage's own axes."""
+    """A joint carries the force that the part `source` puts on the link `target`, in the stage's own axes."""
 
     stage: int
     point: str
@@ -31,7 +31,7 @@ class Joint:
 
 
 def balance(design: Design, values: Sequence[Mapping[str, Node]]) -> tuple[list[Joint], Node]:
-    """Every joint's force, and the driving torque or force. `values` gives each stage's dimensions and drive."""
+    """Return every joint's force, and the driving torque or force. `values` has each stage's dimensions and drive."""
     load, count = design.spec.load, len(design.stages)
     for force in load.forces:
         if not 1 <= (count if force.stage is None else force.stage) <= count:
@@ -41,9 +41,9 @@ def balance(design: Design, values: Sequence[Mapping[str, Node]]) -> tuple[list[
     passed = as_node(load.torque or load.thrust)
     for number in range(count, 0, -1):
         forces = [force for force in load.forces if (force.stage or count) == number]
-        found, effort = _Stage(design.stages[number - 1].mechanism, number, forces).balance()
+        own_joints, effort = _Stage(design.stages[number - 1].mechanism, number, forces).balance()
         known = {**values[number - 1], _LOAD: passed}
-        joints[:0] = [replace(joint, force=substituted(joint.force, known)) for joint in found]
+        joints[:0] = [replace(joint, force=substituted(joint.force, known)) for joint in own_joints]
         passed = -substitute(effort, known)
     return joints, -passed
 
@@ -90,12 +90,12 @@ class _Stage:
         return self.geometry.points[link.points[0]], self.geometry.points[link.joint]
 
     def _body(self, link: Link) -> tuple[Vector, Vector]:
-        """Two points that move with a link. A wheel's joint does not, so its spoke stands in."""
+        """Return two points that move with a link. A wheel's joint does not, so its spoke stands in."""
         root, joint = self._ends(link)
         return root, self.geometry.points[link.points[-1]] if link.wheel else joint
 
     def _axes(self, link: Link) -> tuple[Vector, Vector]:
-        """The directions along a link and to the left of it, in the plane in which it moves."""
+        """Return the directions along a link and to the left of it, in the plane in which it moves."""
         root, tip = self._body(link)
         pole = Z_AXIS if self.geometry.plane or link.axis is None else unit(link.axis)
         reach = link.axis if link.slides and link.axis else minus(tip, root)
@@ -103,7 +103,7 @@ class _Stage:
         return along, cross(pole, along)
 
     def _placed(self, force: PointForce, link: Link) -> tuple[Vector, Vector]:
-        """Where a load acts, and its vector."""
+        """Return the point at which a load acts, and its vector."""
         if not (force.follows or self.geometry.plane):
             cause = "must be true on a spatial mechanism, whose links turn in different planes"
             raise InputError(cause, f"{force.key}.follows")
@@ -118,12 +118,12 @@ class _Stage:
         return plus(*(force for _, force in self.loads[link]))
 
     def _moment(self, link: Link) -> Vector:
-        """Of the link's loads, about its first point."""
+        """Return the moment of the link's loads about its first point."""
         root = self._ends(link)[0]
         return plus(*(cross(minus(at, root), force) for at, force in self.loads[link]))
 
     def _force_on_driven(self) -> Vector:
-        """The force that holds the driven link against its loads and the output's."""
+        """Return the force that holds the driven link against its loads and the output's."""
         coupler, driven = self.geometry.coupler, self.geometry.driven
         assert driven.axis
         line, sideways = self.geometry.normal or ZERO_VECTOR, ZERO_VECTOR
@@ -140,7 +140,7 @@ class _Stage:
         return minus(sideways, times(unbalanced / dot(lever, line), line))
 
     def _driver_reaction(self, pull: Vector) -> tuple[Vector, Node]:
-        """The frame's force on the driver, and the effort, with which the driver puts `pull` on the next link."""
+        """Return the frame's force on the driver, and the effort, with which the driver puts `pull` on the next link."""
         driver = self.geometry.driver
         assert driver.axis
         support, axis = minus(pull, self._force(driver)), unit(driver.axis)
@@ -154,7 +154,7 @@ class _Stage:
         return Joint(self.number, "guide" if link.slides else link.points[0], "frame", link.name, force)
 
     def _through_couple(self, couple: Vector) -> tuple[list[Joint], Node]:
-        """No force passes between the shafts, so each bearing takes its own link's loads."""
+        """Balance a stage that passes a pure couple, so that each bearing takes only its own link's loads."""
         driver, driven = self.geometry.driver, self.geometry.driven
         assert driver.axis
         assert driven.axis

@@ -12,7 +12,7 @@ from synth.model.variation.tolerances import Tolerance
 
 
 class FrozenDict(dict[str, Any]):
-    """A mapping that cannot change, and that still pickles and converts to JSON."""
+    """This mapping cannot change, and still pickles and converts to JSON."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> Any:
         raise TypeError("these values are frozen; use dataclasses.replace to make a changed copy")
@@ -57,7 +57,7 @@ class Stage:
     start: float = 0.0
     branch: int = 1
     tolerances: Mapping[str, Tolerance] = field(default_factory=dict)
-    """By dimension, or for "start", where they differ from the production's."""
+    """These tolerances, by dimension or for "start", take the place of the production's."""
     clearances: Mapping[str, float] = field(default_factory=dict)
     expansions: Mapping[str, float] = field(default_factory=dict)
     """The search chose these coefficients, per kelvin, for the lengths that compensate for temperature."""
@@ -71,7 +71,7 @@ class Stage:
 
     @cached_property
     def values(self) -> Mapping[str, float]:
-        """Every variable of the mechanism's expressions but the drive."""
+        """These are the values of every variable of the mechanism's expressions but the drive."""
         return FrozenDict(self.dimensions, start=self.start, branch=float(self.branch))
 
     @property
@@ -133,12 +133,14 @@ class Design:
 
     @property
     def scatters(self) -> bool:
-        """Whether built units differ from one another, by the spec's word or by a stage's."""
+        """This is true if built units differ from one another, by the spec's word or by a stage's."""
         return self.spec.production.scatters or any(stage.tolerances or stage.clearances for stage in self.stages)
 
     @property
     def beyond_theory(self) -> bool:
-        """Whether a verdict needs more than the theoretical error, since units scatter or are judged in service."""
+        """This is true if a verdict needs more than the theoretical error, since units scatter or are judged in
+        service.
+        """
         return self.scatters or self.spec.service.stated
 
     @property

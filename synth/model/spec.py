@@ -35,11 +35,11 @@ class Limits:
     step: float | None = None
     least_range: float | None = None
     stroke: float | None = None
-    """The least stroke of a traced point, in mm."""
+    """A traced point must have at least this stroke, in mm."""
 
     @property
     def greatest_pressure_angle(self) -> float:
-        """The limit with its slack. A dead point is never allowed."""
+        """This is the limit with its slack. A dead point is never allowed."""
         return min(self.pressure_angle + PRESSURE_SLACK, DEAD_POINT)
 
 
@@ -48,23 +48,23 @@ class SearchSettings:
     chains: tuple[str, ...]
     start_angles: Literal["zero", "free"] | None = None
     sense: Sense = "either"
-    """Whether the output follows `Spec.scale` (rising) or its negative (falling), whichever way that scale runs."""
+    """The output follows `Spec.scale` (rising) or its negative (falling), whichever way that scale runs."""
     seed: int = 0
 
 
 @dataclass(frozen=True)
 class Source:
-    """Where a spec came from, so that a design can be written out with it and a message can name it."""
+    """A source says where a spec came from, so that a design can be written out with it and a message can name it."""
 
     file: str = ""
     document: Mapping[str, Any] = field(default_factory=dict)
-    """The file's tables, with the files that it names copied in."""
+    """These are the file's tables, with the files that it names copied in."""
     inputs: tuple[str, ...] = ()
-    """Every file that was read, none of which may be overwritten."""
+    """These files were read, and none of them may be overwritten."""
     notes: tuple[str, ...] = ()
-    """What the reader chose or assumed, such as a table's sheet and columns."""
+    """These say what the reader chose or assumed, such as a table's sheet and columns."""
     findings: tuple[Finding, ...] = ()
-    """What the reader found that belongs to any verdict on this file."""
+    """These findings of the reader belong to any verdict on this file."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -111,7 +111,7 @@ class Spec:
     zero: float
     takes: Quantity
     travel: Characteristic
-    """The motion that enters the chain."""
+    """This motion enters the chain."""
     stated_scale: Characteristic | None
     stated_envelope: Envelope | None
     gear: float
@@ -125,13 +125,13 @@ class Spec:
     source: Source
     given: Given = field(default_factory=Given)
     gives: Quantity = "angle"
-    """What the output is. The scale, the pointer's offset and its deviation are in radians, or for a length in mm."""
+    """The output is an angle or a length. The scale and the pointer's deviation are in radians or mm to match."""
     outright: bool = False
-    """Whether the scale is the output itself, with its sign, and not a shape that is stretched to a swing."""
+    """This is true if the scale is the output itself, with its sign, and not a shape that is stretched to a swing."""
     inches: bool = False
-    """Whether the range or the travel is in inches, and lengths are therefore shown in them."""
+    """This is true if lengths are shown in inches, because the spec is written in them."""
     dial: float | None = None
-    """The dial's outer diameter, where the spec states it. The drawings and the dial's centring use it."""
+    """This is the dial's outer diameter, where the spec states it. The drawings and the dial's centring use it."""
     service: Service = field(default_factory=Service)
 
     def __repr__(self) -> str:
@@ -139,7 +139,9 @@ class Spec:
 
     @property
     def scale(self) -> Characteristic:
-        """The pointer's prescribed motion φe. It rises, unless it is `outright` and the envelope is on the output."""
+        """This is the pointer's prescribed motion φe. It rises, unless it is `outright` and the envelope is on the
+        output.
+        """
         if self.stated_scale is None:
             raise InputError('is missing; add a [scale] table with, say, swing = "60 deg"', "scale", self.source.file)
         return self.stated_scale
@@ -152,7 +154,9 @@ class Spec:
 
     @property
     def beyond_theory(self) -> bool:
-        """Whether a verdict needs more than the theoretical error, since units scatter or are judged in service."""
+        """This is true if a verdict needs more than the theoretical error, since units scatter or are judged in
+        service.
+        """
         return self.production.scatters or self.service.stated
 
     @property
@@ -180,12 +184,12 @@ class Spec:
 
     @property
     def fixed_sense(self) -> int:
-        """1 or −1 where an outright scale settles the output's sign, and 0 where the check finds it."""
+        """This is 1 or −1 where an outright scale settles the output's sign, and 0 where the check finds it."""
         return {"rising": 1, "falling": -1, "either": 0}[self.search.sense] if self.outright else 0
 
     @property
     def length_unit(self) -> str:
-        """In which people are shown lengths. Programs get mm."""
+        """People are shown lengths in this unit. Programs get mm."""
         return "in" if self.inches else "mm"
 
     @property
@@ -201,7 +205,7 @@ class Spec:
         return UNIT_NAMES[self.gives]
 
     def shown_output(self, value: Any) -> Any:
-        """A motion of the output, in `output_unit`."""
+        """Convert a motion of the output to `output_unit`."""
         return value * (180 / math.pi) if self.gives == "angle" else value
 
     @property
@@ -210,37 +214,39 @@ class Spec:
 
     @property
     def reach(self) -> float:
-        """The distance from the zero point to the farther end."""
+        """This is the distance from the zero point to the farther end."""
         return max(self.high - self.zero, self.zero - self.low)
 
     def usable_end(self, reach: float) -> float:
-        """x₀: so far above the zero point or, where the range ends sooner, so far below it."""
+        """Return x₀, which lies `reach` above the zero point or, where the range ends sooner, below it."""
         below, above = self.within(reach)
         return above if reach <= self.high - self.zero else below
 
     @property
     def far_end(self) -> float:
-        """x₀ of a design that passes."""
+        """This is the x₀ of a design that passes."""
         return self.low if self.zero == self.high else self.high
 
     def within(self, reach: float) -> tuple[float, float]:
-        """The part of the range that is no farther than this from the zero point."""
+        """Return the part of the range that is no farther than this from the zero point."""
         return max(self.low, self.zero - reach), min(self.high, self.zero + reach)
 
     @cached_property
     def floating(self) -> bool:
-        """Whether the pointer's offset is chosen for the least error. An envelope that closes at the zero pins it."""
+        """This is true if the pointer's offset is chosen for the least error. An envelope that closes at the zero pins
+        it.
+        """
         return (self.free_zero or self.envelope.spread) and self.zero not in self.envelope.pinches
 
     @cached_property
     def knots(self) -> Array:
-        """Where the travel, the scale or the envelope has a corner, a step or a narrow feature."""
+        """At these x the travel, the scale or the envelope has a corner, a step or a narrow feature."""
         x = np.concatenate([self.travel.curve.knots, self.scale.curve.knots, self.envelope.knots])
         return np.unique(x[(x >= self.low) & (x <= self.high)])
 
     @cached_property
     def symmetric(self) -> bool:
-        """Whether range, travel, scale and envelope all mirror themselves about the zero point."""
+        """This is true if range, travel, scale and envelope all mirror themselves about the zero point."""
         if not math.isclose(self.high - self.zero, self.zero - self.low, rel_tol=1e-12):
             return False
         step = np.union1d(np.linspace(0, self.reach, 257), np.abs(self.envelope.knots - self.zero))
@@ -262,7 +268,8 @@ class Spec:
 
     @property
     def sliding_band(self) -> bool:
-        """Whether the pointer stays true at the zero point, and the envelope slides to the middle of the errors.
+        """This is true if the pointer stays true at the zero point, and the envelope slides to the middle of the
+        errors.
 
         The slide is kept as an offset in radians too, through the scale's mean slope. On a scale that is not linear
         it differs from a turn of the pointer, which moves some readings more than others.
@@ -274,16 +281,16 @@ class Spec:
         return self.scale.total / self.span
 
     def turn_and_slide(self, offset: Any) -> tuple[Any, Any]:
-        """An offset as a move of the pointer, and a slide of the band, in the range's unit."""
+        """Split an offset into a move of the pointer and a slide of the band, which is in the range's unit."""
         return (0.0, offset / self.mean_slope) if self.sliding_band else (offset, 0.0)
 
     def offset_error(self, x: Array, deviation: Array, offset: Array | float, rounds: int = 60) -> Array:
-        """The error once a floating pointer or band has been moved by `offset`."""
+        """Return the error once a floating pointer or band has been moved by `offset`."""
         turn, slide = self.turn_and_slide(offset)
         return self.error(x, deviation - turn, rounds) - slide
 
     def offsets(self, x: Array, deviation: Array) -> tuple[Array, Array]:
-        """The least and the greatest offset with which each sample is inside the envelope."""
+        """Return the least and the greatest offset with which each sample is inside the envelope."""
         if self.sliding_band:
             error, h = self.error(x, deviation), self.envelope(x)
             return (error - h) * self.mean_slope, (error + h) * self.mean_slope
@@ -291,7 +298,7 @@ class Spec:
         return deviation - most, deviation - least
 
     def error(self, x: Array, deviation: Array, rounds: int = 60) -> Array:
-        """The error that the envelope bounds, where the pointer is `deviation` off its mark for x."""
+        """Return the error that the envelope bounds, where the pointer is `deviation` off its mark for x."""
         if self.envelope.on == "output":
             return deviation
         if self.scale.linear:
@@ -305,7 +312,7 @@ class Spec:
         return np.where(deviation == 0, 0.0, error)
 
     def band(self, x: Array, share: float = 1.0, kelvins: Array | float = 0.0) -> tuple[Array, Array]:
-        """The least and greatest deviation of the pointer that use no more than `share` of the envelope."""
+        """Return the least and greatest deviation of the pointer that use no more than `share` of the envelope."""
         h = share * self.half_width(x, kelvins)
         middle = self.envelope.middle(x) if self.envelope.uneven else 0.0
         if self.envelope.on == "output":

@@ -23,7 +23,7 @@ class AlongRange(Response, ABC):
     guard_band = 0.0
     """A unit that comes within this share of its limit at the `positions` gets a closer look."""
     centred = False
-    """Whether only the spread of the shares counts, at each temperature by itself."""
+    """This is true if only the spread of the shares counts, at each temperature by itself."""
     conditions: tuple[Condition, ...] = (AT_THE_BENCH,)
     """The outputs run by these conditions, and then by the positions."""
 
@@ -32,11 +32,11 @@ class AlongRange(Response, ABC):
         """Return the signed share of its limit that each unit uses, by condition, position and unit."""
 
     def adjusted(self, values: dict[str, Any]) -> dict[str, Any]:
-        """The values with whatever is set at assembly, so that it is found once for many calls of `shares`."""
+        """Add to the values whatever is set at assembly, so that it is solved once for many calls of `shares`."""
         return values
 
     def set_positions(self, usual: Array, dense: Array, few_trials: bool = False) -> None:
-        """Chooses the positions: the usual ones, and those of the dense ones at which units would fail unseen."""
+        """Choose the positions: the usual ones, and those of the dense ones at which units would fail unseen."""
         self.dense = dense = np.union1d(dense, usual)
         self.positions = usual
         self.guard_band = positions.LEAST_GUARD
@@ -60,7 +60,9 @@ class AlongRange(Response, ABC):
         return outputs, self.rechecked(u, utilisation)
 
     def rechecked(self, u: Array, utilisation: Array) -> Array:
-        """The utilisation at the positions, with that of units in the guard band taken over the continuous range."""
+        """Return the utilisation at the positions, with that of units in the guard band taken over the continuous
+        range.
+        """
         marginal, utilisation = (
             np.flatnonzero((utilisation <= 1) & (utilisation > 1 - self.guard_band)),
             utilisation.copy(),

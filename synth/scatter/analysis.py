@@ -39,7 +39,7 @@ _CHECK_SAMPLES = 32_768
 
 @dataclass(frozen=True)
 class Band:
-    """A design's error along its range, in the envelope's unit."""
+    """This band holds a design's error along its range, in the envelope's unit."""
 
     x: Array
     nominal: Array
@@ -54,7 +54,9 @@ class Band:
 
 @dataclass(frozen=True, repr=False)
 class Scatter(Judged, Viewable):
-    """How a study's output scatters, or a design's Dy at the `x` where it scatters most. All are in `unit`."""
+    """This analysis says how a study's output scatters, or a design's error at the `x` where it scatters most, in
+    `unit`.
+    """
 
     subject: Study | Design
     method: str
@@ -66,9 +68,9 @@ class Scatter(Judged, Viewable):
     confidence: float
     interval: tuple[float, float]
     worst_case: tuple[float, float]
-    """With every variable anywhere in its tolerance band."""
+    """These are the extremes with every variable anywhere in its tolerance band."""
     pf: float | None
-    """The share of units outside the limits; for a design, anywhere in its range."""
+    """This share of units is outside the limits; for a design, anywhere in its range."""
     pf_interval: tuple[float, float] | None
     pf_is_bound: bool
     """pf is an upper bound: no sampled unit failed, or it is too small for the method to resolve."""
@@ -86,9 +88,9 @@ class Scatter(Judged, Viewable):
     """A design's own check is among them, and the yield is judged with pf at the upper end of its interval."""
     band: Band | None
     density: tuple[Array, Array]
-    """Values of the output, and the density at each."""
+    """These are values of the output, and the density at each."""
     adjusters: Mapping[str, tuple[float, float]] = field(default_factory=FrozenDict)
-    """The slot to cut for each: its least and greatest change from the nominal, in mm and degrees."""
+    """Each adjuster's slot runs from its least to its greatest change from the nominal, in mm and degrees."""
 
     def __repr__(self) -> str:
         pf = "" if self.pf is None else f", pf {'< ' * self.pf_is_bound}{self.pf:.4g}"
@@ -113,7 +115,7 @@ class Scatter(Judged, Viewable):
         return strict(entries | {"ppm": self.ppm, "band": band, "notes": self.subject.source.notes})
 
     def confirming(self, answer: Judged, *keys: str) -> dict[str, Any]:
-        """As JSON, an answer that this analysis confirms: its fields, with pf and these keys of the analysis."""
+        """Return as JSON an answer that this analysis confirms: its fields, with pf and these keys of the analysis."""
         entries = {name: value for name, value in vars(answer).items() if name not in ("subject", "scatter")}
         shared = ("pf", "pf_interval", "pf_is_bound", "required_yield", "method", *keys)
         entries |= answer.verdict_entries(self._units)
@@ -125,7 +127,7 @@ def own_seed(subject: Study | Design) -> int:
 
 
 def choose_method(response: Response) -> Method:
-    """The exact law where there is one; else counting, unless failures are too rare to count."""
+    """Choose the exact law where there is one, and else counting, unless failures are too rare to count."""
     if exact.applies(response):
         return "exact"
     if not response.has_limits or not np.isfinite(response.jet.gradient).all():
@@ -134,11 +136,11 @@ def choose_method(response: Response) -> Method:
 
 
 def search_pf(response: Response, seed: int) -> float:
-    """For a search: on the nonlinear model, at the upper end of its interval, and 0 where no failure is found."""
+    """Return pf for a search: on the nonlinear model, at the upper end of its interval, and 0 if no failure is found."""
     if exact.applies(response):
         return exact.exact_pf(response)
-    found = importance(response, _CHECK_SAMPLES, seed)
-    return 0.0 if found.pf_is_bound else found.pf_at_most
+    figures = importance(response, _CHECK_SAMPLES, seed)
+    return 0.0 if figures.pf_is_bound else figures.pf_at_most
 
 
 def estimate(response: Response, method: Method, samples: int | None = None, seed: int = 0) -> Estimate:
@@ -173,56 +175,60 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
     response = response_of(subject)
     require_scatter(response, subject)
     method = method or ("monte-carlo" if samples and exact.applies(response) else choose_method(response))
-    found = estimate(response, method, samples, seed)
-    check = _on_full_model(response, seed) if method in _EXPANSIONS else found
-    at, taylor = response.most_scattered(found.std), moments.Taylor.of(response.jet, response.joint)
+    figures = estimate(response, method, samples, seed)
+    check = _on_full_model(response, seed) if method in _EXPANSIONS else figures
+    at, taylor = response.most_scattered(figures.std), moments.Taylor.of(response.jet, response.joint)
     nominal = response.errors(response.nominal[:, None])[:, 0]
     sensitivities = response.error_slope[at] * response.jet.gradient[:, at]
     misleads = bool(taylor.misleads[at]) or _differs(float(response.joint.std_of(sensitivities)), check, at)
     corners = worst_cases(response)
     extremes = np.append(response.errors(corners)[at], nominal[at])
-    band = _band(response, nominal, found) if isinstance(response, DesignResponse) else None
-    warnings = _method_warnings(method, found, check, misleads) + _subject_warnings(response, method, found, corners)
+    band = _band(response, nominal, figures) if isinstance(response, DesignResponse) else None
+    warnings = _method_warnings(method, figures, check, misleads) + _subject_warnings(
+        response, method, figures, corners
+    )
     slots = needed_slots(response, seed) if isinstance(response, DesignResponse) else Slots()
     nominal_findings = (
         with_service(response.assessment.result(), response.assessment, response.built).findings
         if isinstance(response, DesignResponse)
         else subject.source.findings
     )
-    shortfall = [yield_shortfall(response, each) for each in (check, found) if not meets_yield(response, each)]
+    shortfall = [
+        yield_shortfall(response, estimated) for estimated in (check, figures) if not meets_yield(response, estimated)
+    ]
     return Scatter(
         subject=subject,
         method=method,
         unit=response.unit,
         nominal=float(nominal[at]),
-        mean=float(found.mean[at]),
-        std=float(found.std[at]),
-        bias=float(found.mean[at] - nominal[at]),
+        mean=float(figures.mean[at]),
+        std=float(figures.std[at]),
+        bias=float(figures.mean[at] - nominal[at]),
         confidence=response.production.confidence,
-        interval=(float(found.interval[0, at]), float(found.interval[1, at])),
+        interval=(float(figures.interval[0, at]), float(figures.interval[1, at])),
         worst_case=(float(np.nanmin(extremes)), float(np.nanmax(extremes))),
-        pf=found.pf,
-        pf_interval=found.pf_interval,
-        pf_is_bound=found.pf_is_bound,
-        cpk=_cpk(response, found),
+        pf=figures.pf,
+        pf_interval=figures.pf_interval,
+        pf_is_bound=figures.pf_is_bound,
+        cpk=_cpk(response, figures),
         required_yield=response.production.required_yield,
         shares=FrozenDict(variance_shares(response, taylor, at, misleads)),
         sensitivities=FrozenDict(zip(response.joint.names, sensitivities.tolist(), strict=True)),
         x=None if response.x is None else float(response.x[at]),
-        built_utilisation=found.built_utilisation,
+        built_utilisation=figures.built_utilisation,
         worst_utilisation=float(response.utilisation(corners).max()) if band else None,
-        samples=found.samples,
-        unassembled=found.unassembled,
-        seed=seed if found.samples else None,
-        findings=(*nominal_findings, *shortfall[:1], *slots.findings, *found.findings, *warnings),
+        samples=figures.samples,
+        unassembled=figures.unassembled,
+        seed=seed if figures.samples else None,
+        findings=(*nominal_findings, *shortfall[:1], *slots.findings, *figures.findings, *warnings),
         band=band,
-        density=found.density(),
+        density=figures.density(),
         adjusters=slots.ends,
     )
 
 
 def _on_full_model(response: Response, seed: int) -> Estimate:
-    """An expansion knows nothing of corners, far tails or dead points, so it is never taken at its word."""
+    """Estimate on the nonlinear model, since an expansion knows nothing of corners, far tails or dead points."""
     return estimate(response, "exact" if exact.applies(response) else "importance", _CHECK_SAMPLES, seed)
 
 
@@ -231,58 +237,58 @@ def _differs(first_order_std: float, true: Estimate, at: int) -> bool:
     return not abs(first_order_std - true.std[at]) <= (moments.MISLEADING + noise) * true.std[at]
 
 
-def _band(response: DesignResponse, nominal: Array, found: Estimate) -> Band:
+def _band(response: DesignResponse, nominal: Array, figures: Estimate) -> Band:
     """Return the band at the temperature at which it takes the most of the envelope, over both directions."""
     envelope, shape = response.spec.envelope, (response.temperatures, -1, len(response.positions))
     limit, middle = response.half_width / envelope.unit_size, envelope.middle(response.x) / envelope.unit_size
     with np.errstate(all="ignore"):
-        used = np.nan_to_num(np.abs(found.interval - middle).max(axis=0) / limit, posinf=0)
+        used = np.nan_to_num(np.abs(figures.interval - middle).max(axis=0) / limit, posinf=0)
     worst = int(used.reshape(response.temperatures, -1).max(axis=1).argmax())
     nominal, mean, std, low, high, limit, middle = (
-        rows.reshape(shape)[worst] for rows in (nominal, found.mean, found.std, *found.interval, limit, middle)
+        rows.reshape(shape)[worst] for rows in (nominal, figures.mean, figures.std, *figures.interval, limit, middle)
     )
     centre = nominal.mean(axis=0), mean.mean(axis=0), std.max(axis=0)
     return Band(response.positions, *centre, low.min(axis=0), high.max(axis=0), limit[0], middle[0])
 
 
-def _cpk(response: Response, found: Estimate) -> float | None:
+def _cpk(response: Response, figures: Estimate) -> float | None:
     """Return the process capability index, which for a design is the least along its range."""
     low, high = response.low, response.high
     if isinstance(response, DesignResponse):
         envelope = response.spec.envelope
         low, high = (envelope.middle(response.x) + np.outer([-1, 1], response.half_width)) / envelope.unit_size
     with np.errstate(all="ignore"):
-        indices = np.minimum(high - found.mean, found.mean - low) / (3 * found.std)
+        indices = np.minimum(high - figures.mean, figures.mean - low) / (3 * figures.std)
     cpk = float(np.where(np.isnan(indices), np.inf, indices).min())
     return cpk if math.isfinite(cpk) else None
 
 
-def _method_warnings(method: Method, found: Estimate, check: Estimate, misleads: bool) -> list[Finding]:
+def _method_warnings(method: Method, figures: Estimate, check: Estimate, misleads: bool) -> list[Finding]:
     findings = []
     if misleads:
         cause = "the first-order model misleads here: the output is near a stationary point or a corner, or is curved"
         remedy = "use exact or monte-carlo" if method in _EXPANSIONS else "this method is not affected"
         findings.append(warning("first-order-misleads", f"{cause}; {remedy}"))
     least = check.pf_interval[0] if check.pf_interval else check.pf
-    if least and not check.pf_is_bound and least > _UNDERSTATED * found.pf_at_most:
+    if least and not check.pf_is_bound and least > _UNDERSTATED * figures.pf_at_most:
         findings.append(warning("pf-understated", f"{method} understates pf: on the full model it is {check.pf:.3g}"))
     return findings
 
 
-def _subject_warnings(response: Response, method: Method, found: Estimate, corners: Array) -> list[Finding]:
+def _subject_warnings(response: Response, method: Method, figures: Estimate, corners: Array) -> list[Finding]:
     findings = []
     adjusted = " or be adjusted within the limits" * bool(response.production.adjust or response.production.trim)
-    if found.unassembled:
+    if figures.unassembled:
         drawn = ", most of them drawn near failure," if method == "importance" else ""
         findings.append(
             warning(
                 "some-cannot-assemble",
-                f"{found.unassembled:,} of the sampled units{drawn} cannot assemble{adjusted}, and count as failed",
+                f"{figures.unassembled:,} of the sampled units{drawn} cannot assemble{adjusted}, and count as failed",
             )
         )
     elif np.isnan(corners).any():
         findings.append(warning("some-cannot-assemble", f"some units within the tolerances cannot assemble{adjusted}"))
-    if any(each.law.kind == "measured" for each in response.joint.variables) and response.has_limits:
+    if any(variable.law.kind == "measured" for variable in response.joint.variables) and response.has_limits:
         findings.append(
             warning(
                 "measured-values",

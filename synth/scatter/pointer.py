@@ -38,11 +38,11 @@ _MOST_MISSED = 0.005  # of the trial units' greatest utilisation
 _MOST_DENSE = 4 * DENSE_POINTS
 
 Detail = Literal["full", "rough", "sketch"]
-"""How the positions are chosen: by many trial units, by a few, or by none, which is never enough for a pass."""
+"""Positions are chosen by many trial units, by a few, or by none, which is never enough for a pass."""
 
 
 class DesignResponse(AlongRange):
-    """Its outputs are the pointer's deviations, in radians or mm, in each condition of service."""
+    """This response gives the pointer's deviations, in radians or mm, in each condition of service."""
 
     x: Array
 
@@ -54,7 +54,7 @@ class DesignResponse(AlongRange):
         nominal: Assessment | None = None,
         worst_only: bool = False,
     ) -> None:
-        """`nominal` is the design's check, if that is at hand.
+        """Set up the design's built unit. `nominal` is the design's check, if that is at hand.
 
         With `worst_only`, conditions that cannot decide a verdict are left out, which spoils the band for display.
         """
@@ -145,7 +145,7 @@ class DesignResponse(AlongRange):
 
     @property
     def changes(self) -> Jet:
-        """The adjusters' changes and their slopes, at the means."""
+        """These are the adjusters' changes and their slopes, at the means."""
         return self._first_order[1]
 
     @cached_property
@@ -154,26 +154,29 @@ class DesignResponse(AlongRange):
         readings = readings_of(self.spec, len(adjustment.keys)) if adjustment else np.empty(0)
         values, inputs = joint.named(joint.mean), self.stations.flat_inputs(readings)
         if not adjustment:
-            found = differentiate(self.program, values | inputs, joint.names, count, order=1)[0]
-            return replace(found, value=found.value - self.mark), Jet(*(part[..., :0] for part in found.parts))
+            jet = differentiate(self.program, values | inputs, joint.names, count, order=1)[0]
+            return replace(jet, value=jet.value - self.mark), Jet(*(part[..., :0] for part in jet.parts))
         changes = adjustment.changes(values)[:, 0]
         values |= dict(zip(adjustment.keys, changes, strict=True))
         values |= inputs
-        found = differentiate(self.program, values, [*joint.names, *adjustment.keys], count + len(changes) + 1, 1)[0]
-        slopes, needs = adjusted_slopes(*np.split(found.gradient[..., None], [joint.size]))
-        pointer = Jet(found.value[:count] - self.mark, slopes[..., 0], found.hessian[..., :count])
-        return pointer, Jet(changes, needs[..., 0].T, found.hessian[..., : len(changes)])
+        jet = differentiate(self.program, values, [*joint.names, *adjustment.keys], count + len(changes) + 1, 1)[0]
+        slopes, needs = adjusted_slopes(*np.split(jet.gradient[..., None], [joint.size]))
+        pointer = Jet(jet.value[:count] - self.mark, slopes[..., 0], jet.hessian[..., :count])
+        return pointer, Jet(changes, needs[..., 0].T, jet.hessian[..., : len(changes)])
 
     def side_conditions(self) -> tuple[Array, Array]:
         return self._side_conditions if self.built.limits else super().side_conditions()
 
     @cached_property
     def _side_conditions(self) -> tuple[Array, Array]:
-        """The ends of the slots and the nearest place of each limit, as slopes and as room at the means."""
+        """These are the ends of the slots and the nearest place of each limit, as slopes and as room at the means."""
         joint, adjustment, limits = self.joint, self.built.adjustment, self.built.limits
         assert limits
         adjusters = adjustment.adjusters if adjustment else ()
-        keys, (least, greatest) = [each.key for each in adjusters], np.reshape([a.bounds for a in adjusters], (-1, 2)).T
+        keys, (least, greatest) = (
+            [adjuster.key for adjuster in adjusters],
+            np.reshape([a.bounds for a in adjusters], (-1, 2)).T,
+        )
         value, needs = self.changes.value, self.changes.gradient.T
         slopes, room = [*needs, *-needs], [*(greatest - value), *(value - least)]
         values = joint.named(joint.mean) | dict(zip(keys, value, strict=True)) | limits.inputs
@@ -215,7 +218,7 @@ def response_of(subject: Study | Design) -> Response:
 
 
 def _usual_positions(nominal: Assessment, count: int) -> Array:
-    """An even grid, with the envelope's steps and the peaks of the nominal error and pressure angles."""
+    """Return an even grid, with the envelope's steps and the peaks of the nominal error and pressure angles."""
     spec = nominal.spec
     peaks = [peak.x for peak in error_peaks(nominal.x, nominal.share)]
     steepest = nominal.x[nominal.rows[1:].argmax(axis=1)]
@@ -232,7 +235,7 @@ def _usual_positions(nominal: Assessment, count: int) -> Array:
 
 
 def _dense_positions(nominal: Assessment) -> Array:
-    """The nominal check's own samples. Of a long table's rows, those with less room than their neighbours."""
+    """Return the nominal check's samples, or of a long table's rows, those with less room than their neighbours."""
     spec, x = nominal.spec, nominal.x
     even = np.linspace(spec.low, spec.high, DENSE_POINTS)
     if len(x) > _MOST_DENSE:
@@ -245,7 +248,7 @@ def _dense_positions(nominal: Assessment) -> Array:
 
 
 def beside_pinch(spec: Spec, x: Array) -> Array:
-    """The limit where both Dy and h vanish is read just beside the zero point."""
+    """Move x just off the zero point if the envelope closes there, where the error's share is only a limit."""
     if spec.zero not in spec.envelope.pinches:
         return x
     near = NEAR_ZERO * spec.span

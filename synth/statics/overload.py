@@ -15,7 +15,7 @@ from synth.statics.loaded import LoadedDesign
 
 
 class Overload(AlongRange):
-    """Its outputs are the forces as shares of the allowed one, joint after joint."""
+    """This response gives the joint forces as shares of the allowed one, joint after joint."""
 
     def __init__(self, loaded: LoadedDesign, peaks: Array, allowed: float) -> None:
         self.loaded, self.spec, self.allowed = loaded, loaded.spec, allowed
@@ -37,8 +37,8 @@ class Overload(AlongRange):
         return self._by_joint(values, x).max(axis=0, keepdims=True)
 
     def outputs(self, values: dict[str, Any], count: int) -> Array:
-        found = self._by_joint(values, self.positions[:, None]).reshape(len(self.high), -1)
-        return np.broadcast_to(np.where(np.isinf(found), np.nan, found), (len(self.high), count))
+        shares = self._by_joint(values, self.positions[:, None]).reshape(len(self.high), -1)
+        return np.broadcast_to(np.where(np.isinf(shares), np.nan, shares), (len(self.high), count))
 
     @cached_property
     def jet(self) -> Jet:

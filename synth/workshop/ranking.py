@@ -18,15 +18,15 @@ from synth.search.workers import workers
 from synth.workshop.rounding import DRAWS, LEADER_DRAWS, on_step
 
 _BATCH = 72
-"""Chains in one array: enough to hide NumPy's overhead."""
+"""This many chains share one array, which is enough to hide NumPy's overhead."""
 _LEADERS = 10
-"""In theory. They get more roundings to the step."""
+"""This many of the best chains in theory get more roundings to the step."""
 _SIMULATED_IN_FULL = 3
-"""The first rows that pass, whose figures are then those of `check`."""
+"""This many of the first passing rows get the simulation that `check` runs."""
 
 
 def is_for_production(spec: Spec) -> bool:
-    """Whether the best design in theory is not yet the answer."""
+    """Say whether the best design in theory is not yet the answer."""
     return spec.beyond_theory or spec.limits.step is not None
 
 
@@ -48,7 +48,7 @@ def for_production(
 
 
 def better_of(spec: Spec, rows: Sequence[Result], others: Sequence[Result]) -> list[Result]:
-    """Two rankings of the same chains as one: each chain's better row, with the least utilisation that either found."""
+    """Merge two rankings of the same chains: each chain's better row, with the least utilisation of either."""
     by_chain, chosen = {row.chain: row for row in others}, []
     for pair in ((row, by_chain[row.chain]) for row in rows):
         least = min((row.best_utilisation for row in pair if row.best_utilisation is not None), default=None)
@@ -64,7 +64,7 @@ def _standing(row: Result) -> tuple[bool, float, float]:
 
 
 def _can_pass(row: Result) -> bool:
-    """In theory, though perhaps not as built."""
+    """Say whether the row's chain can pass in theory, though perhaps not as built."""
     return row.built_utilisation is not None and row.best_utilisation is not None and row.best_utilisation <= 1
 
 
@@ -75,33 +75,37 @@ def _produce(run: Run, jobs: Sequence[Job]) -> list[Job]:
 
 
 def _as_built(run: Run, theory: Sequence[Result]) -> list[Result]:
-    """Only a chain that passes in theory is searched again. The others keep their widest usable range."""
+    """Search again each chain that passes in theory, and simulate all. The others keep their widest usable range."""
     from synth.workshop.search import best_as_built
     from synth.workshop.yields import with_yield
 
     alike = by_adjusters([row.design for row in theory if row.passes and row.design])
-    searched = {each.design.chain: each for able in alike for each in best_as_built(able, run.effort, run.chains)}
+    searched = {
+        assessment.design.chain: assessment
+        for able in alike
+        for assessment in best_as_built(able, run.effort, run.chains)
+    }
     rows = []
     for row in theory:
-        found, best = searched.get(row.chain), row
-        if found:
-            best = placed(found.result(), best_utilisation=row.best_utilisation, method=row.method)
+        best_as_made, best = searched.get(row.chain), row
+        if best_as_made:
+            best = placed(best_as_made.result(), best_utilisation=row.best_utilisation, method=row.method)
         rounded = on_step(best, _draws(row), keep_shape=row.passes)
-        rows.append(with_yield(rounded, rough=True, nominal=found if rounded is best else None))
+        rows.append(with_yield(rounded, rough=True, nominal=best_as_made if rounded is best else None))
     return rows
 
 
 def by_adjusters(designs: Sequence[Design]) -> list[list[Design]]:
-    """In groups that have the same adjusters, and so can be searched as one family."""
+    """Sort the designs into groups that have the same adjusters, and so can be searched as one family."""
     groups = defaultdict(list)
     for design in designs:
         adjusters = adjusters_of(design.spec, design.stages)
-        groups[tuple((each.name, *each.direction.items()) for each in adjusters)].append(design)
+        groups[tuple((adjuster.name, *adjuster.direction.items()) for adjuster in adjusters)].append(design)
     return list(groups.values())
 
 
 def _with_leaders_in_full(rows: Sequence[Result]) -> list[Result]:
-    """In order. A row that a full simulation sets back makes room for the next, which then gets one too."""
+    """Order the rows, simulating the leaders in full. One that falls back makes room for the next."""
     from synth.workshop.yields import with_yield
 
     ordered, in_full = _by_yield(rows), set[str]()
@@ -112,12 +116,12 @@ def _with_leaders_in_full(rows: Sequence[Result]) -> list[Result]:
 
 
 def _draws(row: Result) -> int:
-    """Of roundings to the step. The leaders get more."""
+    """Return how many roundings to the step to try. The top-ranked chains get more."""
     return LEADER_DRAWS if row.rank and row.rank <= _LEADERS else DRAWS
 
 
 def _by_yield(rows: Sequence[Result]) -> list[Result]:
-    """Chains that pass, then those that can in theory, each by their utilisation as built; the rest by falling x₀."""
+    """Order the rows: those that pass, those that can in theory, each by utilisation as built, and the rest by x₀."""
     passing, failing = [row for row in rows if row.passes], [row for row in rows if not row.passes]
     able, rest = [row for row in failing if _can_pass(row)], [row for row in failing if not _can_pass(row)]
     built = attrgetter("built_utilisation")

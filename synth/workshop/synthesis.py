@@ -17,9 +17,9 @@ from synth.workshop.verdict import as_built
 
 METHODS = ("search", "chebyshev", "legendre", "interpolation")
 _SHARE_OF_NORMAL = 0.25
-"""Of the time that a thorough ranking takes."""
+"""The normal search takes this share of a thorough ranking's time."""
 _SHARE_IN_THEORY = 0.3
-"""Of the time that a ranking for the workshop takes."""
+"""The search in theory takes this share of the time of a ranking for the workshop."""
 
 
 def ranked_rows(
@@ -43,7 +43,7 @@ def ranked_rows(
 
 
 def designed(spec: Spec, chain: Chain, method: Method | None, points: Sequence[float] | None, effort: Effort) -> Result:
-    """By an analytical method or, with none, by the search."""
+    """Design one chain by an analytical method or, with none, by the search."""
     if points is not None and method != "interpolation":
         raise InputError("only the method 'interpolation' takes precision points", "points")
     if method is None:

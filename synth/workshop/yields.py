@@ -19,12 +19,12 @@ from synth.workshop.loads import overload_findings
 _UNITS: dict[Detail, int] = {"sketch": 512, "rough": 1024, "full": 8192}
 _CLOSE_CALL_UNITS = 100_000
 _FAR, _CLEAR = 10.0, 1.3
-"""By what factor pf's interval must clear the share that may fail, for the rough and the usual sample to decide."""
+"""The interval of pf must clear the share that may fail by these factors, for the rough and the usual sample."""
 _LEVEL_DRAWS, _COMPARED_UNITS = 2000, 4096
 
 
 def expected_level(nominal: Assessment, rough: bool = False) -> float:
-    """The utilisation as built, roughly: for choosing among designs, never for reporting."""
+    """Return the utilisation as built, roughly: for choosing among designs, never for reporting."""
     response = DesignResponse(
         compensated(nominal.design, nominal), detail="sketch" if rough else "rough", nominal=nominal, worst_only=True
     )
@@ -40,7 +40,7 @@ def expected_level(nominal: Assessment, rough: bool = False) -> float:
 def with_yield(
     result: Result, rough: bool = False, nominal: Assessment | None = None, close_calls: bool = True
 ) -> Result:
-    """Adds built_utilisation and pf. The design passes only if the yield is met at the upper end of pf's interval.
+    """Add the verdict in service and as built. The yield must be met at the upper end of pf's interval.
 
     With `rough`, a small sample will do where it leaves no doubt of the verdict. `nominal` is the design's check.
     Without `close_calls`, a design fails where some units did, and only a far larger sample could pass it.
@@ -58,22 +58,24 @@ def with_yield(
         budget = None if rough else error_budget(response)
         return replace(result, built=BuiltCheck(overload, level, float(level > 1), budget=budget))
     seed = design.spec.search.seed
-    found: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
-    decided = _decides(found, 1 - design.spec.production.required_yield, _FAR if rough else _CLEAR)
-    if result.passes and not decided and (close_calls or found.pf_is_bound):
+    failures: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
+    decided = _decides(failures, 1 - design.spec.production.required_yield, _FAR if rough else _CLEAR)
+    if result.passes and not decided and (close_calls or failures.pf_is_bound):
         if rough:
             return with_yield(result, nominal=response.assessment)
-        found, decided = importance(response, _CLOSE_CALL_UNITS, seed), True
+        failures, decided = importance(response, _CLOSE_CALL_UNITS, seed), True
     reasons: tuple[Finding, ...] = ()
     if result.passes:
-        met = decided and meets_yield(response, found)
-        reasons = overload_findings(design, rough) if met else (yield_shortfall(response, found),)
+        met = decided and meets_yield(response, failures)
+        reasons = overload_findings(design, rough) if met else (yield_shortfall(response, failures),)
     slots = Slots() if rough else needed_slots(response, seed)
     findings, budget = (*reasons, *slots.findings), None if rough else error_budget(response)
-    built = BuiltCheck(findings, found.built_utilisation, found.pf, found.pf_is_bound, slots.ends or None, budget)
+    built = BuiltCheck(
+        findings, failures.built_utilisation, failures.pf, failures.pf_is_bound, slots.ends or None, budget
+    )
     return replace(result, built=built)
 
 
-def _decides(found: Estimate | Failures, allowed: float, factor: float) -> bool:
-    least, most = found.pf_interval or (0, 1)
+def _decides(failures: Estimate | Failures, allowed: float, factor: float) -> bool:
+    least, most = failures.pf_interval or (0, 1)
     return most * factor <= allowed or least >= allowed * factor

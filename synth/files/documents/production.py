@@ -60,7 +60,7 @@ def read_probability(section: Section, key: str) -> float:
 
 
 def with_pinion(production: Production, section: Section, scale: Section, turns: bool) -> Production:
-    """`turns` says whether the output is an angle."""
+    """Add the pinion and its run-out. `turns` says whether the output is an angle."""
     if "pinion" in scale and not turns:
         raise scale.error("pinion", "is for a pointer that turns, but this output is a length")
     if "eccentricity" in section and "pinion" not in scale:
@@ -112,7 +112,7 @@ def with_adjusters(
 
 
 def _slots(section: Section, mechanisms: list[Mechanism]) -> Mapping[str, tuple[float, float]]:
-    """From a list of names, or a table of each name's slot."""
+    """Read the slots from a list of names, or from a table of each name's slot."""
     bounded = section.section("adjust") if isinstance(section.get("adjust"), dict) else None
     written = (
         list(bounded.entries)
@@ -136,7 +136,7 @@ def dimension_named(text: str, mechanisms: list[Mechanism]) -> tuple[str, str]:
     number = _STAGE_NUMBER.search(text)
     if not number or not int(number[0]):
         raise InputError(f'{quoted(text)} needs the number of its stage, from 1, as in "start1"')
-    units = {numbered(part, int(number[0])): unit for each in mechanisms for part, unit in each.units.items()}
+    units = {numbered(part, int(number[0])): unit for mechanism in mechanisms for part, unit in mechanism.units.items()}
     name = text if text in units else choose(text, units)
     return name, units[name]
 
@@ -169,11 +169,11 @@ def _readings(section: Section, extent: Range, count: int, trim: bool) -> tuple[
         adjusters = f"{count + trim} adjuster{'s' * (count + trim > 1)}"
         raise section.error("adjust_at", f"must name {count + trim + 1} readings for {adjusters}, not {len(written)}")
     with section.blame("adjust_at"):
-        readings = [read_measure(each, [extent.unit.kind]).position_in(extent.unit) for each in written]
+        readings = [read_measure(reading, [extent.unit.kind]).position_in(extent.unit) for reading in written]
     slack = _SAME_READING * extent.span
-    if not all(extent.low - slack <= each <= extent.high + slack for each in readings):
+    if not all(extent.low - slack <= reading <= extent.high + slack for reading in readings):
         raise section.error("adjust_at", f"must lie in the range, {extent.low:g} to {extent.high:g} {extent.unit.name}")
-    readings = sorted(min(max(each, extent.low), extent.high) for each in readings)
+    readings = sorted(min(max(reading, extent.low), extent.high) for reading in readings)
     if any(second - first <= slack for first, second in pairwise(readings)):
         raise section.error("adjust_at", "names a reading twice")
     return tuple(readings)

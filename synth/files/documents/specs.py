@@ -55,7 +55,7 @@ def load(path: Path) -> Spec | Design | Study:
 
 
 def _may_be_misread(path: Path) -> bool:
-    """Another code page, read as Windows-1252, gives runs of accented letters, which Western words seldom have."""
+    """Say whether the file has runs of accented letters, as another code page gives when read as Windows-1252."""
     data = read_bytes(path) if path.is_file() else b""
     return is_legacy(data) and re.search(rb"[\x80-\xff]{2}", data) is not None
 

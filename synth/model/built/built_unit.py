@@ -35,19 +35,19 @@ _ADJUSTED = "_is adjusted"
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """Its expressions are in the variables, the adjusters' changes, and the inputs that `at` gives."""
+    """A built unit's expressions are in its variables, the adjusters' changes, and the inputs that `at` gives."""
 
     spec: Spec
     made: tuple[Variable, ...]
-    """The chain's dimensions and pins."""
+    """These variables are the chain's dimensions and pins."""
     bought: tuple[Variable, ...]
-    """What scatters in the sensing element and the pinion."""
+    """These variables belong to the sensing element, the pinion, the dial and the setting."""
     stages: tuple[Mapping[str, Node], ...]
-    """For each stage, what to put for the variables of its mechanism's expressions, the DRIVE included."""
+    """Each stage has what to put for the variables of its mechanism's expressions, the DRIVE included."""
     output: Node
-    """The chain's motion from the zero point, as the pointer shows it at the bench."""
+    """This is the chain's motion from the zero point, as the pointer shows it at the bench."""
     service: InService
-    """The same motion in any condition of service, with the measuring force."""
+    """This is the same motion in any condition of service, with the measuring force."""
     adjustment: Adjustment | None = None
     limits: UnitLimits | None = None
 
@@ -78,9 +78,11 @@ class Built:
         return values | marked | {_ADJUSTED: 1.0}
 
     def jets(self, roots: Sequence[Node], values: dict[str, Any], names: Sequence[str], x: Array) -> list[Jet]:
-        """Expressions with their derivatives at one unit, each unit near it being adjusted afresh."""
+        """Return expressions with their derivatives at one unit, each unit near it being adjusted afresh."""
         changes = (
-            self.adjustment.about({each.name: values[each.name] for each in self.variables}) if self.adjustment else {}
+            self.adjustment.about({scattering.name: values[scattering.name] for scattering in self.variables})
+            if self.adjustment
+            else {}
         )
         program = Program([substitute(root, changes) for root in roots] if changes else roots)
         return differentiate(program, self.at(x) | values, names, len(x))
@@ -102,10 +104,12 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
     made: list[Variable] = []
     stages = []
     for number, stage in enumerate(design.stages, 1):
-        own = [each for each in adjusters if each.stage == number]
+        own = [adjuster for adjuster in adjusters if adjuster.stage == number]
         # Whatever error a dimension is made with, adjusting it takes that out.
         with blame("production.tolerance", spec.source.file):
-            values = _dimensions(stage, number, spec.production, {each.part for each in own if each.alone}, made)
+            values = _dimensions(
+                stage, number, spec.production, {adjuster.part for adjuster in own if adjuster.alone}, made
+            )
         stages.append(_with_changes(values, stage, own))
 
     element, pointer = travel_error(spec), pointer_error(spec, len(adjusters) or adjusters_to_come)
@@ -131,12 +135,12 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
 
 def _with_changes(made: Mapping[str, Node], stage: Stage, adjusters: Sequence[Adjuster]) -> dict[str, Node]:
     values = dict(made)
-    for each in adjusters:
-        change = variable(each.key)
-        if not each.alone:
+    for adjuster in adjusters:
+        change = variable(adjuster.key)
+        if not adjuster.alone:
             # The change is counted from the nominal arm, not from the arm as its lengths were made.
-            change = change - (substitute(stage.mechanism.arms[each.part], made) - stage.arms[each.part])
-        values |= {name: values[name] + weight * change for name, weight in each.direction.items()}
+            change = change - (substitute(stage.mechanism.arms[adjuster.part], made) - stage.arms[adjuster.part])
+        values |= {name: values[name] + weight * change for name, weight in adjuster.direction.items()}
     return values
 
 

@@ -14,13 +14,13 @@ from synth.model.curves.curve import FormulaCurve, Polyline
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A stretch of the range, ends included, over which the half-width has no step."""
+    """A piece is a stretch of the range, ends included, over which the half-width has no step."""
 
     low: float
     high: float
     half_width: FormulaCurve | Polyline
     middle: FormulaCurve | Polyline | None = None
-    """Halfway between the lower and the upper limit, where that is not zero."""
+    """This curve lies halfway between the lower and the upper limit, where that is not zero."""
 
     def __call__(self, x: Array) -> Array:
         return self._precise(x)
@@ -38,30 +38,30 @@ class Piece:
 @dataclass(frozen=True, eq=False)
 class Envelope:
     pieces: tuple[Piece, ...]
-    """In order of x. Where none applies, the error is not limited."""
+    """The pieces are in order of x. Where none applies, the error is not limited."""
     on: Literal["input", "output"]
-    """What it bounds: the reading's error, in the range's unit, or the pointer's, in radians or mm."""
+    """The envelope bounds the reading's error, in the range's unit, or the pointer's, in radians or mm."""
     unit: str
     unit_size: float
-    """One `unit`, in which errors are reported, in the range's unit, or in radians or mm."""
+    """One `unit`, in which errors are reported, is this much of the range's unit, or of a radian or mm."""
     spread: bool = False
     """The whole width bounds the largest less the smallest error, wherever that band lies."""
     label: str = ""
     hysteresis: float | None = None
-    """The most by which a rising and a falling reading may differ, in the range's unit, if a class limits that."""
+    """A class lets a rising and a falling reading differ by at most this, in the range's unit."""
     forward_only: bool = False
     """The band bounds the rising readings alone. The falling ones are then held by the limit on hysteresis."""
     measuring_force: float | None = None
-    """The greatest force at the input that a class allows, in N."""
+    """A class allows at most this force at the input, in N."""
     temperature_allowance: float = 0.0
     """A class widens the envelope by this share of the span for each kelvin from the reference temperature."""
     least_points: int | None = None
-    """The fewest test points that a class asks of a test sheet."""
+    """A class asks at least this many test points of a test sheet."""
     test_points: tuple[float, ...] = ()
-    """The values of x at which a class is tested, if it names them."""
+    """A class is tested at these values of x, if it names them."""
 
     def __call__(self, x: Array) -> Array:
-        """The half-width h. At a step it is the narrower side's, so that one sample tests both."""
+        """Return the half-width h. At a step it is the narrower side's, so that one sample tests both."""
         if len(self.pieces) == 1 and self.pieces[0].low <= x.min(initial=np.inf) <= x.max() <= self.pieces[0].high:
             return self.pieces[0](x)
         h = np.full(x.shape, np.inf)
@@ -75,7 +75,7 @@ class Envelope:
         return any(piece.middle for piece in self.pieces)
 
     def middle(self, x: Array) -> Array:
-        """Halfway between the limits: zero for an even envelope. At a step it is the narrower side's, as h is."""
+        """Return the middle between the limits, zero for an even envelope. At a step it is the narrower side's."""
         middle, narrowest = np.zeros(x.shape), np.full(x.shape, np.inf)
         for piece in self.pieces:
             if piece.middle:
@@ -85,7 +85,7 @@ class Envelope:
         return middle
 
     def share(self, x: Array, error: Array, half_width: Array | None = None) -> Array:
-        """By what share of the half-width an error is off the middle. On it, that is 0 even where h is."""
+        """Return the share of the half-width by which an error is off the middle. On it, that is 0 even where h is."""
         off = error - self.middle(x) if self.uneven else error
         with np.errstate(all="ignore"):
             return np.where(off == 0, 0.0, off / (self(x) if half_width is None else half_width))
@@ -96,16 +96,16 @@ class Envelope:
                 return Polyline(curve.knots, factor * curve.values)
             return FormulaCurve(factor * curve.formula, curve.knots)
 
-        return replace(self, pieces=tuple(replace(each, half_width=scaled(each.half_width)) for each in self.pieces))
+        return replace(self, pieces=tuple(replace(piece, half_width=scaled(piece.half_width)) for piece in self.pieces))
 
     @cached_property
     def breaks(self) -> Array:
-        """The ends of the pieces."""
+        """These are the ends of the pieces."""
         return np.unique([end for piece in self.pieces for end in (piece.low, piece.high)])
 
     @cached_property
     def knots(self) -> Array:
-        """Every x at which the half-width has a step, a corner or a narrow feature."""
+        """At these x the half-width has a step, a corner or a narrow feature."""
         inner = [
             knots[(knots > piece.low) & (knots < piece.high)]
             for piece in self.pieces
@@ -115,15 +115,15 @@ class Envelope:
 
     @cached_property
     def pinches(self) -> Array:
-        """Where the half-width is zero."""
+        """At these x the envelope closes: its half-width is zero."""
         return self.knots[self(self.knots) == 0]
 
 
 @dataclass(frozen=True, eq=False)
 class Standard:
-    """The accuracy classes of one standard, laid over a spec's range."""
+    """A standard holds its accuracy classes, laid over a spec's range."""
 
     name: str
     classes: tuple[Envelope, ...]
-    """Those that apply to this range, the finest first."""
+    """These classes apply to this range, the finest first."""
     not_covered: str

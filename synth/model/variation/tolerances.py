@@ -13,7 +13,7 @@ from synth.model.variation.long_tails import FLOORED, LONG_TAILED, standard_valu
 
 DEFAULT_YIELD = 0.9973
 TOLERANCE_DIGITS = 4
-"""A tolerance that is worked out is rounded down to so many, in the unit that shows it."""
+"""A tolerance that is worked out is rounded down to this many digits, in the unit that shows it."""
 UNBOUNDED = (-math.inf, math.inf)
 
 Pin = Literal["normal", "uniform"]
@@ -21,31 +21,31 @@ Pin = Literal["normal", "uniform"]
 
 @dataclass(frozen=True)
 class Law:
-    """location + scale·(the standard law of this kind). The bounded standard laws run from −1 to 1."""
+    """A law is location + scale·(the standard law of its kind). The bounded standard laws run from −1 to 1."""
 
     kind: str
     location: float
     scale: float
     shape: tuple[float, ...] = ()
-    """A truncated law's ends, a folded one's mean, a triangle's mode, the measured values, a t's degrees of freedom,
+    """This holds a truncated law's ends, a folded one's mean, a triangle's mode, measured values, degrees of freedom,
     or the floor of a lognormal or Weibull law, which stays where it is when the mean or the scale changes."""
     relative: bool = False
-    """Its width is a share of a nominal value that may move."""
+    """This is true if the law's width is a share of a nominal value that may move."""
 
     @classmethod
     def in_band(cls, kind: str, middle: float, half: float) -> "Law":
-        """The law that a tolerance of ±half stands for."""
+        """Return the law that a tolerance of ±half stands for."""
         shape = {"truncated-normal": (-3.0, 3.0), "triangular": (0.0,)}.get(kind, ())
         return cls(kind, middle, half / 3 if "normal" in kind else half, shape)
 
     @property
     def standard_shape(self) -> tuple[float, ...]:
-        """The parameters of its standard law."""
+        """These are the parameters of its standard law."""
         return (self.scale / (self.location - self.shape[0]),) if self.kind in FLOORED else self.shape
 
     @property
     def band(self) -> tuple[float, float]:
-        """Its tolerance limits: the ends of a bounded law, and for the rest, what holds 99.73 %."""
+        """These are the tolerance limits: the ends of a bounded law, and for the rest, what holds 99.73 %."""
         low, high = self._standard_band()
         return self.location + self.scale * low, self.location + self.scale * high
 
@@ -70,19 +70,19 @@ class Law:
 
     @property
     def tolerance(self) -> float:
-        """Half of the band."""
+        """The tolerance is half of the band."""
         low, high = self._standard_band()
         return (self.scale * high - self.scale * low) / 2
 
     @property
     def widest(self) -> float:
-        """The greatest tolerance that it may be given. Past σ = the mean, a law only crowds against its floor."""
+        """This is the greatest tolerance that the law may have. Past σ = the mean, it only crowds against its floor."""
         if self.kind not in FLOORED:
             return math.inf
         return replace(self, scale=max(self.scale, self.location - self.shape[0])).tolerance
 
     def moved(self, old: float, new: float) -> "Law":
-        """When the nominal value goes from old to new."""
+        """Return the law once the nominal value has gone from `old` to `new`."""
         if self.relative:
             return replace(self, location=self.location * new / old, scale=self.scale * new / old)
         return replace(self, location=self.location - old + new)
@@ -97,7 +97,7 @@ class Law:
 
 @dataclass(frozen=True)
 class Terms:
-    """What a tolerance t costs, cost/tᵖ, and how far an allocation may change it."""
+    """These terms say what a tolerance t costs, cost/tᵖ, and how far an allocation may change it."""
 
     cost: float = 1.0
     least: float = 0.0
@@ -107,14 +107,14 @@ class Terms:
 
 @dataclass(frozen=True)
 class Grade:
-    """A tolerance that depends on the size, from a standard's table."""
+    """A grade is a tolerance that depends on the size, from a standard's table."""
 
     name: str
     sizes: tuple[float, ...]
     halves: tuple[float, ...]
 
     def half(self, size: Any) -> Any:
-        """± for each size. Past the table's end it stays at the last value; `check_size` refuses that."""
+        """Return ± for each size. Past the table's end it stays at the last value; `check_size` refuses that."""
         row = np.searchsorted(self.sizes, np.abs(size) - 1e-9)
         return np.array(self.halves)[np.minimum(row, len(self.sizes) - 1)]
 
@@ -129,7 +129,7 @@ class Grade:
 class Tolerance:
     half: float | Grade
     shift: float = 0.0
-    """From the nominal size to the middle of an unequal band."""
+    """The middle of an unequal band lies this far from the nominal size."""
     distribution: str = "normal"
     terms: Terms = Terms()
 
@@ -144,21 +144,21 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Element:
-    """How the sensing element differs from piece to piece."""
+    """This says how the sensing element differs from piece to piece."""
 
     tolerance: Tolerance | None = None
-    """Of its travel."""
+    """This is the tolerance of the element's whole travel."""
     characteristic: Node | None = None
-    """In x and the variables."""
+    """The characteristic is an expression in x and the variables."""
     variables: tuple["Variable", ...] = ()
 
     @property
     def scatters(self) -> bool:
-        return self.tolerance is not None or any(each.law.scale for each in self.variables)
+        return self.tolerance is not None or any(stated.law.scale for stated in self.variables)
 
     @property
     def nominal(self) -> dict[str, float]:
-        return {each.name: each.nominal for each in self.variables}
+        return {scattering.name: scattering.nominal for scattering in self.variables}
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ class Production:
     tolerance: Tolerance | None = None
     start_tolerance: Tolerance | None = None
     distribution: str = "normal"
-    """The law of every tolerance that names none."""
+    """Every tolerance that names no law has this one."""
     clearance: float = 0.0
     pin: Pin = "normal"
     trim: bool = False
@@ -174,15 +174,15 @@ class Production:
     confidence: float = DEFAULT_YIELD
     cost_power: float = 1.0
     grades: tuple[Grade, ...] = field(default=(), repr=False)
-    """The grades of ISO 286, the finest first."""
+    """These are the grades of ISO 286, the finest first."""
     element: Element = Element()
     adjust: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
-    """The dimensions that are set at assembly, with the least and the greatest change of each."""
+    """These dimensions are set at assembly, each between a least and a greatest change."""
     adjust_at: tuple[float, ...] = ()
     pinion: float | None = None
-    """The pitch radius of the pointer's pinion."""
+    """This is the pitch radius of the pointer's pinion."""
     bands: Mapping[str, float] = field(default_factory=dict, hash=False)
-    """The half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
+    """These are the half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
 
     @property
     def eccentricity(self) -> float:
@@ -193,24 +193,24 @@ class Production:
         return self.stated_yield or DEFAULT_YIELD
 
     def usual(self, unit: str) -> Tolerance:
-        """What a stage's tolerance in this unit takes its law and its terms from."""
+        """Return the general tolerance from which a stage's own, in this unit, takes its law and its terms."""
         general = {"mm": self.tolerance, "deg": self.start_tolerance}.get(unit)
         return general or Tolerance(0.0, distribution=self.distribution)
 
     @property
     def states_tolerances(self) -> bool:
-        """Whether it has a general one, for lengths or for start angles."""
+        """This is true if there is a general tolerance, for lengths or for start angles."""
         return bool(self.tolerance or self.start_tolerance)
 
     @property
     def scatters(self) -> bool:
-        made = any(each and each.half for each in (self.tolerance, self.start_tolerance))
+        made = any(stated and stated.half for stated in (self.tolerance, self.start_tolerance))
         return made or self.clearance > 0 or self.element.scatters or any(self.bands.values())
 
 
 @dataclass(frozen=True)
 class Variable:
-    """One source of scatter."""
+    """A variable is one quantity that scatters from unit to unit."""
 
     name: str
     nominal: float
@@ -219,7 +219,7 @@ class Variable:
     """Its values are in mm or radians, but a tolerance is shown in mm or degrees."""
     terms: Terms = Terms()
     part_of: str = ""
-    """The name under which its share of the variance is counted, if that is not its own."""
+    """Its share of the variance is counted under this name, if that is not its own."""
     source: str = ""
     """An error budget counts it under this source of error."""
 
@@ -234,7 +234,7 @@ class Variable:
 def with_clearance(
     length: Node, name: str, clearance: float, pin: Pin, signed: bool = False
 ) -> tuple[Node, list[Variable]]:
-    """The effective length √((r + x)² + y²) of a link whose pin lies at (x, y) in its socket (Harl and others).
+    """Return the effective length √((r + x)² + y²) of a link whose pin lies at (x, y) in its socket (Harl and others).
 
     A signed length is an offset, to which only x adds.
     """
@@ -246,5 +246,5 @@ def with_clearance(
         laws = {x: Law("semicircle", 0, clearance), y: Law("uniform", 0, 1)}
         across = y * (clearance**2 * (1 + 1e-12) - x * x) ** 0.5
     whole = f"{name} clearance"
-    found = [Variable(node.value, 0, law, "mm", Terms(fixed=True), whole, "clearance") for node, law in laws.items()]
-    return (length + x, found[:1]) if signed else (((length + x) ** 2 + across**2) ** 0.5, found)
+    offsets = [Variable(node.value, 0, law, "mm", Terms(fixed=True), whole, "clearance") for node, law in laws.items()]
+    return (length + x, offsets[:1]) if signed else (((length + x) ** 2 + across**2) ** 0.5, offsets)

@@ -30,14 +30,14 @@ _UNITS = 1024
 _POSITIONS, _PER_WAVE, _MOST_KNOTS = 17, 8, 48
 _NUDGE = 1e-3  # of a variable's standard deviation
 _DRAWN_AT = 0.01
-"""The tolerance in mm at which units are drawn. Their deviations are scaled to any other."""
+"""Units are drawn at this tolerance in mm, and their deviations are scaled to any other."""
 _HAIR = 1e-9
 _NEAR = 0.9
 """A pressure angle or an adjusted arm within this ratio of its limit may be taken past it by an adjustment."""
 
 
 class SampleUnits:
-    """Arrays run by variable or position, then by unit."""
+    """These sample units of one design are held in arrays that run by variable or position, and then by unit."""
 
     def __init__(self, row: Result) -> None:
         assert row.design
@@ -60,9 +60,9 @@ class SampleUnits:
         sizes = dict(zip(joint.names, joint.std, strict=True))
         nudges = _NUDGE * np.array([sizes.get(name, _DRAWN_AT) for name in self._names])
         probes = self._values(np.column_stack([0 * nudges, np.diag(nudges), -np.diag(nudges)]))
-        found = self._untrimmed(probes | rows)[0]
-        slopes = np.subtract(*np.hsplit(found[:, 1:], 2)) / (2 * nudges)
-        self._output, self._slopes = found[: len(x), :1], {False: slopes[: len(x)]}
+        probed = self._untrimmed(probes | rows)[0]
+        slopes = np.subtract(*np.hsplit(probed[:, 1:], 2)) / (2 * nudges)
+        self._output, self._slopes = probed[: len(x), :1], {False: slopes[: len(x)]}
         if trimmed:
             left, needs = adjusted_slopes(slopes.T[..., None], (slopes @ self._directions()).T[..., None])
             self._slopes[True], self._needs = left[..., 0].T, needs[..., 0]
@@ -75,26 +75,28 @@ class SampleUnits:
 
     def _draw(self, built: Built) -> JointLaw:
         joint = JointLaw(built.variables, {})
-        self._names = [each.name for each in built.variables]
-        self._nominal = np.array([each.nominal for each in built.variables])[:, None]
-        self._general = np.array([not each.part_of for each in built.made] + [False] * len(built.bought), bool)
+        self._names = [scattering.name for scattering in built.variables]
+        self._nominal = np.array([scattering.nominal for scattering in built.variables])[:, None]
+        self._general = np.array(
+            [not scattering.part_of for scattering in built.made] + [False] * len(built.bought), bool
+        )
         u, self.weights = _widened(joint.size, self.spec.production.required_yield)
         drawn = joint.named(joint.from_normal(u))
         self._deviations = np.empty((len(self._names), _UNITS))
-        for deviation, each in zip(self._deviations, built.variables, strict=True):
-            deviation[:] = drawn[each.name] - each.nominal
+        for deviation, scattering in zip(self._deviations, built.variables, strict=True):
+            deviation[:] = drawn[scattering.name] - scattering.nominal
         return joint
 
     def _values(self, deviations: Array) -> dict[str, Array]:
         return dict(zip(self._names, self._nominal + deviations, strict=True))
 
     def _directions(self) -> Array:
-        """How each adjuster moves the variables, a column each."""
-        found = np.zeros((len(self._names), len(self.adjusters)))
-        for i, each in enumerate(self.adjusters):
-            for part, weight in each.direction.items():
-                found[self._names.index(numbered(part, each.stage)), i] = weight
-        return found
+        """Return how each adjuster moves the variables, a column each."""
+        directions = np.zeros((len(self._names), len(self.adjusters)))
+        for i, adjuster in enumerate(self.adjusters):
+            for part, weight in adjuster.direction.items():
+                directions[self._names.index(numbered(part, adjuster.stage)), i] = weight
+        return directions
 
     @cached_property
     def _adjusted(self) -> tuple[Built, Program]:
@@ -103,7 +105,7 @@ class SampleUnits:
         return built, Program([built.service.output])
 
     def touching_tolerance(self, trimmed: bool) -> float:
-        """With which the band of the general tolerance alone, to first order, just touches the envelope."""
+        """Return the tolerance whose band alone, to first order, just touches the envelope."""
         moves = self._share_per_move * self._slopes[trimmed][:, self._general]
         std = np.sqrt(moves**2 @ (self._deviations[self._general] ** 2 @ self.weights))
         room = 1 - np.abs(self._nominal_share[:, 0] - self.spec.envelope.spread * self._nominal_share.mean())
@@ -139,12 +141,12 @@ class SampleUnits:
         else:
             moves = self._moves(self._untrimmed, self._values(deviations))
         shares = self._nominal_share + self._share_per_move * moves
-        found = peak_share(shares, len(self.spec.service.temperature.deciding), self.spec.envelope.spread)
+        utilisations = peak_share(shares, len(self.spec.service.temperature.deciding), self.spec.envelope.spread)
         if trimmed and not exact:
             changes, (least, greatest) = self._needs @ deviations, np.array([a.bounds for a in self.adjusters]).T
             used = np.maximum(changes.T / np.maximum(greatest, _HAIR), changes.T / np.minimum(least, -_HAIR))
-            found = np.maximum(found, used.max(axis=1))
-        return np.broadcast_to(np.where(np.isnan(found), np.inf, found), deviations.shape[1:])
+            utilisations = np.maximum(utilisations, used.max(axis=1))
+        return np.broadcast_to(np.where(np.isnan(utilisations), np.inf, utilisations), deviations.shape[1:])
 
 
 def may_break_limits(row: Result, adjusters: tuple[Adjuster, ...]) -> bool:
@@ -160,10 +162,10 @@ def may_break_limits(row: Result, adjusters: tuple[Adjuster, ...]) -> bool:
 
 
 def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Design:
-    """An adjuster needs a variable to move, even where its part has no tolerance."""
+    """Give each adjuster a variable to move, even where its part has no tolerance."""
     stages = []
     for number, stage in enumerate(design.stages, 1):
-        parts = [part for each in adjusters if each.stage == number for part in each.direction]
+        parts = [part for adjuster in adjusters if adjuster.stage == number for part in adjuster.direction]
         exact = {part: Tolerance(0.0) for part in parts if part not in stage.mechanism.lengths}
         stages.append(replace(stage, tolerances=exact | dict(stage.tolerances)) if exact else stage)
     return Design(design.spec, tuple(stages))
@@ -171,14 +173,14 @@ def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Desi
 
 @lru_cache(maxsize=64)
 def _widened(size: int, required_yield: float) -> tuple[Array, Array]:
-    """Standard normal variables, widened until they reach as far as failures lie, and each unit's weight."""
+    """Return standard normal variables, widened until they reach as far as failures lie, and each unit's weight."""
     width = width_to_reach(sigmas(required_yield), size)
     return Mixture(np.zeros((1, size)), np.array([width]), np.array([_UNITS])).sample(np.random.default_rng(0))
 
 
 @lru_cache(maxsize=4)
 def _positions(spec: Spec) -> Array:
-    """An even grid, and the corners and steps. Of a long table's rows, the one with least room in each stretch."""
+    """Return an even grid with the corners and steps. A long table gives only its tightest row in each stretch."""
     knots = spec.knots
     if len(knots) > _MOST_KNOTS:
         cell, (low, high) = (_MOST_KNOTS * (knots - spec.low) / spec.span).astype(int), spec.band(knots)

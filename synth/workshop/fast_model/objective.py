@@ -21,31 +21,34 @@ _POWERS = (2, 4, 8, 8, 16, 16, 32)  # of the norms by which the best compensatio
 
 @dataclass(frozen=True, eq=False)
 class BuiltObjective(Objective):
-    """Its goals are the edges of the band that holds the required share of units, as shares of the envelope.
+    """The goals of this objective are the edges of the band that holds the required share of units.
 
     The family's chains must all have the same adjusters.
     """
 
     widths: Array | None = None
-    """Factors on the band's width, by candidate."""
+    """These factors widen the band, by candidate."""
     holds_limits: bool = False
     """Adjusted units are held to the limits too. That takes time, and few designs need it."""
 
     @cached_property
     def folded(self) -> bool:
-        """Whether half of the range tells all. A drift of the zero, or a spring's rate, breaks that symmetry."""
+        """This is true if half of the range tells all. A drift of the zero, or a spring's rate, breaks that symmetry."""
         return super().folded and not self.spec.service.stated
 
     @cached_property
     def _adjusters(self) -> tuple[Adjuster, ...]:
         spaces = self.family.spaces[0]
-        middles = [space.stage(np.array([(each.low + each.high) / 2 for each in space.inputs])) for space in spaces]
+        middles = [
+            space.stage(np.array([(coordinate.low + coordinate.high) / 2 for coordinate in space.inputs]))
+            for space in spaces
+        ]
         return adjusters_of(self.spec, middles)
 
     def edges(
         self, batch: Batch, points: Array, x: Array, widths: Array | float = 1.0, looseness: Array | float = 1.0
     ) -> tuple[Array, Array]:
-        """The band's upper and lower edge, from the nominal error. `looseness` is a factor on the tolerances."""
+        """Return the band's upper and lower edge, from the nominal error. `looseness` is a factor on the tolerances."""
         spec, x = self.spec, x[:, :1]
         band = built_band(batch, points, x, self._adjusters, looseness)
         least, most = spec.band(x)
@@ -88,7 +91,7 @@ class BuiltObjective(Objective):
             return limit_use(batch, points, self._adjusters) if self._adjusters else np.empty((0, len(batch.owner)))
 
     def _senses(self, output: Array, x: Array) -> Array:
-        """Whether each candidate follows the scale or its negative. The output's last two rows are at the ends."""
+        """Say whether each candidate follows the scale or its negative. The output's last two rows are at the ends."""
         scale = self.spec.scale
         if scale.direction:
             return np.sign((output[-1] - output[-2]) * scale.total)
@@ -101,9 +104,9 @@ class BuiltObjective(Objective):
         moving = self.family.used[:, batch.owner] & (self.family.role[:, batch.owner] != "branch") & slopes
         coordinate, candidate = np.nonzero(moving)
         nudged = points[:, candidate] - _STEP * np.eye(len(points))[:, coordinate]
-        each = np.append(np.arange(len(batch.owner)), candidate)
-        widths = np.ones(len(each)) if self.widths is None else self.widths[chosen][each]
-        edges = self._in_parts(batch.owner[each], np.hstack([points, nudged]), widths, x)
+        candidates = np.append(np.arange(len(batch.owner)), candidate)
+        widths = np.ones(len(candidates)) if self.widths is None else self.widths[chosen][candidates]
+        edges = self._in_parts(batch.owner[candidates], np.hstack([points, nudged]), widths, x)
         band, beside = np.hsplit(edges, [len(batch.owner)])
         limits = len(band) - 2 * goals
         changed = np.append(np.arange(2 * goals), goals + len(nominal.values) + np.arange(limits))
@@ -113,11 +116,11 @@ class BuiltObjective(Objective):
         if nominal.slopes is None:
             return Rows(values, bounds, 2 * goals, None)
         of_limits = np.zeros((len(points), limits, len(batch.owner)))
-        found = np.concatenate([nominal.slopes[:, :goals], nominal.slopes, of_limits], axis=1)
+        all_slopes = np.concatenate([nominal.slopes[:, :goals], nominal.slopes, of_limits], axis=1)
         with np.errstate(invalid="ignore"):
             change = np.nan_to_num((band[:, candidate] - beside) / _STEP, posinf=0, neginf=0)
-        found[coordinate[:, None], changed, candidate[:, None]] += change.T
-        return Rows(values, bounds, 2 * goals, found)
+        all_slopes[coordinate[:, None], changed, candidate[:, None]] += change.T
+        return Rows(values, bounds, 2 * goals, all_slopes)
 
     def _in_parts(self, owner: Array, points: Array, widths: Array, x: Array) -> Array:
         """Return the band's upper edges, its lower ones, and any limits' rows. Like chains are taken together."""

@@ -30,12 +30,12 @@ from synth.scatter.laws import cumulants
 
 @dataclass(frozen=True)
 class Sources:
-    """Things that scatter. The arrays run by source, perhaps by position, and by candidate."""
+    """These are the things that scatter, in arrays that run by source, perhaps by position, and by candidate."""
 
     slopes: Array
     variances: Array
     shifts: Array
-    """From the nominal to the mean, as where a tolerance is unequal."""
+    """Each mean lies this far from the nominal, as where a tolerance is unequal."""
 
     def __add__(self, other: "Sources") -> "Sources":
         if not len(self.slopes) or not len(other.slopes):
@@ -50,24 +50,24 @@ class Sources:
 class Sensitivities:
     output: Array
     ratio: Array
-    """The output's slope by the drive."""
+    """This is the output's slope by the drive."""
     made: Sources
-    """The dimensions, stage after stage."""
+    """These sources are the dimensions, stage after stage."""
     directions: Array
-    """How each adjuster moves the dimensions: by adjuster, dimension and candidate."""
+    """Each adjuster moves the dimensions by these weights, which run by adjuster, dimension and candidate."""
     sizes: Array
-    """By dimension and candidate: against what a change counts as large. For an angle it is a radian."""
+    """A change counts as large against these sizes, by dimension and candidate. An angle's is a radian."""
 
 
 @dataclass(frozen=True)
 class _Stage:
     names: tuple[str, ...]
     program: Program
-    """Gives the motion and its ratio, then each name's value, then the motion's slope by each."""
+    """This gives the motion and its ratio, then each name's value, then the motion's slope by each."""
     displaced: Program
-    """Gives the motion, with each name's value changed by its `_error`."""
+    """This gives the motion, with each name's value changed by its `_error`."""
     displaced_limits: Program
-    """Gives the same motion, then the pressure angles, then the arms."""
+    """This gives the same motion, then the pressure angles, then the arms."""
 
 
 def _error(name: str) -> str:
@@ -98,22 +98,22 @@ def _most_names(batch: Batch, place: int) -> int:
 
 
 def sensitivities(batch: Batch, points: Array, travel: Array, adjusters: Sequence[Adjuster]) -> Sensitivities:
-    """By the chain rule, from the first stage on. All the batch's chains have these adjusters."""
-    found = _of_place(batch, points, np.broadcast_to(travel, (len(travel), len(batch.owner))), 0, adjusters)
+    """Return the slopes of the whole chains, by the chain rule. All the batch's chains have these adjusters."""
+    chain = _of_place(batch, points, np.broadcast_to(travel, (len(travel), len(batch.owner))), 0, adjusters)
     for place in range(1, len(batch.groups)):
-        own = _of_place(batch, points, found.output, place, adjusters)
-        found = Sensitivities(
+        own = _of_place(batch, points, chain.output, place, adjusters)
+        chain = Sensitivities(
             own.output,
-            found.ratio * own.ratio,
-            found.made.through(own.ratio) + own.made,
-            np.concatenate([found.directions, own.directions], axis=1),
-            np.concatenate([found.sizes, own.sizes]),
+            chain.ratio * own.ratio,
+            chain.made.through(own.ratio) + own.made,
+            np.concatenate([chain.directions, own.directions], axis=1),
+            np.concatenate([chain.sizes, own.sizes]),
         )
-    return found
+    return chain
 
 
 def _of_place(batch: Batch, points: Array, drive: Array, place: int, adjusters: Sequence[Adjuster]) -> Sensitivities:
-    """Those of the stages at one place in the chains. A chain that is shorter passes the drive on."""
+    """Return the slopes of the stages at one place in the chains. A chain that is shorter passes the drive on."""
     spec, count = batch.family.spec, _most_names(batch, place)
     output, ratio, slopes = drive.copy(), np.ones(drive.shape), np.zeros((count, *drive.shape))
     variances, shifts = np.zeros((2, count, drive.shape[1]))
@@ -136,7 +136,7 @@ def _of_place(batch: Batch, points: Array, drive: Array, place: int, adjusters: 
 
 
 def displaced(batch: Batch, points: Array, drive: Array, errors: Array) -> Array:
-    """The exact output of some units of each candidate, by unit, position and candidate, as the `drive` is too.
+    """Return the exact output of some units of each candidate, by unit, position and candidate, as the `drive` is too.
 
     `errors` runs by dimension, unit and candidate.
     """
@@ -160,7 +160,10 @@ def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, a
     least, greatest = spec.limits.arm
     for place, groups in enumerate(batch.groups):
         own, errors = np.split(errors, [_most_names(batch, place)])
-        output, moved = drive.copy(), {name for each in adjusters if each.stage == place + 1 for name in each.direction}
+        output, moved = (
+            drive.copy(),
+            {name for adjuster in adjusters if adjuster.stage == place + 1 for name in adjuster.direction},
+        )
         for space, rows in groups:
             mechanism, values = space.mechanism, _with_errors(batch, points, place, space, rows, drive, own)
             output[..., rows], *rest = _stage_in(batch, space).displaced_limits(values)
@@ -194,17 +197,17 @@ def _band_variance(distribution: str) -> float:
 class _BoughtPart:
     def __init__(self, error: EndError) -> None:
         motion, variables = error.motion, error.variables
-        self._program = Program([derivative(motion, each.name) for each in variables])
-        self._nominal = {each.name: each.nominal for each in variables}
-        moments = np.array([cumulants(each.law)[:2] for each in variables]).reshape(-1, 2)
+        self._program = Program([derivative(motion, scattering.name) for scattering in variables])
+        self._nominal = {scattering.name: scattering.nominal for scattering in variables}
+        moments = np.array([cumulants(scattering.law)[:2] for scattering in variables]).reshape(-1, 2)
         self._variances, self._shifts = moments[:, 1], moments[:, 0] - list(self._nominal.values())
 
     def sources(self, inputs: Mapping[str, Array], shape: tuple[int, ...]) -> Sources:
         slopes = np.zeros((len(self._nominal), *shape))
         for row, slope in zip(slopes, self._program({**self._nominal, **inputs}), strict=True):
             row[:] = slope
-        each = np.ones(shape[1])
-        return Sources(slopes, np.outer(self._variances, each), np.outer(self._shifts, each))
+        per_candidate = np.ones(shape[1])
+        return Sources(slopes, np.outer(self._variances, per_candidate), np.outer(self._shifts, per_candidate))
 
 
 @lru_cache(maxsize=4)
