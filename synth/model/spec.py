@@ -53,6 +53,14 @@ class SearchSettings:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """The page and the workshop's sheet are signed under this number and revision."""
+
+    number: str = ""
+    revision: str = "A"
+
+
+@dataclass(frozen=True)
 class Source:
     """A source says where a spec came from, so that a design can be written out with it and a message can name it."""
 
@@ -133,6 +141,7 @@ class Spec:
     dial: float | None = None
     """This is the dial's outer diameter, where the spec states it. The drawings and the dial's centring use it."""
     service: Service = field(default_factory=Service)
+    drawing: Drawing = field(default_factory=Drawing)
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"

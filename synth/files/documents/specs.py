@@ -9,6 +9,7 @@ from typing import Any, Literal
 from synth.errors import InputError, blame
 from synth.files.attachments import TABLE_CHOICES, Attachments
 from synth.files.documents.doubts import doubts_of
+from synth.files.documents.drawing import read_drawing
 from synth.files.documents.element import read_shape, read_travel_tolerance
 from synth.files.documents.envelope.classes import read_class
 from synth.files.documents.envelope.envelopes import Range, read_envelope
@@ -64,7 +65,7 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
     with blame(file=str(path)):
         if "model" in document or ("variables" in document and "input" not in document):
             return read_study(Section(document), path)
-        top = Section(document, keys=("format", "name", "mechanisms", *_TABLES, *_TABLES_OF_SERVICE))
+        top = Section(document, keys=("format", "name", "drawing", "mechanisms", *_TABLES, *_TABLES_OF_SERVICE))
         attachments = Attachments(path)
         attachments.findings += [warning("code-page", doubt) for doubt in doubts]
         spec = _read_spec(top, path, attachments)
@@ -113,7 +114,8 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         cause = "sets the swing from end to end, which a scale that turns back or is constant does not have"
         raise making.error("trim", cause)
     spec = Spec(
-        name=top.text("name", "") or path.stem,
+        name=(name := top.text("name", "") or path.stem),
+        drawing=read_drawing(top, name),
         unit=extent.unit.name,
         low=extent.low,
         high=extent.high,
