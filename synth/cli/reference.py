@@ -29,9 +29,10 @@ def series(
 
 
 def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
-    """List the mechanisms, accuracy classes and examples."""
+    """List the mechanisms, accuracy classes, materials and examples."""
     from synth.api.reference import known_mechanisms
     from synth.files.documents.envelope.classes import catalog_standards, class_names
+    from synth.files.documents.service import catalog_materials, materials
     from synth.files.examples import examples
     from synth.model.chains import expand
     from synth.report.exports.columns import mechanism_columns
@@ -44,7 +45,10 @@ def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
         for entry in catalog_standards()
     ]
     if as_json:
-        print(json.dumps({"mechanisms": mechanisms, "standards": standards, "examples": examples()}, indent=2))
+        per_kelvin = materials()
+        named = [{"name": name, **entry, "expansion": per_kelvin[name]} for name, entry in catalog_materials().items()]
+        listed = {"mechanisms": mechanisms, "standards": standards, "materials": named, "examples": examples()}
+        print(json.dumps(listed, indent=2))
         return
     say("Mechanisms", "bold")
     table([], [(m["name"] + "*" * m["reconstructed"], m["title"], m["dimensions"]) for m in mechanisms])
@@ -56,6 +60,11 @@ def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
     say()
     say('Accuracy classes, written as class = "EN 837-1 1.6"', "bold")
     table([], [(entry["standard"], entry["title"], ", ".join(entry["classes"])) for entry in standards])
+    say()
+    say('Materials, written as expansion = "brass"', "bold")
+    table(
+        [], [(name, f"{entry['expansion']:5.1f} ppm/K", entry["title"]) for name, entry in catalog_materials().items()]
+    )
     say()
     say("Examples, for --example NAME", "bold")
     table([], examples().items())

@@ -50,7 +50,7 @@ def test_a_gauge_that_passes_in_theory_fails_in_the_heat(gauge):
 @pytest.mark.parametrize("first", ["sine", "tangent"])
 def test_two_levers_with_a_plunger(first):
     starts, z = np.radians([4, -3]), np.linspace(-2, 2, 401)
-    temperature = {"range": "0 to 35 °C", "expansion": {"default": "steel", "k1": "18.5 ppm/K", "r2": "18.5e-6/K"}}
+    temperature = {"range": "0 to 35 °C", "expansion": {"default": "11.5 ppm/K", "k1": "18.5 ppm/K", "r2": "18.5e-6/K"}}
     stages = stage(first, 4, k=5.8), stage(3, -3, r=45, l=15)
     design = instrument(*stages, envelope={"E": "100 um"}, temperature=temperature, **SPRING)
     separate, result = Comparator(first, 5.8, 45, 15, starts), synth.check(design)

@@ -45,7 +45,10 @@ def test_a_tolerance_analysis_is_of_the_unit_in_service(method, tmp_path):
 
 
 def test_two_levers_with_a_plunger_as_built():
-    temperature = {"range": "15 to 30 °C", "expansion": {"default": "steel", "k1": "18.5 ppm/K", "r2": "18.5 ppm/K"}}
+    temperature = {
+        "range": "15 to 30 °C",
+        "expansion": {"default": "11.5 ppm/K", "k1": "18.5 ppm/K", "r2": "18.5 ppm/K"},
+    }
     production = {"tolerance": "1 um", "setting": "0.1 um", "yield": "99 %"}
     result = synth.check(instrument(*PASSING, temperature=temperature, production=production))
     random, z = np.random.default_rng(0), np.linspace(-2, 2, 41)[:, None]

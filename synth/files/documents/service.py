@@ -3,10 +3,12 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
-from synth.errors import InputError, quoted
+from synth.errors import InputError, quoted, suggestion
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.documents.production import dimension_named
 from synth.files.section import Section, choose
@@ -41,10 +43,14 @@ _MM_PER_M = 1e3
 
 
 @cache
+def catalog_materials() -> Mapping[str, Mapping[str, Any]]:
+    """Return each material's entry in the catalog, by name."""
+    return tomllib.loads(files("synth.catalog").joinpath("materials.toml").read_text("utf-8"))
+
+
 def materials() -> Mapping[str, float]:
     """Return the expansion of each material in the catalog, per kelvin."""
-    catalog = tomllib.loads(files("synth.catalog").joinpath("materials.toml").read_text("utf-8"))
-    return {name: entry["expansion"] / 1e6 for name, entry in catalog.items()}
+    return {name: float(f"{entry['expansion']}e-6") for name, entry in catalog_materials().items()}
 
 
 def read_service(top: Section, spec: Spec, extent: Range) -> Service:
@@ -163,10 +169,17 @@ def _expansion(section: Section, spec: Spec, reach: float) -> dict[str, float]:
 
 
 def _material_or_coefficient(section: Section, key: str, reach: float) -> float:
-    if not section.text(key)[:1].isalpha():
+    text = section.text(key)
+    names = {spelling: name for name, entry in catalog_materials().items() for spelling in (name, *entry["also"])}
+    with suppress(InputError):
+        return materials()[names[choose(text, names)]]
+    if not text[:1].isalpha():
         return _coefficient(section, key, reach)
-    with section.blame(key):
-        return materials()[choose(section.text(key), materials())]
+    near = suggestion(text, names)
+    hint = near if near.endswith("?") else "'synth catalog' lists the materials"
+    raise section.error(
+        key, f'unknown material {quoted(text)}; give its coefficient, such as "11.5 ppm/K", or a name: {hint}'
+    )
 
 
 def _length_named(section: Section, key: str, text: str, spec: Spec) -> str:

@@ -152,6 +152,7 @@ def _lay(standard: dict[str, Any], entry: dict[str, Any], extent: Range, interva
         hysteresis=entry["hysteresis"] * unit_size if "hysteresis" in entry else None,
         forward_only=standard.get("forward_only", False),
         measuring_force=read_measure(standard["measuring_force"]).value if "measuring_force" in standard else None,
+        temperature_allowance=standard.get("temperature_allowance", 0.0) / 100,
         least_points=entry.get("least_points", len(test_points) or None),
         test_points=tuple(sorted(x for size in test_points for x in (-size, size) if extent.low <= x <= extent.high)),
     )
