@@ -14,6 +14,7 @@ from synth.model.curves.characteristic import Characteristic
 from synth.model.curves.envelope import Envelope, Standard
 from synth.model.findings import INCH as INCH
 from synth.model.findings import Finding, UnitSystem, warnings_among
+from synth.model.gears import MODULES, USUAL_MODULE, Teeth, Train, train_for
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
 from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
@@ -23,6 +24,8 @@ from synth.model.variation.tolerances import Production
 ARM_SLACK = 1e-6
 PRESSURE_SLACK = math.radians(0.001)
 USUAL_DIAL = 100.0  # mm
+_MODULES_IN_ARM = 25
+"""Large levers get coarse teeth: a module that is chosen goes so often into the least arm."""
 DEAD_POINT = math.radians(89.99)
 
 Sense: TypeAlias = Literal["either", "rising", "falling"]
@@ -142,6 +145,10 @@ class Spec:
     """This is the dial's outer diameter, where the spec states it. The drawings and the dial's centring use it."""
     service: Service = field(default_factory=Service)
     drawing: Drawing = field(default_factory=Drawing)
+    teeth: Teeth = ()
+    """The teeth of each mesh, where the spec states them. `train` has the gears as they are made."""
+    module: float | None = None
+    """The module of the gears in mm, where the spec states it."""
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"
@@ -160,6 +167,14 @@ class Spec:
         if self.stated_envelope is None:
             raise InputError("is missing; add an [envelope] table with a kind or a class", "envelope", self.source.file)
         return self.stated_envelope
+
+    @cached_property
+    def train(self) -> Train:
+        """The gears between the chain and the pointer have the ratio `gear`. An output that slides has none."""
+        if self.gives != "angle":
+            return Train()
+        fitting = [module for module in MODULES if module * _MODULES_IN_ARM <= self.limits.arm[0]]
+        return train_for(self.gear, self.teeth, self.module, self.production.pinion, max([USUAL_MODULE, *fitting]))
 
     @property
     def beyond_theory(self) -> bool:

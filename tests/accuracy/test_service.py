@@ -127,5 +127,5 @@ def test_the_gear_rubs_where_its_pinion_is_known():
         return float((rising - falling)[0] / (rising + falling)[0])
 
     assert loss() == approx(0.2 * 0.75 / (40 / (2 * np.pi)))
-    pivots, teeth = 0.75 / (2 * np.cos(np.radians(20))), np.pi / (2 * 12)
+    pivots, teeth = 0.75 / (2 * np.cos(np.radians(20))), np.pi / (2 * 16)  # of module 0.25 mm
     assert loss(pinion="2 mm") - loss() == approx(0.2 * 1.1 * (pivots + teeth))

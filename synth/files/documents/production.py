@@ -10,7 +10,7 @@ from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
-from synth.files.values.numbers import DIAMETER, with_plain_signs
+from synth.files.values.numbers import with_plain_signs
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, read_measure, read_unit
 from synth.model.design import FrozenDict
 from synth.model.kinematics.mechanism import Mechanism, numbered
@@ -57,21 +57,6 @@ def read_probability(section: Section, key: str) -> float:
     if not 0.5 <= share <= 1 - 1e-12:
         raise section.error(key, f"must be at least 50 %, and at most 1 - 1e-12, but is {100 * share:g} %")
     return share
-
-
-def with_pinion(production: Production, section: Section, scale: Section, turns: bool) -> Production:
-    """Add the pinion and its run-out. `turns` says whether the output is an angle."""
-    if "pinion" in scale and not turns:
-        raise scale.error("pinion", "is for a pointer that turns, but this output is a length")
-    if "eccentricity" in section and "pinion" not in scale:
-        raise section.error("eccentricity", 'needs the pitch radius of the pinion; add scale.pinion, such as "1.5 mm"')
-    if "pinion" not in scale:
-        return production
-    radius = scale.positive("pinion", LENGTH).value / (2 if DIAMETER.match(scale.text("pinion")) else 1)
-    run_out = section.positive("eccentricity", LENGTH, default="0", or_zero=True).value
-    if run_out >= radius:
-        raise section.error("eccentricity", f"must be less than the pinion's pitch radius, {radius:g} mm")
-    return replace(production, pinion=radius, bands=FrozenDict(eccentricity=run_out) if run_out else FrozenDict())
 
 
 def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachments) -> Spec:

@@ -8,24 +8,26 @@ from typing import Any, Literal
 
 from synth.errors import InputError, blame
 from synth.files.attachments import TABLE_CHOICES, Attachments
+from synth.files.documents.dials import with_dial
 from synth.files.documents.doubts import doubts_of
 from synth.files.documents.drawing import read_drawing
 from synth.files.documents.element import read_shape, read_travel_tolerance
 from synth.files.documents.envelope.classes import read_class
 from synth.files.documents.envelope.envelopes import Range, read_envelope
 from synth.files.documents.envelope.uneven import no_margin
+from synth.files.documents.gears import with_gears
 from synth.files.documents.given import read_given
 from synth.files.documents.mechanism.geometry import read_load
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
 from synth.files.documents.motions import oriented, read_scale, read_travel
-from synth.files.documents.production import read_production, with_adjusters, with_bands, with_pinion
+from synth.files.documents.production import read_production, with_adjusters, with_bands
 from synth.files.documents.service import read_service
 from synth.files.documents.stages import read_stages
 from synth.files.documents.studies import read_study
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
-from synth.files.values.numbers import RADIUS, read_number, with_plain_signs
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, PRESSURE, Measure, read_measure, read_unit
+from synth.files.values.numbers import with_plain_signs
+from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, read_measure, read_unit
 from synth.model.built.adjusters import require_adjusters
 from synth.model.chains import default_patterns, expand, length_patterns
 from synth.model.curves.characteristic import Characteristic
@@ -39,11 +41,8 @@ from synth.model.study import Study
 _TABLES = ("input", "variables", "scale", "envelope", "limits", "search", "given", "production", "load", "stage")
 _TABLES_OF_SERVICE = ("temperature", "spring", "friction")
 _MOST_OWN_MECHANISMS = 50
-_DIALS = 10, 2000  # mm
 _INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches", "ft")
 _CODE_PAGE = "the file is not in UTF-8, so its letters may be misread: save it as UTF-8"
-_TIMES = re.compile(r"(?i)([\d.,]+) ?(?:[x×]|times)|[x×] ?([\d.,]+)")
-_RATIO = re.compile(r"([\d.,]+) ?(?::|/|to) ?([\d.,]+)")
 
 
 def load(path: Path) -> Spec | Design | Study:
@@ -85,7 +84,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         "input", ("range", "travel", "characteristic", "hysteresis", "stiffness", "table", *TABLE_CHOICES)
     )
     scale = top.section(
-        "scale", ("swing", "function", "unit", "table", "gear", "pinion", "dial", "zero", *TABLE_CHOICES)
+        "scale", ("swing", "function", "unit", "table", "gear", "module", "pinion", "dial", "zero", *TABLE_CHOICES)
     )
     for section in (inputs, scale, top.section("envelope")):
         for key in TABLE_CHOICES:
@@ -108,7 +107,6 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         search = replace(search, sense=sense)
     making = top.section("production")
     production = with_adjusters(read_production(making), making, extent, mechanisms.values())
-    production = with_pinion(production, making, scale, turns=gives == "angle")
     element = replace(element, tolerance=read_travel_tolerance(making, takes, travel.total, production.distribution))
     if production.trim and prescribed and not prescribed.direction:
         cause = "sets the swing from end to end, which a scale that turns back or is constant does not have"
@@ -127,8 +125,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         outright=outright,
         inches=extent.unit.name in _INCH_UNITS or travel_unit.name in _INCH_UNITS,
         stated_envelope=envelope,
-        gear=_gear(scale, gives, attachments),
-        dial=_dial(scale, gives),
+        gear=1.0,
         free_zero=free_zero,
         standard=standard,
         limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range", "stroke")), extent),
@@ -138,6 +135,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         mechanisms=mechanisms,
         source=attachments.source(path, top.entries),
     )
+    spec = with_dial(with_gears(spec, scale, making, attachments), scale)
     return replace(with_bands(spec, making, extent, attachments), service=read_service(top, spec, extent))
 
 
@@ -165,42 +163,6 @@ def _ask_if_vacuum(section: Section, first: Measure, last: Measure) -> None:
             f'is ambiguous, since a compound gauge begins in a vacuum; write "-{first} to {last}" for that, '
             f'or "+{first} to {last}" for a range that begins above the air\'s pressure',
         )
-
-
-def _dial(scale: Section, gives: Quantity) -> float | None:
-    if "dial" not in scale:
-        return None
-    if gives != "angle":
-        raise scale.error("dial", "is for a pointer that turns, but this output is a length")
-    diameter = scale.positive("dial", LENGTH)
-    if RADIUS.match(scale.text("dial")):
-        diameter = Measure(2 * diameter.number, diameter.unit)
-    if not _DIALS[0] <= diameter.value <= _DIALS[1]:
-        raise scale.error("dial", f"must be a diameter from {_DIALS[0]} to {_DIALS[1]} mm, but is {diameter}")
-    return diameter.value
-
-
-def _gear(section: Section, gives: Quantity, attachments: Attachments) -> float:
-    """A number, or a ratio of the pointer's turns to the output's, which is that of the driving teeth to the driven."""
-    written = section.get("gear", 1)
-    if isinstance(written, str) and (times := _TIMES.fullmatch(with_plain_signs(written[:200]))):
-        return Section({"gear": times[1] or times[2]}, section.path).positive("gear", NUMBER).value
-    found = _RATIO.fullmatch(with_plain_signs(written[:200])) if isinstance(written, str) else None
-    if not found:
-        return section.positive("gear", NUMBER, default="1").value
-    with section.blame("gear"):
-        pointer, output = (read_number(part)[0] for part in found.groups())
-        if not pointer or not output:
-            raise InputError(f"must be greater than zero, but is {found[0]}")
-    gear = pointer / output
-    turns = "turns of the pointer" if gives == "angle" else "mm of the pointer's travel"
-    read = f"{section.name('gear')} {found[0]} is read as {gear:.6g} {turns} to one of the chain's output"
-    if gear < 1:
-        doubt = f'{read}; if the pointer turns the faster, write "{found[2]}:{found[1]}"'
-        attachments.findings.append(warning("reducing-gear", doubt, key=section.name("gear")))
-    else:
-        attachments.notes.append(read)
-    return gear
 
 
 def _zero(section: Section, extent: Range) -> tuple[float, bool]:

@@ -11,14 +11,13 @@ from functools import cache
 from synth.formula.derivative import derivative
 from synth.formula.expression import ZERO, Node, as_node, call
 from synth.model.balance import Joint, unit_load_joints
+from synth.model.gears import USUAL_TEETH, Mesh, Train
 from synth.model.kinematics.geometry import Link, Vector
 from synth.model.kinematics.mechanism import DRIVE, Mechanism
 from synth.model.kinematics.vectors import ZERO_VECTOR, cross, dot, minus, times, unit
 from synth.model.service import Friction
 
 TOOTH_ANGLE = math.radians(20)
-_USUAL_TEETH = 12
-"""A pinion is taken to have so many teeth. More of them slide less."""
 _TINY = 1e-30  # keeps the size of a vector that vanishes differentiable
 
 
@@ -50,13 +49,16 @@ def stage_loss(mechanism: Mechanism, friction: Friction, guided_input: bool) -> 
     return friction.coefficient * work / call("abs", derivative(mechanism.angle, DRIVE))
 
 
-def gear_loss(friction: Friction, pinion: float | None, gear: float) -> float:
-    """Return the share of the work that a gear's teeth and its two pivots take, if the `pinion`'s radius is known."""
-    if not pinion:
-        return 0.0
+def gear_loss(friction: Friction, train: Train) -> float:
+    """Return the share of the work that the teeth and the pivots of a train take, if its size is known."""
+    return sum(_mesh_loss(friction, mesh) for mesh in train.meshes) if train.sized else 0.0
+
+
+def _mesh_loss(friction: Friction, mesh: Mesh) -> float:
     # Both wheels turn against the tooth force. On average the teeth touch a quarter of a base pitch off centre.
-    sliding = friction.pin / 2 + math.pi * pinion * math.cos(TOOTH_ANGLE) / (2 * _USUAL_TEETH)
-    return friction.coefficient * sliding * (1 + 1 / gear) / (pinion * math.cos(TOOTH_ANGLE))
+    base = mesh.pinion * math.cos(TOOTH_ANGLE)
+    sliding = friction.pin / 2 + math.pi * base / (2 * (mesh.teeth[1] if mesh.teeth else USUAL_TEETH))
+    return friction.coefficient * sliding * (1 + 1 / mesh.ratio) / base
 
 
 def _sliding(mechanism: Mechanism, joint: Joint, pin: float) -> Node:

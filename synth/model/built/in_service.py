@@ -95,7 +95,7 @@ def _effort_and_loss(design: Design, stages: Sequence[Mapping[str, Node]]) -> tu
     spec, friction = design.spec, design.spec.service.friction
     if spec.service.spring is None:
         return ZERO, ZERO
-    ratio, loss = ONE, as_node(gear_loss(friction, spec.production.pinion, spec.gear) if friction else 0.0)
+    ratio, loss = ONE, as_node(gear_loss(friction, spec.train) if friction else 0.0)
     for place, (mechanism, values) in enumerate(zip(design.mechanisms, stages, strict=True)):
         ratio = ratio * substitute(_ratio(mechanism), values)
         if friction:

@@ -218,32 +218,37 @@ def _travel_tolerance(spec: Spec) -> EndError | None:
 
 
 def _run_out(spec: Spec, readings: int) -> EndError | None:
-    """Return the error of a pinion whose centre is off by (x, y).
+    """Return the error of a train in which the centre of each pinion is off by (x, y).
 
-    The centre turns with the pointer, and its motion along the line of action adds to that of the teeth.
+    The centre turns with its shaft, and its motion along the line of action adds to that of the teeth.
     """
-    production = spec.production
-    if not production.eccentricity or not production.pinion:
+    train = spec.train
+    if not spec.production.eccentricity or not train.sized:
         return None
-    law = Law("normal", 0, production.eccentricity / 3)
-    centre = tuple(
-        Variable(f"pinion {axis}", 0, law, "mm", Terms(fixed=True), "eccentricity", "run-out") for axis in "xy"
-    )
-    return _off_centre(spec, centre, production.pinion * math.cos(TOOTH_ANGLE))
+    law, errors = Law("normal", 0, spec.production.eccentricity / 3), []
+    for number, (mesh, turns) in enumerate(zip(train.meshes, train.turns, strict=True), 1):
+        name = f"pinion {number}" if len(train.meshes) > 1 else "pinion"
+        centre = tuple(
+            Variable(f"{name} {axis}", 0, law, "mm", Terms(fixed=True), "eccentricity", "run-out") for axis in "xy"
+        )
+        errors.append(_off_centre(centre, mesh.pinion * math.cos(TOOTH_ANGLE), turns))
+    waves = math.ceil(max(train.turns) / train.ratio)
+    return replace(_in_series(errors), waves_per_turn=waves)
 
 
 def _centring(spec: Spec, readings: int) -> EndError | None:
     """Return the error of a dial whose centre is off the pointer's shaft by (x, y)."""
     if "centring" not in spec.production.bands or not spec.dial:
         return None
-    return _off_centre(spec, _in_band(spec.production, "centring", ["dial x", "dial y"]), MARKS_IN_DIAL * spec.dial)
+    centre = _in_band(spec.production, "centring", ["dial x", "dial y"])
+    return _off_centre(centre, MARKS_IN_DIAL * spec.dial, spec.gear)
 
 
-def _off_centre(spec: Spec, centre: tuple[Variable, ...], radius: float) -> EndError:
-    """Return the wave in each turn of the pointer that a circle of this radius gives if it is off its `centre`."""
-    x, y, turn = variable(centre[0].name), variable(centre[1].name), spec.gear * variable(DRIVE)
+def _off_centre(centre: tuple[Variable, ...], radius: float, turns: float) -> EndError:
+    """Return the wave of a circle that is off its `centre`, on a shaft that makes so many `turns` to the output's."""
+    x, y, turn = variable(centre[0].name), variable(centre[1].name), turns * variable(DRIVE)
     across = x * call("sin", turn) + y * (1 - call("cos", turn))
-    return EndError(variable(DRIVE) + across / (radius * spec.gear), centre, waves_per_turn=1)
+    return EndError(variable(DRIVE) + across / (radius * turns), centre, waves_per_turn=1)
 
 
 def _setting(spec: Spec, readings: int) -> EndError | None:
@@ -275,7 +280,7 @@ def pointer_error(spec: Spec, adjusters: int = 0) -> EndError:
     return _in_series([source(spec, adjusters and adjusters + 1) for source in _ON_POINTER])
 
 
-def _in_series(errors: list[EndError | None]) -> EndError:
+def _in_series(errors: Iterable[EndError | None]) -> EndError:
     total = EndError(variable(DRIVE))
     for error in filter(None, errors):
         waves = max(total.waves_per_turn, error.waves_per_turn)

@@ -180,7 +180,7 @@ class Production:
     """These dimensions are set at assembly, each between a least and a greatest change."""
     adjust_at: tuple[float, ...] = ()
     pinion: float | None = None
-    """This is the pitch radius of the pointer's pinion."""
+    """This is the pitch radius of the pointer's pinion, where the spec states it."""
     bands: Mapping[str, float] = field(default_factory=dict, hash=False)
     """These are the half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
 

@@ -53,7 +53,7 @@ def service_band(batch: Batch, points: Array, x: Array) -> ServiceBand:
             ratio[:, rows] *= own_ratio
             loss[:, rows] += own_loss
             drive[:, rows] = motion
-    loss += gear_loss(service.friction, spec.production.pinion, spec.gear) if service.friction else 0.0
+    loss += gear_loss(service.friction, spec.train) if service.friction else 0.0
     effort = np.abs(spring_load(spec, x) * ratio)
     lag = _element_lag(spec)({POSITION: x})[0] + (effort * loss / service.stiffness if service.stiffness else 0.0)
     used = [loss, np.abs(2 * lag * ratio) / hysteresis_limit(spec, x)]
