@@ -8,10 +8,10 @@ import numpy as np
 
 import synth
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
+from synth.model.stock import stock_for
 from synth.report.assembly.assembling import assembly_of, shafts_of
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.solids import swept
-from synth.report.assembly.stock import stock_for
 from synth.report.assembly.vectors import X, Y, Z
 from synth.report.assembly.views import FRONT, pictorial
 from synth.report.illustration.annotations import Annotation, centre_lines, dimension

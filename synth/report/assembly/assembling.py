@@ -15,13 +15,13 @@ from synth.accuracy.error import pose
 from synth.accuracy.result import Result
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.stock import Stock, stock_for
 from synth.report.assembly.gear import Gear, gear_for, gear_piece
 from synth.report.assembly.indicator import Indicator, index_and_scale, pointer_and_dial, reading_sense
 from synth.report.assembly.joining import joined, upright
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.piece import Piece, Port, closed_box
 from synth.report.assembly.solids import Shape, swept
-from synth.report.assembly.stock import Stock, stock_for
 from synth.report.assembly.vectors import bounds, cross
 from synth.report.assembly.views import View, views_along
 from synth.report.words.making import instrument_words

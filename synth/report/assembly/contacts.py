@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.formula.expression import Array
+from synth.model.stock import Stock
 from synth.report.assembly.solids import Body, Shape, box
-from synth.report.assembly.stock import Stock
 from synth.report.assembly.vectors import Z, cross, square_to, unit
 
 _TRUE = 1e-6

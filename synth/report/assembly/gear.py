@@ -9,9 +9,10 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.model.spec import Spec
+from synth.model.stock import Stock
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Body
-from synth.report.assembly.stock import Stock, round_up
+from synth.report.assembly.stock import round_up
 from synth.report.assembly.vectors import X, Z, arc
 
 _FEWEST_TEETH, _MOST_TEETH = 12, 400

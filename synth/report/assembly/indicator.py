@@ -7,10 +7,11 @@ import numpy as np
 from synth.accuracy.error import sense_of
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.stock import Stock
 from synth.report.assembly.dial import Dial, dial_for
 from synth.report.assembly.piece import Port
 from synth.report.assembly.solids import Body, Shape, bar, swept
-from synth.report.assembly.stock import Stock, round_up
+from synth.report.assembly.stock import round_up
 from synth.report.assembly.vectors import X, Y, Z, quarter_turn, unit
 
 _LETTERS_IN_RADIUS = 14

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from synth.formula.expression import Array
+from synth.model.stock import Stock
 from synth.report.assembly.indicator import least_radius
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import swept
-from synth.report.assembly.stock import Stock
 from synth.report.assembly.vectors import X, Y, Z, cross, plane_arc, square_to
 from synth.report.assembly.views import View
 

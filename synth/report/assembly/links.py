@@ -11,10 +11,10 @@ from synth.formula.expression import Array
 from synth.model.datums import direction_of, points_of
 from synth.model.design import Stage
 from synth.model.kinematics.geometry import Geometry, Link
+from synth.model.stock import Stock
 from synth.report.assembly.contacts import Face, face
 from synth.report.assembly.piece import Contact, Piece, Port, slide_way
 from synth.report.assembly.solids import Body, Role, Shape, bar, fixed
-from synth.report.assembly.stock import Stock
 from synth.report.assembly.vectors import Z, cross, square_to, unit
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import Mechanism
+from synth.model.stock import Stock
 from synth.report.assembly.solids import Body, Role, Shape, box, fixed
-from synth.report.assembly.stock import Stock
 from synth.report.assembly.vectors import X, Y, Z, cross, square_to
 
 
