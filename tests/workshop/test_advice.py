@@ -177,7 +177,7 @@ def test_rounding_keeps_what_is_given_and_the_specs_own_step():
 
 def test_the_yield_holds_with_the_set_backs_that_the_notes_allow(comparator):
     """By the kinematics of a tangent lever and No. 4 whose flats are off their lines."""
-    notes = dict(hardware_facts(comparator.advice.design, 1.5, None))["Balls and contact pins"]
+    notes = dict(hardware_facts(comparator.advice.design, 1.5))["Balls and contact pins"]
     set_back, tolerance = float(re.search(r"hold it to ±(\S+) mm", notes)[1]), comparator.advice.tolerance_trimmed
     k, r, l = (size for stage in comparator.advice.stages for size in stage.dimensions.values())
     x = np.linspace(-2, 2, 21)[:, None]

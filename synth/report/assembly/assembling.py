@@ -15,8 +15,9 @@ from synth.accuracy.error import pose
 from synth.accuracy.result import Result
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.gears import Mesh
 from synth.model.stock import Stock, stock_for
-from synth.report.assembly.gear import Gear, gear_for, gear_piece
+from synth.report.assembly.gear import gear_pieces
 from synth.report.assembly.indicator import Indicator, index_and_scale, pointer_and_dial, reading_sense
 from synth.report.assembly.joining import joined, upright
 from synth.report.assembly.links import stage_piece
@@ -55,11 +56,10 @@ class Assembly:
     x: Array
     """This is the reading at each pose."""
     pieces: tuple[Piece, ...]
-    """These are the stages in turn, and then the gear if there is one."""
+    """These are the stages in turn, and then the meshes of the gear train."""
     shapes: tuple[Shape, ...]
     """These are the shapes of all the pieces, with the shafts and the pointer."""
     stock: Stock
-    gear: Gear | None
     indicator: Indicator | None
     views: tuple[View, ...]
     """These are the front view first. Each shaft is seen end on in one of them."""
@@ -107,6 +107,11 @@ class Assembly:
         return [Shaft(number, a.exit, b.entry) for number, (a, b) in enumerate(pairwise(self.pieces), 1)]
 
     @property
+    def meshes(self) -> list[tuple[Mesh, Piece]]:
+        """Return each mesh of the gear train with its piece."""
+        return list(zip(self.design.spec.train.meshes, self.pieces[len(self.design.stages) :], strict=True))
+
+    @property
     def undrawn(self) -> list[int]:
         """Return the numbers of the stages whose mechanisms have no points. Each is drawn as a closed box."""
         return [number for number, mechanism in enumerate(self.design.mechanisms, 1) if mechanism.geometry is None]
@@ -140,10 +145,9 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
     if not travel.size:
         return None
     stock = stock_for(design.stages, design.spec.inches)
-    gear = gear_for(design.spec, stock)
     sizing, asked = slice(1 + len(travel)), slice(1 if x is None else 1 + len(travel), None)
     readings = np.concatenate([[design.spec.zero], travel, [] if x is None else x])
-    pieces = _pieces(design, readings, stock, gear, sizing)
+    pieces = _pieces(design, readings, stock, sizing)
     if not all(np.isfinite(shape.points[sizing]).all() for piece in pieces for shape in piece.shapes):
         return None
     scale = design.spec.stated_scale
@@ -159,10 +163,10 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
     if indicator:
         everything = np.concatenate([everything, indicator.outline])
     views = _views(design, pieces)
-    return Assembly(design, readings, tuple(pieces), tuple(shapes), stock, gear, indicator, views, everything).at(asked)
+    return Assembly(design, readings, tuple(pieces), tuple(shapes), stock, indicator, views, everything).at(asked)
 
 
-def _pieces(design: Design, x: Array, stock: Stock, gear: Gear | None, sizing: slice) -> list[Piece]:
+def _pieces(design: Design, x: Array, stock: Stock, sizing: slice) -> list[Piece]:
     """Return the stages and the gear as pieces, each in its own coordinates."""
     motions = pose(design, x).motions
     pieces = [
@@ -171,8 +175,7 @@ def _pieces(design: Design, x: Array, stock: Stock, gear: Gear | None, sizing: s
         else closed_box(stage.mechanism, drives, outputs, stock, sizing)
         for stage, (drives, outputs) in zip(design.stages, pairwise(motions), strict=True)
     ]
-    if gear:
-        pieces.append(gear_piece(gear, motions[-1], stock, sizing))
+    pieces += gear_pieces(design.spec.train, motions[-1], stock, sizing)
     return [
         replace(piece, shapes=[replace(shape, stage=number) for shape in piece.shapes])
         for number, piece in enumerate(pieces, 1)
@@ -192,7 +195,8 @@ def shafts_of(pieces: list[Piece], stock: Stock, indicator: Indicator | None = N
         if not port.slides:
             past = 1.5 * stock.plate * port.outward
             body = port.body("driven" if number else "driver")
-            shaft = body.cylinder("shaft", port.origin - past, end + past, stock.rod)
+            radius = min(stock.rod, port.thickest, *(piece.entry.thickest for piece in pieces[number : number + 1]))
+            shaft = body.cylinder("shaft", port.origin - past, end + past, radius)
             shafts.append(replace(shaft, stage=max(number, 1)))
     return shafts
 

@@ -1,82 +1,68 @@
-"""This module gives the gear between a chain and its pointer: a toothed sector on the chain's last shaft, and the
-pointer's pinion.
-"""
+"""This module gives each mesh of the gear train as a piece: a sector or a wheel, and the pinion that it drives."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.model.spec import Spec
+from synth.model.gears import Mesh, Train
 from synth.model.stock import Stock
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Body
-from synth.report.assembly.stock import round_up
 from synth.report.assembly.vectors import X, Z, arc
 
-_FEWEST_TEETH, _MOST_TEETH = 12, 400
-_LARGER_WHEEL, _LEAST_WHEEL = 0.6, 1.0
-"""Where the spec gives no size, these are the larger wheel's radius over the longest arm, and the least
-radius in mm.
-"""
-_TOOTH = np.array([[-0.36, -1], [-0.14, 1], [0.14, 1], [0.36, -1]])
+_TOOTH = np.array([[-0.38, -1.25], [-0.12, 1], [0.12, 1], [0.38, -1.25]])
 """A tooth's corners are given along the pitch circle in pitches, and out from it in modules."""
+_MOST_DRAWN_TEETH = 600
+"""A wheel with more teeth than this is drawn as its pitch circle, since they could not be seen."""
+_SPARE = 0.8
+"""A sector runs on past each end of its travel by this share of the pinion's radius."""
+_THICKEST_SHAFT = 0.55
+"""A shaft's radius is at most this share of its wheel's, so that it stays inside the roots of the teeth."""
 
 
-@dataclass(frozen=True)
-class Gear:
-    """This class holds pitch radii in mm.
-
-    Only their ratio was checked; the teeth that are drawn are a symbol, and not a design.
-    """
-
-    sector: float
-    pinion: float
+def gear_pieces(train: Train, turns: Array, stock: Stock, travel: slice) -> list[Piece]:
+    """Return a piece for each mesh, when the chain's last shaft makes these `turns` in radians."""
+    return [
+        _mesh_piece(mesh, turns * before, stock, travel)
+        for mesh, before in zip(train.meshes, (1, *train.turns), strict=False)
+    ]
 
 
-def gear_for(spec: Spec, stock: Stock) -> Gear | None:
-    if spec.gives != "angle" or (spec.gear == 1 and not spec.production.pinion):
-        return None
-    smaller = max(_LARGER_WHEEL * stock.longest / max(spec.gear, 1 / spec.gear), 1.5 * stock.ball, _LEAST_WHEEL)
-    pinion = spec.production.pinion or round_up(spec, smaller / min(spec.gear, 1))
-    return Gear(spec.gear * pinion, pinion)
-
-
-def gear_piece(gear: Gear, turns: Array, stock: Stock, travel: slice) -> Piece:
-    """Return the gear as a piece.
-
-    The sector turns about the origin, and the pinion the other way about a centre on the x axis.
-    """
-    centre = (gear.sector + gear.pinion) * X
-    sector = Body("driver", 0 * X, Z, turns)
-    pinion = Body("driven", centre, -Z, turns * gear.sector / gear.pinion)
-    pitch = math.tau * max(min(gear.sector, gear.pinion) / _FEWEST_TEETH, max(gear.sector, gear.pinion) / _MOST_TEETH)
-    spare = 1.5 * pitch / gear.sector
+def _mesh_piece(mesh: Mesh, turns: Array, stock: Stock, travel: slice) -> Piece:
+    """Return a mesh whose wheel turns about the origin, and its pinion the other way about a centre on the x axis."""
+    centre = mesh.centre_distance * X
+    wheel, pinion = Body("driver", 0 * X, Z, turns), Body("driven", centre, -Z, turns * mesh.ratio)
+    spare = _SPARE / mesh.ratio
     first, last = -turns[travel].max() - spare, -turns[travel].min() + spare
     if last - first > 1.5 * math.pi:
-        outline, first, last = _wheel(gear.sector, pitch, 0.0), -math.pi, math.pi
+        outline, first, last = _rim(mesh.wheel, mesh.module), -math.pi, math.pi
     else:
-        step = pitch / gear.sector
-        rim = _teeth(gear.sector, pitch, step * np.arange(math.floor(first / step), math.ceil(last / step) + 1))
-        boss = min(stock.hub, gear.sector / 2)
-        outline = np.concatenate([rim, arc(boss, np.linspace(last + 0.7, first - 0.7 + math.tau, 12))])
-    # A gap of the pinion faces the sector's tooth.
-    teeth = centre + _wheel(gear.pinion, pitch, math.pi + pitch / gear.pinion / 2)
+        boss = arc(min(stock.hub, mesh.wheel / 2), np.linspace(last + 0.7, first - 0.7 + math.tau, 12))
+        outline = np.concatenate([_rim(mesh.wheel, mesh.module, first, last), boss])
+    # A gap of the pinion faces the wheel's tooth.
+    facing = math.pi * (1 + (mesh.module or 0) / (2 * mesh.pinion))
     shapes = [
-        sector.plate("wheel", outline, stock.plate * Z),
-        sector.line("pitch", arc(gear.sector, np.linspace(first, last, 33))),
-        pinion.plate("wheel", teeth, 2 * stock.plate * Z),
+        wheel.plate("wheel", outline, stock.plate * Z),
+        wheel.line("pitch", arc(mesh.wheel, np.linspace(first, last, 33))),
+        pinion.plate("wheel", centre + _rim(mesh.pinion, mesh.module, facing), 2 * stock.plate * Z),
     ]
     middle = arc(1.0, np.array([(first + last) / 2]))[0]
-    return Piece(shapes, Port(0 * X, Z, -Z, middle, turns), Port(centre, -Z, Z, -X, pinion.motion))
+    return Piece(
+        shapes,
+        Port(0 * X, Z, -Z, middle, turns, thickest=_THICKEST_SHAFT * mesh.wheel),
+        Port(centre, -Z, Z, -X, pinion.motion, thickest=_THICKEST_SHAFT * mesh.pinion),
+    )
 
 
-def _wheel(radius: float, pitch: float, phase: float) -> Array:
-    count = max(round(math.tau * radius / pitch), 3)
-    return _teeth(radius, pitch, phase + np.linspace(0, math.tau, count, endpoint=False))
-
-
-def _teeth(radius: float, pitch: float, angles: Array) -> Array:
-    radii = np.tile(radius + min(pitch / math.pi, radius / 3) * _TOOTH[:, 1], len(angles))
-    return arc(radii, (angles[:, None] + _TOOTH[:, 0] * pitch / radius).ravel())
+def _rim(radius: float, module: float | None, first: float = 0.0, last: float | None = None) -> Array:
+    """Return the teeth of a sector between two angles, or those of a whole wheel that has a tooth at the `first`."""
+    if module is None or ((math.tau if last is None else last - first) * radius > _MOST_DRAWN_TEETH * math.pi * module):
+        return arc(radius, np.linspace(first, first + math.tau if last is None else last, 64, endpoint=bool(last)))
+    step = math.pi * module / radius
+    if last is None:
+        angles = first + step * np.arange(round(math.tau / step))
+    else:
+        angles = step * np.arange(math.floor(first / step), math.ceil(last / step) + 1)
+    radii = np.tile(radius + module * _TOOTH[:, 1], len(angles))
+    return arc(radii, (angles[:, None] + _TOOTH[:, 0] * step).ravel())

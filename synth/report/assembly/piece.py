@@ -33,6 +33,8 @@ class Port:
     slides: bool = False
     solid: bool = True
     """This is false for a spot of light or a traced point."""
+    thickest: float = np.inf
+    """Its shaft has at most this radius."""
 
     def placed(self, axes: Array, origin: Array) -> "Port":
         # A mirror reverses the sense of a turn.

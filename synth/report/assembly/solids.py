@@ -34,7 +34,7 @@ class Shape:
     stage: int = 0
     """Stages are numbered from 1.
 
-    A gear counts as one more stage, and the pointer has the number of whatever carries it.
+    Each mesh counts as one more stage, and the pointer has the number of whatever carries it.
     """
 
     @property

@@ -53,8 +53,7 @@ def warning_block(result: Result) -> list[list[Entity]]:
 def facts_of(result: Result, assembly: Assembly | None) -> list[tuple[str, str]]:
     if assembly is None:
         return duty_facts(result)
-    gear = (assembly.gear.sector, assembly.gear.pinion) if assembly.gear else None
-    return [*duty_facts(result), *hardware_facts(assembly.design, assembly.stock.ball, gear)]
+    return [*duty_facts(result), *hardware_facts(assembly.design, assembly.stock.ball)]
 
 
 def note_blocks(

@@ -20,6 +20,7 @@ from synth.report.assembly.vectors import Z, arc, cross, square_to
 from synth.report.words.callouts import Callout, callouts, plain_number
 from synth.report.words.making import instrument_words
 from synth.report.words.making.dimension_words import pivot_letters
+from synth.report.words.making.gear_words import mesh_label
 
 _MOST_TOLERANCED = 5
 """More dimensions than this would crowd the drawing with their tolerances, which the table under it has too."""
@@ -53,10 +54,9 @@ def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
         name = stage.mechanism.called or stage.mechanism.name
         lines = [f"Stage {number}", *_wrapped(name)]
         notes.append(Annotation("title", _anchors(stage, piece), lines, _axes(piece)))
-    if assembly.gear:
-        piece, share = assembly.pieces[-1], assembly.gear.sector / (assembly.gear.sector + assembly.gear.pinion)
-        mesh = piece.entry.origin + share * (piece.exit.origin - piece.entry.origin)
-        notes.append(Annotation("title", mesh[None], ["Gear", instrument_words.gear_ratio(assembly.design.spec)], (Z,)))
+    for mesh, piece in assembly.meshes:
+        point = piece.entry.origin + mesh.wheel / mesh.centre_distance * (piece.exit.origin - piece.entry.origin)
+        notes.append(Annotation("title", point[None], ["Gear", mesh_label(mesh)], (Z,)))
     return notes
 
 

@@ -16,7 +16,8 @@ from synth.report.illustration.moving_drawing import draw
 from synth.report.pages.blocks import Motion, Picture, Section
 from synth.report.pages.making import making_sections
 from synth.report.words.formats import length, position
-from synth.report.words.making import hardware_words, instrument_words
+from synth.report.words.making import hardware_words
+from synth.report.words.making.gear_words import gear_facts
 from synth.report.words.own_units import error_size
 from synth.report.words.results import result_words
 
@@ -79,7 +80,7 @@ def _readings(result: Result, x: Array) -> list[str]:
 
 def _key(assembly: Assembly) -> list[tuple[str, str]]:
     """Return what the drawing leaves to words."""
-    spec, gear, x = assembly.design.spec, assembly.gear, assembly.x
+    spec, x = assembly.design.spec, assembly.x
     zero, unit = position(spec, spec.zero, spec.unit), "inches" if spec.inches else "mm"
     drawn = f"at x = {zero}, with lengths in {unit}. Letters name the fixed pivots."
     whole = f"{assembly.overall} (width, height, depth) over the whole travel, without a frame."
@@ -90,9 +91,8 @@ def _key(assembly: Assembly) -> list[tuple[str, str]]:
         key.append(("Balls", f"Ø {diameter}, dimensioned to their centres. Each flat is set back by the radius."))
     if "edge" in parts:
         key.append(("Crossed rods", "are knife edges."))
-    if gear:
-        radii = f"pitch radii {length(spec, gear.sector, 6)} and {length(spec, gear.pinion, 6)}"
-        key.append(("Gear", f"{instrument_words.gear_ratio(spec)}, {radii}. The teeth drawn are a symbol."))
+    if assembly.meshes:
+        key += gear_facts(assembly.design)[1:]
     elif spec.gear != 1:
         undrawn = "after the chain is not drawn. The scale is at the chain's own output."
         key.append(("Gain", f"of {spec.gear:.6g} {undrawn}"))

@@ -39,7 +39,7 @@ class Breakdown:
     def __init__(self, assembly: Assembly, dimensions: Sequence[Callout]) -> None:
         assembly = assembly.at_zero
         self.assembly, self.spec, stages = assembly, assembly.design.spec, assembly.design.stages
-        self.names = part_names(stages, geared=assembly.gear is not None)
+        self.names = part_names(stages, len(assembly.meshes))
         self.measures: dict[Owner, list[Measure]] = defaultdict(list)
         datums = [Datums.of(stage) for stage in stages]
         for callout in dimensions:

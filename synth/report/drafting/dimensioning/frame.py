@@ -47,8 +47,8 @@ def _free_distances(breakdown: Breakdown) -> Iterator[Measure]:
     matter.
     """
     spec, assembly = breakdown.spec, breakdown.assembly
-    if assembly.gear:
-        yield reference_length(spec, "gear centres", assembly.pieces[-1].entry.origin, assembly.pieces[-1].exit.origin)
+    for _, piece in assembly.meshes:
+        yield reference_length(spec, "gear centres", piece.entry.origin, piece.exit.origin)
     named = [measure.last for measure in breakdown.measures[FRAME] if isinstance(measure, Length)]
     for piece, port, _ in breakdown.slides():
         other = piece.exit if port is piece.entry else piece.entry

@@ -69,11 +69,13 @@ def _two_arms(breakdown: Breakdown, body: int) -> str:
 
 
 def _pitch_radius(breakdown: Breakdown, body: int) -> list[Measure]:
-    gear, pieces = breakdown.assembly.gear, breakdown.assembly.pieces
-    if gear is None or body < len(pieces) - 1:
-        return []
-    port, radius = (pieces[-1].exit, gear.pinion) if body == len(pieces) else (pieces[-1].entry, gear.sector)
-    return [reference_length(breakdown.spec, "pitch radius", port.origin, port.origin + radius * port.arm)]
+    first, circles = len(breakdown.assembly.design.stages), []
+    for driver, (mesh, piece) in enumerate(breakdown.assembly.meshes, first):
+        circles += [(piece.entry, mesh.wheel)] * (body == driver) + [(piece.exit, mesh.pinion)] * (body == driver + 1)
+    return [
+        reference_length(breakdown.spec, "pitch radius", port.origin, port.origin + radius * port.arm)
+        for port, radius in circles
+    ]
 
 
 def _coupler_pins(breakdown: Breakdown, body: int) -> Iterator[Shape]:

@@ -35,18 +35,18 @@ class PartName(NamedTuple):
     """This is the letter of the part's shaft. A slide has none."""
 
 
-def part_names(stages: Sequence[Stage], geared: bool) -> list[PartName]:
-    """Name each rigid body: the input, the output of each stage, and the pinion of a gear."""
+def part_names(stages: Sequence[Stage], meshes: int) -> list[PartName]:
+    """Name each rigid body: the input, the output of each stage, and the pinion of each of so many `meshes`."""
     letters = pivot_letters(stages)
     names = []
     for place, letter in enumerate([letters[0][0], *(driven for _, driven in letters)]):
         geometry = stages[max(place - 1, 0)].mechanism.geometry
         link = None if geometry is None else geometry.driven if place else geometry.driver
         names.append(PartName(_link_name(link, letter).removeprefix("the "), letter))
-    if geared:
+    for mesh in range(meshes):
         letter = chr(ord(names[-1].letter) + 1)
         names[-1:] = [
-            names[-1]._replace(title=f"{names[-1].title}, with the sector"),
+            names[-1]._replace(title=f"{names[-1].title}, with the {'wheel' if mesh else 'sector'}"),
             PartName(f"pinion {letter}", letter),
         ]
     return names

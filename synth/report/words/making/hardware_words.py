@@ -1,13 +1,11 @@
 """This module gives the balls, edges, shafts and gear of an instrument in words, and what its check took as exact."""
 
-import math
-
 from synth.model.built.built_unit import tolerance_of
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.report.words.formats import length
 from synth.report.words.making.dimension_words import stage_words
-from synth.report.words.making.instrument_words import gear_ratio
+from synth.report.words.making.gear_words import gear_facts
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _STOCK_DIGITS = 9
@@ -19,10 +17,10 @@ It then adds a sixteenth of such a length's variance, which the yield hardly fee
 """
 
 
-def hardware_facts(design: Design, ball: float, radii: tuple[float, float] | None) -> list[tuple[str, str]]:
+def hardware_facts(design: Design, ball: float) -> list[tuple[str, str]]:
     """Return labelled facts about the hardware.
 
-    `ball` is the radius of the balls that are drawn, and `radii` those of a gear's sector and pinion.
+    `ball` is the radius of the balls that are drawn.
     """
     spec, facts = design.spec, []
     drawn = [mechanism.geometry for mechanism in design.mechanisms if mechanism.geometry]
@@ -41,7 +39,7 @@ def hardware_facts(design: Design, ball: float, radii: tuple[float, float] | Non
         facts.append(("Crossed edges", "They are knife edges. Round rods would not move as their centre lines do."))
     if lie := "; ".join(filter(None, (words.shafts() for words in stage_words(design.stages) if words))):
         facts.append(("Shafts", lie))
-    facts.append(("Gear", _gear(spec, radii)))
+    facts += gear_facts(design)
     slack = spec.production.clearance or any(stage.clearances for stage in design.stages)
     play = "as given with each length" if slack else "none was allowed for: pivots and pins must have no play"
     facts.append(("Clearance", play))
@@ -71,15 +69,3 @@ def set_back_tolerance(design: Design) -> float:
 
 def stock_size(spec: Spec, millimetres: float) -> str:
     return length(spec, millimetres, _STOCK_DIGITS)
-
-
-def _gear(spec: Spec, radii: tuple[float, float] | None) -> str:
-    ratio, production = gear_ratio(spec), spec.production
-    if radii is None:
-        return "none" if math.isclose(spec.gear, 1) else f"the output is read through a ratio of {ratio}, not drawn"
-    sector, pinion = (length(spec, radius, 6) for radius in radii)
-    text = f"{ratio}. The pitch radii are {sector} for the sector and {pinion} for the pinion"
-    if not production.pinion:
-        return f"{text}, as drawn; only their ratio was checked. The teeth are a symbol."
-    run_out = f", whose run-out may be {length(spec, production.eccentricity)}" * bool(production.eccentricity)
-    return f"{text}{run_out}. The teeth are a symbol."
