@@ -140,7 +140,7 @@ class _Stage:
         return minus(sideways, times(unbalanced / dot(lever, line), line))
 
     def _driver_reaction(self, pull: Vector) -> tuple[Vector, Node]:
-        """Return the frame's force on the driver, and the effort, with which the driver puts `pull` on the next link."""
+        """Return the frame's force on the driver, and the effort with which the driver puts `pull` on the next link."""
         driver = self.geometry.driver
         assert driver.axis
         support, axis = minus(pull, self._force(driver)), unit(driver.axis)

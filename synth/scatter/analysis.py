@@ -136,7 +136,7 @@ def choose_method(response: Response) -> Method:
 
 
 def search_pf(response: Response, seed: int) -> float:
-    """Return pf for a search: on the nonlinear model, at the upper end of its interval, and 0 if no failure is found."""
+    """Return pf for a search: on the nonlinear model, at the upper end of its interval, and 0 if no unit fails."""
     if exact.applies(response):
         return exact.exact_pf(response)
     figures = importance(response, _CHECK_SAMPLES, seed)

@@ -33,7 +33,7 @@ class BuiltObjective(Objective):
 
     @cached_property
     def folded(self) -> bool:
-        """This is true if half of the range tells all. A drift of the zero, or a spring's rate, breaks that symmetry."""
+        """This is true if half of the range tells all. A drift of the zero or a spring's rate breaks that symmetry."""
         return super().folded and not self.spec.service.stated
 
     @cached_property
