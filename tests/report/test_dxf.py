@@ -15,7 +15,9 @@ from instruments import HOEKEN, PASSING, STRAIGHT_LINE, instrument, instrument_t
 
 import synth
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
+from synth.report.drafting.dimensioning.dimension_text import angle_size
 from synth.report.drafting.dxf import dxf_text
+from synth.report.words.callouts import Callout
 
 FOUR_BAR = {"crank": 21, "coupler": 63, "rocker": 42, "frame": 56}
 CHAINS = [
@@ -59,9 +61,9 @@ def named(document):
     """Each dimension by name: its value and its deviations, undoing what its label says was done to draw it."""
     found = {}
     for each in document.modelspace().query("DIMENSION"):
-        if label := re.match(r"(\|?)([a-z]+\d)(?: ([-+] \d+)°)?\|? = <>", each.dxf.text):
+        if label := re.match(r"(\|?)([a-z]+\d)(?: ([-+] \d+)°)?\|? = ", each.dxf.text):
             style, sign = each.override(), -1 if label[1] else 1
-            band = (-style["dimtm"], style["dimtp"]) if style.get("dimtol") else None
+            band = (-style["dimtm"], style["dimtp"]) if style.get("dimtp") or style.get("dimtm") else None
             if band and sign < 0 and label[2].startswith(ANGLES):
                 band = -band[1], -band[0]
             assert label[2] not in found
@@ -169,12 +171,12 @@ def test_adjusters_have_their_slots_and_no_tolerance():
     assert (reach.min() + width / 2, reach.max() - width / 2) == pytest.approx((8.1, 9.6))
     # From -12.96° to 0.04°, so one of the dimension's sides is just inside the wedge's end.
     rays = [point - start.defpoint4 for point in list(wedge.vertices_in_wcs())[1:-1]]
-    sides = (end - start.defpoint4 for end in (start.defpoint2, start.defpoint3))
+    sides = (end - start.defpoint4 for end in (start.defpoint3, start.defpoint))
     gaps = sorted(math.degrees(side.angle_between(ray)) for side in sides for ray in (rays[0], rays[-1]))
     assert gaps == pytest.approx([0.04, 5, 8, 12.96])
     # The dial is drawn twice, each time with its main marks 27° apart.
     assert [each.dxf.text for each in texts(document)].count("10") == 2
-    assert any(each.get_measurement() == pytest.approx(270) for each in document.modelspace().query("DIMENSION"))
+    assert "They span 270°" in wording(document)
     assert_texts_stand_apart(document)
 
 
@@ -237,6 +239,8 @@ def test_the_border_is_the_paper_that_is_named_and_its_lettering_can_be_read(num
     width, height, _ = (border.extmin + border.extmax) * scale
     # An A0 sheet is a square metre, and each size is half the one before.
     assert width * height == pytest.approx(1e6 / 2 ** int(paper[1]), rel=0.005)
+    assert space.doc.header["$PLIMMAX"][:2] == pytest.approx((width, height))
+    assert space.doc.header["$PSVPSCALE"] == pytest.approx(scale)
     assert 2.5 - 1e-9 < letter * scale < 3.5 + 1e-9
 
 
@@ -247,3 +251,47 @@ def test_a_comparator_fills_its_sheet():
     figures = bbox.extents(space.query('*[layer=="ASSEMBLY" | layer=="PARTS" | layer=="FRAME" | layer=="DIAL"]'))
     assert figures.size.y > 0.8 * border.size.y
     assert min(each.dxf.height for each in space.query('TEXT[layer=="NOTES"]')) > border.size.x / 210
+
+
+def lettered_from_the_header(dimension):
+    """The text of a dimension in a program that, like LibreCAD, knows only its points, its text and the header."""
+    header, angle = dimension.doc.header, dimension.dimtype == dimension.ANGULAR
+    assert angle or dimension.dimtype == dimension.LINEAR
+    figure = f"{dimension.get_measurement():.{header['$DIMADEC' if angle else '$DIMDEC']}f}"
+    if header["$DIMAZIN"] & 2 if angle else header["$DIMZIN"] & 8:
+        figure = figure.rstrip("0").rstrip(".")
+    return dimension.dxf.text.replace("<>", figure.replace(".", chr(header["$DIMDSEP"])) + "°" * angle).split(r"\P")
+
+
+@pytest.mark.parametrize("unit", ["mm", "in"])
+@pytest.mark.parametrize("number", range(len(CHAINS)))
+def test_a_program_that_knows_only_the_header_letters_each_dimension_as_it_is_pictured(number, unit):
+    document = chain_drawn(number, unit)
+    for dimension in document.modelspace().query("DIMENSION"):
+        pictured = dimension.get_geometry_block().query("TEXT")
+        assert lettered_from_the_header(dimension) == [text.dxf.text for text in pictured]
+        assert document.header["$DIMTXT"] * document.header["$DIMSCALE"] == pytest.approx(pictured[0].dxf.height)
+        assert not dimension.override().get("dimtol")
+        if dimension.dimtype == dimension.ANGULAR:
+            assert 0.99 < dimension.get_measurement() < 179.01
+    assert all("<>" in dimension.dxf.text for *_, dimension in named(document).values())
+    assert max(wording(document)) <= "\xff"
+
+
+@pytest.mark.parametrize("start", [180, -179.5, 360.2, 270, -200])
+def test_an_angle_of_any_size_is_drawn_between_two_lines_that_meet(start):
+    callout = Callout(1, "start", "°", start, 3, None, False, None)
+    size, added, sense = angle_size(callout)
+    assert 1 <= size.callout.value <= 179
+    assert sense * size.callout.value - math.degrees(added) == pytest.approx(start)
+
+
+def test_a_small_range_is_lettered_without_signs_that_a_stroke_font_lacks():
+    words = wording(drawn(instrument(*PASSING, input={"range": ["-0.002 m", "0.002 m"]})))
+    assert "× 1E-3 m" in words
+    assert max(words) <= "\xff"
+
+
+def test_the_title_block_has_the_drawings_number_and_revision():
+    document = drawn(instrument(*PASSING, drawing={"number": "LC-104", "revision": "C2"}))
+    assert {"LC-104", "C2"} <= {text.dxf.text for text in document.modelspace().query('TEXT[layer=="TITLE"]')}

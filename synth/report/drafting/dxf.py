@@ -28,6 +28,13 @@ _MOST_DECIMALS = 8
 """A DXF dimension can show this many decimals."""
 _TEXT_PLACED = 128
 """This is the flag of a dimension whose text stays where it was put."""
+_PLAIN_SIGNS = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{GREEK SMALL LETTER MU}": "\N{MICRO SIGN}", "…": "..."}
+    | {"\N{GREEK SMALL LETTER SIGMA}": " sigma", "≤": "<=", "≥": ">=", "π": "pi"}
+)
+"""The stroke fonts of CAD programs have little beyond Latin-1, and show a diamond for these."""
+_POWER_OF_TEN = re.compile("10(⁻?[⁰¹²³⁴-⁹]+)")
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 
 def require_ezdxf() -> None:
@@ -71,11 +78,19 @@ def _set_up(document: "Drawing", sheet: Sheet, factor: float) -> None:
     style |= {"dimdsep": ord("."), "dimzin": 8, "dimtzin": 8, "dimazin": 2, "dimlfac": 1, "dimscale": 1, "dimtfac": 1}
     # To some programs a rounding of 0, which should mean none, means whole numbers.
     style["dimrnd"] = 10.0**-_MOST_DECIMALS
+    style |= {"dimdec": _shared_decimals(sheet, factor, False), "dimadec": _shared_decimals(sheet, factor, True)}
+    style |= {"dimtol": 0, "dimlunit": 2, "dimaunit": 0}
     document.dimstyles.add(STYLE, dxfattribs=style)
+    # LibreCAD takes the style of every dimension from the header.
+    for name, value in style.items():
+        document.header[f"${name.upper()}"] = value
     document.header["$DIMSTYLE"] = document.header["$TEXTSTYLE"] = STYLE
     document.header["$MEASUREMENT"], document.header["$LWDISPLAY"] = int(factor == 1), 1
     document.modelspace().reset_extents((0, 0, 0), (width, height, 0))
     document.modelspace().reset_limits((0, 0), (width, height))
+    # LibreCAD prints on the paper, and at the scale, that the header gives.
+    document.layout().reset_limits((0, 0), (width * sheet.scale, height * sheet.scale))
+    document.header["$PSVPSCALE"] = sheet.scale
     document.set_modelspace_vport(height, center=(width / 2, height / 2))
 
 
@@ -99,38 +114,60 @@ def _add(layout: "BaseLayout", entity: Entity, factor: float) -> None:
 
 
 def _literal(text: str) -> str:
-    """Put a space into whatever a CAD program would take for a code: %%d, a field, \\U+00B0 or ^J.
+    """Return a text as every CAD program can letter it.
 
-    TEXT is used throughout because it has only these, and none of MTEXT's.
+    A space is put into whatever would be taken for a code: %%d, a field, \\U+00B0 or ^J. TEXT is used throughout
+    because it has only these, and none of MTEXT's.
     """
+    text = _POWER_OF_TEN.sub(lambda power: f"1E{power[1].translate(_RAISED)}", text).translate(_PLAIN_SIGNS)
     return re.sub(r"%(?=[%<])|\\(?=[UMum]\+)|\^", r"\g<0> ", text)
 
 
-def _add_dimension(layout: "BaseLayout", entity: Dimension, factor: float) -> None:
-    """Add a CAD dimension whose picture is the sheet's own.
+def _shared_decimals(sheet: Sheet, factor: float, angles: bool) -> int:
+    """Return the number of decimals at which the most lengths, or angles, read as they should."""
+    dimensions = [
+        entity for entity in sheet.entities if isinstance(entity, Dimension) and (entity.direction is None) == angles
+    ]
 
-    Drawn afresh from its points and style, it gives the same figures.
+    def merit(decimals: int) -> tuple[int, int]:
+        true = [dimension for dimension in dimensions if _reads_true(dimension, factor, decimals)]
+        return sum(not dimension.size.reference for dimension in true), len(true)
+
+    return max(range(1, _MOST_DECIMALS + 1), key=merit)
+
+
+def _reads_true(dimension: Dimension, factor: float, decimals: int) -> bool:
+    """Tell whether a dimension's measurement, rounded to so many decimals, is the figure of its callout."""
+    callout = dimension.size.callout
+    measured = math.degrees(dimension.measured) if dimension.direction is None else dimension.measured * factor
+    # Programs round a figure that ends in a half differently.
+    figures = {plain_number(measured * (1 + nudge), decimals) for nudge in (-1e-11, 1e-11)}
+    return figures == {plain_number(callout.value, callout.decimals)}
+
+
+def _add_dimension(layout: "BaseLayout", entity: Dimension, factor: float) -> None:
+    """Add a CAD dimension whose picture is the sheet's own, and which gives the same figures if drawn afresh.
+
+    LibreCAD ignores the picture and a dimension's own style. So the tolerance is written in the text, and the figure is
+    too if the sheet's one number of decimals would change it.
     """
+    assert layout.doc
     first, last, base, middle, *vertex = (entity.points * factor).tolist()
     callout = entity.size.callout
-    decimals = min(callout.decimals, _MOST_DECIMALS)
-    style: dict[str, Any] = {"dimdec": decimals, "dimadec": decimals}
+    style: dict[str, Any] = {}
     if callout.deviations:
-        lower, upper = callout.deviations
-        digits = min(
-            max(len(plain_number(deviation).partition(".")[2]) for deviation in (lower, upper)), _MOST_DECIMALS
-        )
-        style |= {"dimtol": 1, "dimtp": upper, "dimtm": 0.0 - lower, "dimtdec": digits}
-        # An angle's tolerance has the decimals of the angle.
-        style["dimadec"] = max(decimals, digits)
-    common: dict[str, Any] = {"text": r"\P".join(entity.size.lines("<>")), "dimstyle": STYLE, "override": style}
+        # These are for programs to read. DIMTOL stays off, or the tolerance would be shown twice.
+        style = {"dimtp": callout.deviations[1], "dimtm": 0.0 - callout.deviations[0]}
+    live = _reads_true(entity, factor, layout.doc.header["$DIMADEC" if entity.direction is None else "$DIMDEC"])
+    text = r"\P".join(map(_literal, entity.size.lines("<>" if live else None)))
+    common: dict[str, Any] = {"text": text, "dimstyle": STYLE, "override": style}
     common["dxfattribs"] = {"layer": entity.layer, "text_midpoint": middle}
     if entity.direction is None:
-        styled = layout.add_angular_dim_3p(base, vertex[0], first, last, **common)
+        # LibreCAD draws an angle between two lines, but not one that is given by three points.
+        styled = layout.add_angular_dim_2l(base, (vertex[0], first), (vertex[0], last), **common)
     else:
         styled = layout.add_linear_dim(base, first, last, angle=math.degrees(entity.direction), **common)
     styled.commit()
-    assert layout.doc
     picture = layout.doc.blocks.new_anonymous_block("D")
     for stroke in entity.drawn:
         _add(picture, stroke, factor)

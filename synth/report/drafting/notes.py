@@ -28,7 +28,7 @@ CONVENTIONS = (
     "A size in brackets is for reference. Outlines, thicknesses and the diameters of shafts and pins are suggestions. "
     "Heavy lines are working flats."
 )
-_SIGNS = "Bars mark the size of a negative value, and an angle near 0° is drawn from the perpendicular to its datum."
+_SIGNS = "Bars mark the size of a negative value. An angle near 0° or 180° is drawn from the perpendicular."
 
 
 class _Cell(NamedTuple):
@@ -100,6 +100,10 @@ def title_block(result: Result, tolerance: str, scale: str) -> list[Entity]:
             _Cell("General tolerance", tolerance, 0.4),
         ],
         [*blanks, _Cell("Program", f"synth {__version__}", 0.25)],
+        [
+            _Cell("Drawing number", spec.drawing.number[:_LONGEST_NAME], 0.75, HEADING),
+            _Cell("Revision", spec.drawing.revision[:_LONGEST_NAME], 0.25, HEADING),
+        ],
     ]
     entities = _row(rows[0], 0.0)
     for row in rows[1:]:

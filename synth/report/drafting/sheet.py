@@ -35,6 +35,8 @@ class Sheet:
     letter: float
     size: Array
     """This is the size of the paper, in mm of the instrument. Its lower left corner is the origin."""
+    scale: float
+    """The sheet fills its paper when it is plotted at this scale."""
 
 
 def sheet_of(result: Result, proposed: bool) -> Sheet:
@@ -82,4 +84,4 @@ def _sheet(plot: Plot, blocks: Sequence[Sequence[Entity]], corners: Sequence[Arr
     entities: list[Entity] = [rectangle("BORDER", np.full(2, MARGIN * letter), (plot.size - MARGIN) * letter)]
     for block, corner in zip(blocks, corners, strict=True):
         entities += moved(block, corner * letter - extents(block)[0])
-    return Sheet(entities, letter, plot.size * letter)
+    return Sheet(entities, letter, plot.size * letter, plot.scale)

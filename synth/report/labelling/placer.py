@@ -103,6 +103,11 @@ def angle(labels: Labels, vertex: Array, rays: Array, text: Sequence[str], prefe
     beside = [arcs[:, end] + (np.abs(side) @ half + 10) * side for end, side in zip((0, -1), sides, strict=True)]
     places = np.stack([vertex + outward, *beside], axis=1)
     lines = labels.line_cost(arcs[:, :-1], arcs[:, 1:]).sum(axis=1) + _DISTANCE * np.abs(radii - preferred)
+    # A CAD program may ignore the text's place, and stand it on the middle of the arc. That place is kept clear too.
+    tangent = _reading_way(quarter_turn(middle))
+    on_arc = arcs[:, len(rays) // 2] - half[1] * quarter_turn(tangent)
+    if labels.workshop:
+        lines += np.minimum(labels.text_cost(on_arc, half, tangent), _OVERHANG)
     hidden = labels.text_cost(places, half)
     costs = np.minimum(hidden, _PAST) + lines[:, None]
     row, column = np.unravel_index(np.argmin(costs), costs.shape)
@@ -116,6 +121,8 @@ def angle(labels: Labels, vertex: Array, rays: Array, text: Sequence[str], prefe
         labels.write(text, places[row, column])
     else:
         note(labels, arcs[row, 3:-3:3], text)
+    if labels.workshop:
+        labels.keep_clear(on_arc[row], half, tangent)
     return float(radii[row])
 
 

@@ -10,7 +10,10 @@ from synth.model.spec import Spec
 from synth.report.words.callouts import Callout
 
 LEAST_ANGLE = 1.0
-"""An angle under this many degrees cannot be drawn, and is measured from the perpendicular instead."""
+"""Two lines within this many degrees of parallel have no vertex that a CAD program can find.
+
+Such an angle is measured from the perpendicular instead.
+"""
 _REFERENCE_DECIMALS = {"mm": 2, "in": 3, "°": 2}
 
 
@@ -26,14 +29,18 @@ class Size:
     """
 
     def lines(self, measurement: str | None = None) -> list[str]:
-        """Return the lines of text, with `measurement` in place of the figure and its tolerance."""
+        """Return the lines of text, with `measurement` in place of the figure."""
         callout = self.callout
         degrees = "°" * (callout.unit == "°")
-        figure = measurement or replace(callout, unit=degrees).text
+        figure = replace(callout, unit=degrees).text
+        if measurement:
+            figure = " ".join([measurement, *figure.split()[1:]])
         if self.reference:
             return [f"{self.label} ({figure})".strip()]
         slot = replace(callout, unit=degrees).slot_words
-        return [f"{self.label} = {figure}", *["set at assembly"] * callout.adjusted, *slot]
+        # An angle's text may be set along its arc, where a long line would reach into the parts.
+        first, *tolerance = figure.split() if degrees else [figure]
+        return [f"{self.label} = {first}", *tolerance, *["set at assembly"] * callout.adjusted, *slot]
 
 
 def reference(spec: Spec, label: str, size: float, angle: bool = False) -> Size:
@@ -48,10 +55,14 @@ def length_size(callout: Callout) -> Size:
 
 
 def angle_size(callout: Callout) -> tuple[Size, float, int]:
-    """Return the angle as it is drawn, what was added to it in radians, and −1 if it is drawn negated."""
-    near_zero = abs(math.remainder(callout.value, 360)) < LEAST_ANGLE
-    turns = round(callout.value / 360) if near_zero else math.trunc(callout.value / 360)
-    added = 90 * near_zero - 360 * turns
+    """Return the angle as it is drawn, what was added to it in radians, and −1 if it is drawn negated.
+
+    It is drawn under 180°, as an angle between two lines must be.
+    """
+    if abs(math.remainder(callout.value, 180)) < LEAST_ANGLE:
+        added = 90 - 180 * round(callout.value / 180)
+    else:
+        added = -360 * round(callout.value / 360)
     label = f"{callout.name} {'+' if added > 0 else '-'} {abs(added)}°" if added else callout.name
     drawn = replace(callout, value=callout.value + added)
     if drawn.value > 0:

@@ -27,6 +27,7 @@ CAPITAL = LETTER / TYPE_SIZE
 """A capital letter is this high in the placer's units."""
 _USUAL_EXTENSION, _USUAL_SIDE = 4.0, 10.0
 """A length's extension lines and an angle's sides usually reach this many letter heights."""
+_SIDE_STUB = 0.5  # in letters
 _ROUND = np.linspace(0, math.tau, 25)
 
 
@@ -81,7 +82,8 @@ class Board:
         # A narrow angle is read best far from its vertex.
         preferred = max(5 * CAPITAL, min(reach + 2 * CAPITAL, 4 * CAPITAL / angle.turn))
         radius = placer.angle(self._labels, vertex, rays, angle.size.lines(), preferred)
-        return vertex + np.array([*min(reach, radius) * rays[[0, -1]], radius * rays[len(rays) // 2], [0, 0]])
+        # A CAD program draws extension lines only from where the sides end, so these are kept short.
+        return vertex + np.array([*_SIDE_STUB * CAPITAL * rays[[0, -1]], radius * rays[len(rays) // 2], [0, 0]])
 
     def add_tag(self, tag: Tag) -> None:
         placer.note(self._labels, self._place(tag.place), tag.text.split("\n"), radius=self._scale * tag.radius)

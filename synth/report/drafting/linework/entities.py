@@ -95,6 +95,14 @@ class Dimension:
     direction: float | None
     """A length is measured in this direction, in radians. An angle has none."""
 
+    @property
+    def measured(self) -> float:
+        """Return what a CAD program measures between its points, in mm or radians."""
+        first, last, *_, vertex = self.points @ [1, 1j]
+        if self.direction is None:
+            return float(np.angle((last - vertex) / (first - vertex)) % (2 * np.pi))
+        return float(abs(((last - first) * np.exp(-1j * self.direction)).real))
+
 
 Entity: TypeAlias = Line | Circle | Text | Dimension
 

@@ -3,6 +3,7 @@
 Further views stand about the first in third angle.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from synth.report.assembly.indicator import Indicator
 from synth.report.assembly.vectors import X, Y, Z, cross
 from synth.report.assembly.views import FRONT, View
 from synth.report.drafting.dimensioning.breakdown import Part
-from synth.report.drafting.dimensioning.dimension_text import reference
+from synth.report.drafting.dimensioning.dimension_text import LEAST_ANGLE, reference
 from synth.report.drafting.dimensioning.measures import Angle, Measure, reference_length
 from synth.report.drafting.linework.board import Board
 from synth.report.drafting.linework.entities import TYPE_SIZE, Entity, Line, Text, extents, moved, paragraph, wrapped
@@ -108,11 +109,12 @@ def dial_figure(spec: Spec, dial: Dial, letter: float) -> tuple[list[Entity], st
         size = reference(spec, "", last - first, angle=True)
         swing = Angle(size, 0 * X, start, dial.sense * cross(start, Z), last - first, dial.radius)
         radius = reference_length(spec, "radius", 0 * X, ends[1])
-        # A full turn is no angle that a dimension can hold.
-        measures = [radius, *[swing] * (size.callout.value < 359.99)]
+        measures = [radius, *[swing] * (size.callout.value < 180 - LEAST_ANGLE)]
     board = Board(entities, FRONT, letter)
     for measure in measures:
         board.add_measure(measure)
-    note = "'synth check FILE --out DIR' lists the marks in graduation.csv."
+    note = "Plot it at 1:1 to copy its marks."
+    if dial.radius is not None:
+        note += f" They span {math.degrees(last - first):.6g}°."
     note += f" The pointer makes {dial.turns:.4g} turns; the first is marked." * bool(dial.turns)
     return board.entities, "Scale, full size" if dial.radius is None else "Dial, full size", note
