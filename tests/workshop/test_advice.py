@@ -13,7 +13,6 @@ from instruments import instrument, instrument_text, stage
 from pytest import approx
 
 import synth
-from synth.report.words.making.hardware_words import hardware_facts
 from synth.report.words.results.ranking_words import note
 from synth.workshop.advice.estimate import utilisation_at
 
@@ -175,6 +174,7 @@ def test_rounding_keeps_what_is_given_and_the_specs_own_step():
     assert steps == approx(np.round(steps))
 
 
+<<<<<<< HEAD
 def test_the_yield_holds_with_the_set_backs_that_the_notes_allow(comparator):
     """By the kinematics of a tangent lever and No. 4 whose flats are off their lines."""
     notes = dict(hardware_facts(comparator.advice.design, 1.5))["Balls and contact pins"]
@@ -198,6 +198,8 @@ def test_the_yield_holds_with_the_set_backs_that_the_notes_allow(comparator):
     assert failing(set_back) < MAY_FAIL < failing(tolerance)
 
 
+=======
+>>>>>>> 213f6d7 (Propose and simulate the bands of the setting, the dial and the set-back)
 GAUGE = {
     "input": {"range": "0 to 10 bar", "travel": "4 mm"},
     "scale": {"swing": "270 deg", "gear": 10},
@@ -234,7 +236,9 @@ def test_a_clearance_alone_does_not_make_any_tolerance_one_that_a_workshop_holds
 def test_a_spec_that_forbids_trimming_gets_none():
     advice = synth.rank(instrument(production={"trim": False}), "tangent+4").advice
     production = advice.design.spec.production
-    assert not production.trim and production.tolerance.half == advice.tolerance_untrimmed
+    assert (
+        not production.trim and advice.tolerance_untrimmed / 2 < production.tolerance.half <= advice.tolerance_untrimmed
+    )
 
 
 def test_what_the_spec_gives_no_tolerance_is_named(cli, spec_file):

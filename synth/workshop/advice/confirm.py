@@ -1,12 +1,15 @@
 """Finds the tolerances that a design needs on its drawing, and confirms each by the simulation that `check` runs."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import WidestTolerances
 from synth.model.design import Design
 from synth.model.spec import INCH
+from synth.workshop.advice.bench import with_bench_bands
 from synth.workshop.advice.estimate import with_estimates
 from synth.workshop.advice.general_tolerance import (
     FINEST,
@@ -32,12 +35,17 @@ _WELL_USED = 0.85
 _TRIES, _LEAST_STEP, _MOST_STEP = 6, 0.95, 2.0
 _LOOSEST, _LOOSEST_SHARE = 0.1, 0.01
 """A drawing gains nothing from a tolerance above the greater of these: a length in mm, a share of the shortest arm."""
+_STRICTNESS = (1.0, 4.0)
+"""The bench's bands are narrowed by these factors in turn, until some tolerance on the lengths passes with them."""
+_LEAST_LEFT = 0.5
+"""The first tolerance that is tried beside the bench's bands is at least this share of the widest without them."""
 
 
 def confirmed(result: Result) -> Result:
     """Return a passing result with its widest tolerances, untrimmed and trimmed, and with its verdict as built.
 
     A design that states no tolerances gets the untrimmed one if a workshop can hold that, and else the trimmed one.
+    It also gets the bench's bands, and its tolerance is narrowed to leave room for them.
     """
     design = result.design
     assert design
@@ -53,10 +61,25 @@ def confirmed(result: Result) -> Result:
     if built is None:
         trims = _is_to_be_trimmed(design, untrimmed, trimmed)
         tolerance, widest = (trimmed or 0, set_up) if trims else (untrimmed, plain)
-        loosest = for_drawing(design.spec, max(_LOOSEST, _LOOSEST_SHARE * shortest_arm(design)))
-        closer = _built(result, trims, loosest) if tolerance > loosest else None
-        built = closer if closer and closer.passes else widest or _without_tolerances(result)
+        built = (_proposed(result, trims, tolerance) if widest else None) or widest or _without_tolerances(result)
     return replace(built, widest=WidestTolerances(untrimmed, trimmed))
+
+
+def _proposed(nominal: Result, trimmed: bool, widest: float) -> Result | None:
+    """Return the design with all the tolerances of its drawing, simulated, or None if none were found that pass.
+
+    `widest` is the general tolerance that passes where nothing else is proposed.
+    """
+    assert nominal.design
+    design = with_adjustment(nominal.design, trimmed)
+    limit = min(widest, for_drawing(design.spec, max(_LOOSEST, _LOOSEST_SHARE * shortest_arm(design))))
+    for strictness in _STRICTNESS:
+        banded, taken = with_bench_bands(design, strictness)
+        first = min(widest * math.sqrt(max(1 - taken**2, _LEAST_LEFT**2)), limit)
+        build = partial(_built, replace(nominal, design=banded), trimmed)
+        if built := _widest_passing(nominal, build, first, limit)[1]:
+            return built
+    return None
 
 
 def _is_to_be_trimmed(design: Design, untrimmed: float, trimmed: float | None) -> bool:
@@ -73,14 +96,28 @@ def _without_tolerances(result: Result) -> Result:
 def _widest(nominal: Result, trimmed: bool, estimate: float) -> tuple[float, Result | None]:
     """Return the widest round tolerance that passes the simulation, and the result of building the design to it."""
     assert nominal.design
+    spec, build = nominal.design.spec, partial(_built, nominal, trimmed)
+    passed, best = _widest_passing(nominal, build, _INSIDE * estimate, widest_tolerance(nominal.design))
+    # The workshop's limit decides which design is advised, so a tolerance next to it is worth the larger sample.
+    if passed < WORKSHOP_TOLERANCE <= estimate:
+        least = _WORKSHOP_INCHES * INCH if spec.inches else WORKSHOP_TOLERANCE
+        if (built := build(least, close_calls=True)).passes:
+            return least, built
+    return passed, best
+
+
+def _widest_passing(
+    nominal: Result, build: Callable[[float], Result], first: float, limit: float
+) -> tuple[float, Result | None]:
+    """Search from the `first` tolerance up to the `limit` for the widest round one with which `build` passes."""
+    assert nominal.design
     spec, room = nominal.design.spec, 1 - (nominal.utilisation or 0)
-    limit = widest_tolerance(nominal.design)
     passed, failed, best = 0.0, math.inf, None
-    tolerance = for_drawing(spec, _INSIDE * estimate)
+    tolerance = for_drawing(spec, first)
     for _ in range(_TRIES):
         if not max(passed, FINEST) < tolerance < failed:
             break
-        built = _built(nominal, trimmed, tolerance)
+        built = build(tolerance)
         used = ((built.built_utilisation or math.inf) - 1 + room) / max(room, 1e-12)
         factor = min(max(_INSIDE / max(used, 1e-12), 1 / _MOST_STEP), _MOST_STEP)
         if built.passes:
@@ -93,11 +130,6 @@ def _widest(nominal: Result, trimmed: bool, estimate: float) -> tuple[float, Res
         if not passed < following < failed:
             following = (passed + failed) / 2
         tolerance = for_drawing(spec, min(following, limit))
-    # The workshop's limit decides which design is advised, so a tolerance next to it is worth the larger sample.
-    if passed < WORKSHOP_TOLERANCE <= estimate:
-        least = _WORKSHOP_INCHES * INCH if spec.inches else WORKSHOP_TOLERANCE
-        if (built := _built(nominal, trimmed, least, close_calls=True)).passes:
-            return least, built
     return passed, best
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from synth.formula.expression import Array
+from synth.model.built.sources import SET_BACK
 from synth.model.datums import Datums
 from synth.model.design import Design
 from synth.model.kinematics.geometry import Link
@@ -18,7 +19,6 @@ from synth.report.assembly.vectors import Z, arc, cross, square_to, unit
 from synth.report.assembly.views import View
 from synth.report.drafting.dimensioning.dimension_text import Size, angle_size, length_size, reference
 from synth.report.words.callouts import Callout
-from synth.report.words.making.hardware_words import set_back_tolerance
 
 _TRUE = 1e-9
 _STOCK_DECIMALS = 8
@@ -168,7 +168,7 @@ def flat_measures(design: Design, piece: Piece, flat: Shape, root: Port) -> list
         Guide("HIDDEN", centre + arc(contact.radius, _ROUND, along, behind)),
     ]
     radius = spec.shown_length(contact.radius)
-    half = round(spec.shown_length(set_back_tolerance(design)), 12)
+    half = round(spec.shown_length(spec.production.bands.get(SET_BACK, 0.0)), 12)
     band = (-half, half) if half else None
     size = Size("set-back", Callout(0, "set-back", spec.length_unit, radius, _STOCK_DECIMALS, band, False, None))
     reach = [] if root.slides else [reference_length(spec, "", heel + face[1] - tip, face[1])]

@@ -12,14 +12,13 @@ from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
 from synth.model.given import in_words
-from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.report.words.callouts import Callout, drawing_unit, plain_number, signed_number, with_unit
+from synth.report.words.making.bench_words import band_text
 from synth.report.words.making.dimension_words import stage_words
 from synth.report.words.making.making_words import reading
 from synth.report.words.own_units import error_size
 
-_SETTING_SHARE = 0.1  # of the allowed error
 _RESOLVED = 100
 """A target is given to at least this many parts of the error that is allowed."""
 _NUDGES = {"mm": 0.1, "in": 0.001, "°": 1.0, "": 0.01}
@@ -82,7 +81,7 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
     names, (what, verb) = [adjuster.name for adjuster in adjusters], _output_words(spec)
     text = (
         f"Set {in_words(names)}{' together' * (len(names) > 1)} until {what}, counted from where it stands at "
-        f"{reading(spec, x[0])}, has {verb} {in_words(targets)}{_closeness(spec, x, abs(factor), unit)}."
+        f"{reading(spec, x[0])}, has {verb} {in_words(targets)}{_closeness(spec)}."
     )
     errors = spec.error(x, deviation(design, sense_of(design), x, pose(design, x).output)) / spec.envelope.unit_size
     errors = np.where(np.abs(errors) * _RESOLVED < spec.envelope(x) / spec.envelope.unit_size, 0, errors)
@@ -98,15 +97,12 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
     yield f"As a guide, {effects}.{again} Repeat until nothing needs changing, and lock the adjusters."
 
 
-def _closeness(spec: Spec, x: Array, factor: float, unit: str) -> str:
-    """Say how closely to set the targets.
-
-    The simulation takes each setting as exact, so its error must be small beside the allowed one.
-    """
-    room = _room(spec, x, factor)
-    if not room.size:
-        return ""
-    return f", to within ±{with_unit(plain_number(rounded_down(_SETTING_SHARE * room.min(), 2)), unit)}"
+def _closeness(spec: Spec) -> str:
+    """Say how closely a reading is to be set, which is as closely as the simulated units were."""
+    band = band_text(spec, "setting")
+    return (
+        f", with each reading to within {band}" if band else ", as closely as you can (the setting was taken as exact)"
+    )
 
 
 def _room(spec: Spec, x: Array, factor: float) -> Array:
@@ -155,11 +151,12 @@ def _pointer(result: Result) -> str:
     unit, factor = drawing_unit(spec, spec.output_unit)
     offset = result.pointer_offset * spec.free_zero * factor
     decimals = _target_decimals(spec, np.array([spec.zero]), factor)
+    within = f", to within {band}" if (band := band_text(spec, "setting")) else ""
     if not round(offset, decimals):
-        return f"Last, at the zero point, {action} so that it reads true."
+        return f"Last, at the zero point, {action} so that it reads true{within}."
     if spec.scale.constant:
         how = f"reads {with_unit(signed_number(offset * (spec.fixed_sense or 1), decimals), unit)}"
     else:
         side = "higher" if offset * (spec.scale.direction or 1) > 0 else "lower"
         how = f"stands {with_unit(plain_number(abs(offset), decimals), unit)} off its mark, towards the {side} figures"
-    return f"Last, at the zero point, {action} so that it {how}. That balances the error over the range."
+    return f"Last, at the zero point, {action} so that it {how}{within}. That balances the error over the range."

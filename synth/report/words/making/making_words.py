@@ -25,6 +25,7 @@ from synth.report.words.callouts import (
     with_unit,
 )
 from synth.report.words.formats import figure, percent, position
+from synth.report.words.making.bench_words import EXACT, bench_facts
 from synth.report.words.making.dimension_words import StageWords, measured, stage_words
 from synth.report.words.own_units import error_size
 from synth.report.words.results.result_words import output_size
@@ -37,7 +38,6 @@ _NO_TOLERANCES = (
     "This design states no tolerances, and none are made up here. It was checked only at exactly these sizes: "
     "give it tolerances, and check it as built, before anything is cut."
 )
-_EXACT = "not stated (taken as exact)"
 _LAWS = {
     "normal": "normally about the middle of its band, whose ends are 3σ out",
     "truncated-normal": "normally about the middle of its band, cut off at its ends, 3σ out",
@@ -57,7 +57,7 @@ class Row(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        joint = " " if self.tolerance[0] in "±+-0" else ", tolerance " if self.tolerance == _EXACT else ", "
+        joint = " " if self.tolerance[0] in "±+-0" else ", tolerance " if self.tolerance == EXACT else ", "
         return f"{self.size}{joint}{self.tolerance}: {self.measured}"
 
 
@@ -101,7 +101,7 @@ def dimension_rows(result: Result, dimensions: Sequence[Callout]) -> list[Row]:
 def _tolerance(callout: Callout) -> str:
     band = callout.tolerance + f" ({callout.grade})" * bool(callout.grade)
     if not callout.adjusted:
-        return band or _EXACT
+        return band or EXACT
     slot = ", ".join(callout.slot_words) or "slot not known"
     return f"{band} as made, then " * bool(band) + f"set at assembly, {slot}"
 
@@ -156,6 +156,7 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
         facts += [("Element", f"{variable.name} in its characteristic lies between {low} and {high}")] * (low != high)
     if slotted := [adjuster for adjuster in adjusters_of(spec, result.stages) if slot_of(result, adjuster)]:
         facts.append(("Slots", _slots(slotted)))
+    facts += bench_facts(result.design)
     if result.pf is not None:
         facts.append(("Yield", f"{percent(spec.production.required_yield)} of units must pass.{_laws(result.design)}"))
     return facts

@@ -12,6 +12,7 @@ from synth.model.given import in_words
 from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import length, percent, utilisation
+from synth.report.words.making.bench_words import bands_in_words, beyond_the_bench
 from synth.report.words.own_units import worded
 from synth.report.words.results.remedy_words import outlook
 from synth.report.words.results.result_words import (
@@ -163,11 +164,15 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
     if not held:
         return f"No one tolerance for all lengths is close enough for {share} of units to pass."
     scope, drawn = _scope(result.design), result.design.spec.production.tolerance
-    if drawn and not any(math.isclose(drawn.width(0), tolerance) for tolerance in ways.values()):
-        text = f"Its tolerances leave room. {share} of units would still pass with {held}, {scope}."
-    else:
-        text = f"For {share} of units to pass, hold {held}: that is {scope}."
-    return text + "".join(f" No tolerance will do {way}." for way, tolerance in ways.items() if not tolerance)
+    text = f"For {share} of units to pass, hold {held}: that is {scope}."
+    text += "".join(f" No tolerance will do {way}." for way, tolerance in ways.items() if not tolerance)
+    if not drawn:
+        return text
+    bands = [f"lengths to {_tolerance(spec, drawn.width(0))}", *bands_in_words(result.design)]
+    text += f" Those figures allow for no other error. The drawing holds {in_words(bands)}." * (len(bands) > 1)
+    if len(bands) == 1 and not any(math.isclose(drawn.width(0), tolerance) for tolerance in ways.values()):
+        text += f" The drawing holds {bands[0]}."
+    return f"{text} {beyond_the_bench(result.design)}".strip()
 
 
 def _scope(design: Design) -> str:
