@@ -174,32 +174,6 @@ def test_rounding_keeps_what_is_given_and_the_specs_own_step():
     assert steps == approx(np.round(steps))
 
 
-<<<<<<< HEAD
-def test_the_yield_holds_with_the_set_backs_that_the_notes_allow(comparator):
-    """By the kinematics of a tangent lever and No. 4 whose flats are off their lines."""
-    notes = dict(hardware_facts(comparator.advice.design, 1.5))["Balls and contact pins"]
-    set_back, tolerance = float(re.search(r"hold it to ±(\S+) mm", notes)[1]), comparator.advice.tolerance_trimmed
-    k, r, l = (size for stage in comparator.advice.stages for size in stage.dimensions.values())
-    x = np.linspace(-2, 2, 21)[:, None]
-
-    def turn(z, k, r, l, first, second, off_first, off_second):
-        z = z + k * np.tan(first) + off_first / np.cos(first)
-        alpha = second + np.array([0 * z, np.arctan2(z, k) - np.arcsin(off_first / np.hypot(z, k)) - first])
-        return np.diff(alpha + np.arcsin((l * np.sin(alpha) + off_second) / r), axis=0)[0]
-
-    def failing(off):
-        bands = np.array([*[tolerance] * 3, tolerance / k, tolerance / (r + l), off, off])
-        nominal = np.array([k, r, l, 0, 0, 0, 0])
-        units = np.random.default_rng(1).normal(nominal, bands / 3, (UNITS, 7)).T
-        for _ in range(5):
-            units[0] *= np.ptp(turn(x[[0, -1]], *units), axis=0) / np.ptp(turn(x[[0, -1]], *nominal))
-        return np.mean(np.abs(COMPARATOR.error(x, turn(x, *units))).max(axis=0) > 1e-3)
-
-    assert failing(set_back) < MAY_FAIL < failing(tolerance)
-
-
-=======
->>>>>>> 213f6d7 (Propose and simulate the bands of the setting, the dial and the set-back)
 GAUGE = {
     "input": {"range": "0 to 10 bar", "travel": "4 mm"},
     "scale": {"swing": "270 deg", "gear": 10},
@@ -236,9 +210,8 @@ def test_a_clearance_alone_does_not_make_any_tolerance_one_that_a_workshop_holds
 def test_a_spec_that_forbids_trimming_gets_none():
     advice = synth.rank(instrument(production={"trim": False}), "tangent+4").advice
     production = advice.design.spec.production
-    assert (
-        not production.trim and advice.tolerance_untrimmed / 2 < production.tolerance.half <= advice.tolerance_untrimmed
-    )
+    assert not production.trim
+    assert advice.tolerance_untrimmed / 2 < production.tolerance.half <= advice.tolerance_untrimmed
 
 
 def test_what_the_spec_gives_no_tolerance_is_named(cli, spec_file):

@@ -53,7 +53,9 @@ def test_a_setting_that_no_bench_holds_is_advised_with_what_it_takes(comparator)
 
 def test_a_wide_envelope_gets_bands_that_a_bench_holds_and_keeps_the_specs_own():
     result = proposed(
-        envelope={"E": "20 um"}, scale={"swing": "60 deg", "dial": "80 mm"}, production={"set_back": 0.03}
+        envelope={"E": "20 um"},
+        scale={"swing": "60 deg", "dial": "80 mm"},
+        production={"set_back": "0.03 mm"},
     )
     spec = result.design.spec
     assert result.passes and (spec.dial, spec.production.bands["set_back"]) == (80, 0.03)

@@ -100,9 +100,7 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
 def _closeness(spec: Spec) -> str:
     """Say how closely a reading is to be set, which is as closely as the simulated units were."""
     band = band_text(spec, "setting")
-    return (
-        f", with each reading to within {band}" if band else ", as closely as you can (the setting was taken as exact)"
-    )
+    return f", with each reading to within {band}" if band else ", as closely as you can (it was taken as exact)"
 
 
 def _room(spec: Spec, x: Array, factor: float) -> Array:

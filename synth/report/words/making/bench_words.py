@@ -1,4 +1,4 @@
-"""This module gives the bands of the setting, the dial's centring and the flats' set-back, and what it takes to hold them."""
+"""This module gives the bands of the setting, the centring and the set-back, and what it takes to hold them."""
 
 from synth.model.built.sources import SET_BACK
 from synth.model.design import Design
@@ -54,9 +54,7 @@ def bench_facts(design: Design) -> list[tuple[str, str]]:
 def _setting(spec: Spec) -> str:
     band, at_marks = band_text(spec, "setting"), _in_mm(spec, "setting")
     if not band:
-        return EXACT + ". No band will do where the allowed error shrinks to nothing." * bool(
-            spec.envelope.pinches.size
-        )
+        return EXACT + ". No band will do where the limit shrinks to nothing." * bool(spec.envelope.pinches.size)
     text = f"{band}, for the {'pointer' if spec.gives == 'angle' else 'scale'} and for each reading of an adjustment"
     if not at_marks:
         return f"{text}."
@@ -75,9 +73,8 @@ def beyond_the_bench(design: Design) -> str:
         f"{_NAMES[key]} to ±{length(spec, _in_mm(spec, key), 2)}{' at the marks' * (key == 'setting')}" for key in fine
     ]
     geared = " A gear or a longer pointer would ease that." * (fine != [SET_BACK] and spec.gives == "angle")
-    return (
-        f"An ordinary bench cannot hold {in_words(bands)}: it takes {in_words([_MEANS[key] for key in fine])}.{geared}"
-    )
+    means = in_words([_MEANS[key] for key in fine])
+    return f"An ordinary bench cannot hold {in_words(bands)}: it takes {means}.{geared}"
 
 
 def bands_in_words(design: Design) -> list[str]:
