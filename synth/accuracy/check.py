@@ -11,6 +11,7 @@ import numpy as np
 
 from synth.accuracy.evidence import active_limits, equioscillates, error_peaks
 from synth.accuracy.faults import RIGHT_ANGLE, arm_faults, motion_faults, reversals, sense_faults, spec_x
+from synth.accuracy.layout import larger_than_dial, layout_faults
 from synth.accuracy.pointer import best_offset
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import NominalCheck
@@ -46,6 +47,7 @@ class Assessment:
         largest = float(np.abs(self.share).max())
         self.utilisation = (math.inf if largest > _DIVERGED else largest) if self.assembles else None
         self.unbuildable = arm_faults(design) + sense_faults(self.spec, survey.sense) + stroke_findings(design)
+        self.unbuildable += layout_faults(design)
         keeps_angle = bool(survey.pressure.max() <= self.spec.limits.greatest_pressure_angle)
         self.keeps_limits = self.assembles and keeps_angle and not self.unbuildable
         self.passes = self.keeps_limits and largest <= 1
@@ -75,7 +77,7 @@ class Assessment:
         x, rows, share = self._in_use()
         peaks = error_peaks(x, share)
         nominal = NominalCheck(
-            findings=(*self._reasons(), *_against_scale(design, x, rows[0])),
+            findings=(*self._reasons(), *_against_scale(design, x, rows[0]), *larger_than_dial(design)),
             utilisation=self.utilisation,
             max_error=float(np.abs(error).max()) if self.assembles else None,
             x_m=_place_of_largest(self.x[limited], np.abs(error)) if self.assembles else None,

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from synth.accuracy.flat_arguments import FLAT_NAMES, composed, flat_signature
+from synth.accuracy.layout import pivots
 from synth.accuracy.result_parts import (
     BudgetLine,
     BuiltCheck,
@@ -186,6 +187,11 @@ class Result(Judged, Viewable):
         """A traced point moves this far square to the direction in which it is seen, in mm."""
         return stroke(self.design) if self.design else None
 
+    @property
+    def pivots(self) -> list[list[float]] | None:
+        """A design with a layout has its fixed pivots at these places, in mm, from the input on to the pointer's."""
+        return pivots(self.design) if self.design else None
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as ``--json`` prints it.
 
@@ -208,6 +214,7 @@ class Result(Judged, Viewable):
             **{name: value for name, value in vars(self.service).items() if name != "findings"},
             "budget": self.budget and [vars(line) for line in self.budget],
             "stroke": self.stroke,
+            "pivots": self.pivots,
             "pressure_angle": self.pressure_angle and math.degrees(self.pressure_angle),
             "peaks": [vars(peak) for peak in self.peaks],
             "working": self.working and self.working.to_dict(),

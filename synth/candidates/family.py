@@ -11,6 +11,7 @@ from itertools import accumulate
 import numpy as np
 
 from synth.candidates.imposing import imposed
+from synth.candidates.layout_guards import guard_count, layout_guards
 from synth.candidates.space import StageSpace, chain_spaces
 from synth.formula.expression import NUMPY, Array, Operations
 from synth.model.chains import traces_a_point
@@ -20,8 +21,10 @@ from synth.model.spec import Limits, Spec
 
 _OVERRUN = 20
 """A crank may turn this many radians, about three turns, past either bound."""
-_STROKE_POINTS, _STROKE_MARGIN, _STROKE_STEP = 17, 2e-3, 1e-6
-"""A stroke is measured at so many positions, kept this share over its limit, and differenced over this step."""
+_STROKE_POINTS, _STROKE_MARGIN = 17, 2e-3
+"""A stroke is measured at so many positions, and kept this share over its limit."""
+_GUARD_STEP = 1e-6
+"""A guard on the whole chain is differenced over this step."""
 
 
 class Family:
@@ -37,9 +40,10 @@ class Family:
         self.first = [0, *accumulate(max(len(space.coordinates) for space in kinds) for kinds in self.kinds)]
         self.first_angle = [0, *accumulate(max(len(space.bounded) for space in kinds) for kinds in self.kinds)]
         self.least_stroke = (limits or spec.limits).stroke
-        if self.least_stroke is not None:
-            # The stroke belongs to the whole chain, and its guard follows the last stage's angles.
-            self.first_angle.append(self.first_angle[-1] + 1)
+        self.chain_guards = (self.least_stroke is not None) + guard_count(spec)
+        """The stroke and the layout belong to the whole chain. Their guards follow the last stage's angles."""
+        if self.chain_guards:
+            self.first_angle.append(self.first_angle[-1] + self.chain_guards)
         self.size = int(self.first[-1])
         self.low, self.high = np.zeros((2, self.size, len(chains)))
         self.role = np.full((self.size, len(chains)), "", dtype="U6")
@@ -138,9 +142,22 @@ class Batch:
                 chained.append(total)
             drives.append(drive)
             drive = output
-        if angles and family.least_stroke is not None:
-            bounded[-1] = self._stroke_guard(points)
+        if angles and family.chain_guards:
+            bounded[-family.chain_guards :] = self._chain_guards(points)[:, None]
         return Motion(drive, bounded, drives, chained[1:])
+
+    def _chain_guards(self, points: Array) -> Array:
+        """Return the guards on the whole chain as angles, by guard and candidate."""
+        family, everyone = self.family, np.arange(len(self.owner))
+        guards = [] if family.least_stroke is None else [self._stroke_guard(points)]
+        if family.spec.layout:
+            places = [
+                [(space, everyone[rows], points[family.column(place, space) :, rows]) for space, rows in groups]
+                for place, groups in enumerate(self.groups)
+            ]
+            with np.errstate(all="ignore"):
+                guards += list(layout_guards(family.spec, places, len(everyone)))
+        return np.array(guards)
 
     def _stroke_guard(self, points: Array) -> Array:
         """Return an angle for each candidate, which is under the pressure-angle limit if its stroke is long enough."""
@@ -181,10 +198,14 @@ class Batch:
                             partials[i, 0, i] * motion.slopes[place - 1][:, at[i], rows]
                         )
                     slopes[column : column + len(space.names), top + i][..., rows] += partials[i, 1:, i]
-        if family.least_stroke is not None and wanted[-1].any():
-            nudged = points[:, None] + _STROKE_STEP * np.eye(len(points), family.size)[..., None]
-            guards = Batch(family, np.tile(self.owner, family.size))._stroke_guard(nudged.reshape(len(points), -1))
-            slopes[:, -1] = (guards.reshape(family.size, 1, -1) - motion.angles[-1, 0]) / _STROKE_STEP
+        count = family.chain_guards
+        if count and (near := np.flatnonzero(wanted[-count:].any(axis=(0, 1)))).size:
+            nudged = points[:, None, near] + _GUARD_STEP * np.eye(len(points), family.size)[..., None]
+            guards = Batch(family, np.tile(self.owner[near], family.size))._chain_guards(
+                nudged.reshape(len(points), -1)
+            )
+            changes = guards.reshape(count, family.size, -1).swapaxes(0, 1) - motion.angles[-count:, 0][:, near]
+            slopes[:, -count:, :, near] = changes[:, :, None] / _GUARD_STEP
         return slopes
 
 

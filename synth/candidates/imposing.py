@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from synth.model.design import Design, Stage
+from synth.model.layout.closing import closed
+
+_LITTLE_OFF = 2e-3
+"""A start angle may move by so many radians to keep the input in its place, which covers its rounding to 0.1°."""
 
 
 def imposed(design: Design) -> Design:
-    given = design.spec.given.on(design.mechanisms)
-    if not given:
-        return design
-    values = given.imposed([stage.values for stage in design.stages])
-    return Design(design.spec, tuple(map(_with_values, design.stages, values)))
+    if given := design.spec.given.on(design.mechanisms):
+        values = given.imposed([stage.values for stage in design.stages])
+        design = Design(design.spec, tuple(map(_with_values, design.stages, values)))
+    return closed(design, _LITTLE_OFF)
 
 
 def _with_values(stage: Stage, values: Mapping[str, float]) -> Stage:

@@ -134,6 +134,8 @@ class StageSpace:
 def chain_spaces(spec: Spec, chain: Chain, limits: Limits | None = None, sized: bool = False) -> list[StageSpace]:
     """Return each stage's space. With `sized`, every arm has a coordinate, as when tolerances make size matter."""
     limits, given = limits or spec.limits, spec.given.on(chain)
+    # A layout makes the size of every stage matter too.
+    sized = sized or spec.layout is not None
     spaces = [stage_space(mechanism, limits, spec.free_starts, sized) for mechanism in chain]
     for places in _tied_together(given):
         rules = Given(tuple(rule for rule in given.rules if rule.slot.place in places))

@@ -8,6 +8,7 @@ from itertools import product
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.formula.expression import Node
 from synth.model.kinematics.mechanism import Chain, Mechanism, Quantity, chain_name
+from synth.model.layout.demands import obstacle, require_plane
 from synth.model.spec import Spec
 
 MAX_CHAINS = 100_000
@@ -161,12 +162,18 @@ def listed_patterns(chains: str | Sequence[str]) -> tuple[str, ...]:
 def chains_of(spec: Spec, chains: str | Sequence[str] | None) -> tuple[Chain, ...]:
     """Return the chains that these names or patterns match or, with None, the spec's own.
 
-    Where the spec asks for a stroke, its default chains are only those that trace a point.
+    Where the spec asks for a stroke, its default chains are only those that trace a point. Where it has a layout,
+    the default chains and a pattern with * match only plane chains, and any other that is named is refused.
     """
     with blame("chains"):
         patterns = listed_patterns(spec.search.chains if chains is None else chains)
         matched = expand(patterns, spec.mechanisms, spec.takes, spec.gives if spec.stated_scale else None)
     by_default = patterns == spec.search.chains and "chains" not in spec.source.document.get("search", {})
+    if spec.layout:
+        if named := [pattern for pattern in patterns if "*" not in pattern and not by_default]:
+            require_plane(expand(named, spec.mechanisms, spec.takes, None), spec.source.file)
+        matched = tuple(chain for chain in matched if not obstacle(chain)) or matched
+        require_plane(matched, spec.source.file)
     if spec.limits.stroke is not None and by_default:
         return tuple(chain for chain in matched if traces_a_point(chain[-1])) or matched
     return matched
@@ -196,4 +203,6 @@ def require_traced_point(spec: Spec, chains: Iterable[Chain]) -> None:
 
 def chain_of(spec: Spec, name: str) -> Chain:
     with blame("chain"):
-        return one_chain(str(name), spec.mechanisms, spec.takes, spec.gives if spec.stated_scale else None)
+        chain = one_chain(str(name), spec.mechanisms, spec.takes, spec.gives if spec.stated_scale else None)
+    require_plane([chain] if spec.layout else [], spec.source.file)
+    return chain

@@ -18,6 +18,7 @@ from synth.model.gears import MODULES, USUAL_MODULE, Teeth, Train, train_for
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
 from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
+from synth.model.layout.demands import Layout
 from synth.model.service import FALLING, RISING, Condition, Service
 from synth.model.variation.tolerances import Production
 
@@ -44,6 +45,11 @@ class Limits:
     def greatest_pressure_angle(self) -> float:
         """This is the limit with its slack. A dead point is never allowed."""
         return min(self.pressure_angle + PRESSURE_SLACK, DEAD_POINT)
+
+    @property
+    def searched_pressure_angle(self) -> float:
+        """The search holds every angle under this, which stays clear of a dead point."""
+        return min(self.pressure_angle, DEAD_POINT - 0.01)
 
 
 @dataclass(frozen=True)
@@ -149,6 +155,7 @@ class Spec:
     """The teeth of each mesh, where the spec states them. `train` has the gears as they are made."""
     module: float | None = None
     """The module of the gears in mm, where the spec states it."""
+    layout: Layout | None = None
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"
@@ -288,7 +295,8 @@ class Spec:
     @property
     def free_starts(self) -> bool:
         chosen = self.search.start_angles
-        return chosen == "free" if chosen else not self.symmetric
+        placed = self.layout is not None and self.layout.direction is not None
+        return chosen == "free" if chosen else placed or not self.symmetric
 
     @property
     def sliding_band(self) -> bool:

@@ -6,12 +6,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from synth.formula.expression import Array
 from synth.model.datums import Datums
 from synth.model.design import Stage
 from synth.model.spec import INCH
 
 _DECIMAL_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROD_IN_BALLS = 0.76
+HUB_IN_BALLS, JOINT_IN_BALLS = 2, 1.6
+"""A lever's hub, and its end about a link's pin, have these radii in those of a ball."""
+FLAT_IN_BALLS = math.hypot(HUB_IN_BALLS, 1 + 2 * _ROD_IN_BALLS)
+"""A flat runs on past its contact, and stands back from it. Its corner is at most so many radii of a ball away."""
 _NO_ARMS = 20.0
 """This is the length in mm that stands for the arms of a chain that has none."""
 _SHORTEST_IN_BALLS, _LONGEST_IN_BALLS = 2.5, 16
@@ -41,7 +48,7 @@ class Stock:
     @property
     def hub(self) -> float:
         """Return a hub's radius."""
-        return 2 * self.ball
+        return HUB_IN_BALLS * self.ball
 
     @property
     def plate(self) -> float:
@@ -56,18 +63,23 @@ class Stock:
 
 def stock_for(stages: Sequence[Stage], inches: bool = False) -> Stock:
     arms = [arm for stage in stages for arm in _arms(stage) if 0 < arm < math.inf] or [_NO_ARMS]
-    diameter = max(
-        min(min(arms) / _SHORTEST_IN_BALLS, max(max(arms) / _LONGEST_IN_BALLS, _STURDY)), max(arms) / _FINEST
+    ball = float(ball_radius(min(arms), max(arms), inches))
+    return Stock(ball, float(_stock_diameter(_ROD_IN_BALLS * 2 * ball, inches)) / 2, max(arms))
+
+
+def ball_radius(shortest: Array | float, longest: Array | float, inches: bool) -> Array:
+    """Return the radius of the balls for chains with these shortest and longest arms, in stock of mm or `inches`."""
+    slender = np.maximum(longest / _LONGEST_IN_BALLS, _STURDY)
+    return (
+        _stock_diameter(np.maximum(np.minimum(shortest / _SHORTEST_IN_BALLS, slender), longest / _FINEST), inches) / 2
     )
-    diameter = _stock_diameter(diameter, inches)
-    return Stock(diameter / 2, _stock_diameter(_ROD_IN_BALLS * diameter, inches) / 2, max(arms))
 
 
-def _stock_diameter(most: float, inches: bool) -> float:
+def _stock_diameter(most: Array | float, inches: bool) -> Array:
     if not inches:
         return _round_down(most, _DECIMAL_SIZES, base=10)
-    fraction = most / INCH >= _SMALLEST_FRACTION
-    return INCH * (_round_down(most / INCH, (1, 1.5), 2) if fraction else _round_down(most / INCH, _DECIMAL_SIZES, 10))
+    fraction, decimal = _round_down(most / INCH, (1, 1.5), 2), _round_down(most / INCH, _DECIMAL_SIZES, 10)
+    return INCH * np.where(most / INCH >= _SMALLEST_FRACTION, fraction, decimal)
 
 
 def _arms(stage: Stage) -> list[float]:
@@ -76,6 +88,6 @@ def _arms(stage: Stage) -> list[float]:
     return [datums.size] if datums else [abs(arm) for arm in stage.arms.values()]
 
 
-def _round_down(value: float, figures: tuple[float, ...], base: int) -> float:
-    power = float(base) ** math.floor(math.log(value, base) + 1e-9)
-    return power * max(figure for figure in figures if figure * power <= value * (1 + 1e-8))
+def _round_down(value: Array | float, figures: tuple[float, ...], base: int) -> Array:
+    power = float(base) ** np.floor(np.log(value) / math.log(base) + 1e-9)
+    return np.asarray(power * np.take(figures, np.searchsorted(figures, value / power * (1 + 1e-8), "right") - 1))

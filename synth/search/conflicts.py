@@ -1,10 +1,11 @@
-"""This module says why a chain has no design: it moves too little, or keys of [given] conflict."""
+"""This module says why a chain has no design: it moves too little, it does not fit, or keys conflict."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from synth.accuracy.layout import layout_faults
 from synth.accuracy.result import Result, with_remarks
 from synth.accuracy.stroke import stroke_findings
 from synth.candidates.family import Batch, Family
@@ -17,11 +18,12 @@ _SAMPLES = 4000
 
 
 def with_motion_fault(row: Result, family: Family, minima: Pool) -> Result | None:
-    """Return a row that has no design with its true reason, if the chain's best candidate moves too little."""
+    """Return a row that has no design with its true reason, if its best moves too little or does not fit."""
     best = minima.best(1)
     if row.design or not np.isfinite(best.merit).any():
         return None
-    faults = stroke_findings(family.design(int(best.owner[0]), best.points[:, 0]))
+    design = family.design(int(best.owner[0]), best.points[:, 0])
+    faults = stroke_findings(design) + layout_faults(design)
     nearest = tuple(replace(fault, wording=("in the nearest design, ", *fault.wording)) for fault in faults)
     return replace(row, nominal=replace(row.nominal, findings=nearest)) if nearest else None
 

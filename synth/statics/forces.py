@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from synth.accuracy.faults import arm_faults
+from synth.accuracy.layout import layout_faults
 from synth.accuracy.result import strict
 from synth.errors import InputError
 from synth.formula.expression import Array
@@ -110,7 +111,13 @@ def joint_forces(
     expansion = Expansion(loaded, x, allowed)
     simulation, risk, unassembled = _sampled(loaded, x, overload, method, samples, seed)
 
-    findings = [*spec.source.findings, *arm_faults(design), *sweep.faults, *sweep.findings(shown, allowed)]
+    findings = [
+        *spec.source.findings,
+        *arm_faults(design),
+        *layout_faults(design),
+        *sweep.faults,
+        *sweep.findings(shown, allowed),
+    ]
     findings += [warning("couple", f"stage {number} {_COUPLE}") for number in couples]
     if method != "monte-carlo" and (rough := x[expansion.fails]).size:
         text = f"the Taylor expansion fails {x_span(spec, rough)}; use the method monte-carlo there"

@@ -6,6 +6,7 @@ rest move to make up for it (Babai's nearest plane). Thousands of such roundings
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from synth.formula.expression import Array
 from synth.model.design import Design
 from synth.model.given import Rule
 from synth.model.kinematics.mechanism import DRIVE
+from synth.model.layout.closing import closing_start
+from synth.model.layout.demands import CENTRE_SLACK
+from synth.model.layout.movement import Movement
 from synth.model.spec import ARM_SLACK
 
 _SPREADS = ((2e-4, 0.02), (1e-3, 0.1), (5e-3, 0.3), (3e-2, 1.0))
@@ -23,6 +27,8 @@ _SPREADS = ((2e-4, 0.02), (1e-3, 0.1), (5e-3, 0.3), (3e-2, 1.0))
 _JITTER = 0.6
 """A length is moved at random by up to this many steps: just over a half, so that both its neighbours are met."""
 _PROBE = 1e-6
+_CLOSING = 0.5
+"""The first start angle may move by so many radians to keep the input in its place."""
 
 
 def is_rounded(rule: Rule, step: float) -> bool:
@@ -65,9 +71,9 @@ class Lattice:
 
     def design(self, point: Array) -> Design:
         stages = []
-        for place, stage in enumerate(self.stages):
+        for stage, unrounded in zip(self.stages, self._settings(point), strict=True):
             # Twelve digits make 3 × 0.1 read 0.3, and adding zero takes the sign off −0.
-            values = {name: float(f"{value:.12g}") + 0.0 for name, value in self._values(place, point).items()}
+            values = {name: float(f"{np.squeeze(value):.12g}") + 0.0 for name, value in unrounded.items()}
             dimensions = {name: values[name] for name in stage.dimensions}
             stages.append(replace(stage, dimensions=dimensions, start=values["start"]))
         return imposed(Design(self.spec, tuple(stages)))
@@ -82,7 +88,10 @@ class Lattice:
         spec, (least, greatest) = self.spec, self.spec.limits.arm
         motion = spec.travel(x)[:, None]
         sound = np.tile((points[self.is_positive] > 0).all(axis=0), (len(x), 1))
-        stages = self.given.imposed([self._values(place, points) for place in range(len(self.stages))])
+        stages = self._settings(points)
+        if spec.layout:
+            movement = Movement.of_chain(spec, self.centre.design.mechanisms, stages)
+            sound &= (movement.miss <= CENTRE_SLACK) & (movement.least_diameter() <= (spec.layout.case or np.inf))
         for place, values in enumerate(stages):
             mechanism = self.stages[place].mechanism
             motion, *angles = mechanism.kinematics(values | {DRIVE: motion})
@@ -121,6 +130,12 @@ class Lattice:
             points = self._shrunk(draws // len(_SPREADS), shrink, random)
             groups.append(self._rounded(points, system, order, random))
         return np.unique(np.hstack(groups), axis=1)
+
+    def _settings(self, points: Array) -> list[dict[str, Any]]:
+        """Return each stage's values at the points, with what [given] and the layout make of them."""
+        stages = self.given.imposed([self._values(place, points) for place in range(len(self.stages))])
+        stages[0]["start"] = closing_start(self.spec, self.centre.design.mechanisms, stages, _CLOSING)
+        return stages
 
     def _values(self, place: int, points: Array) -> dict[str, Array | float]:
         moved = {name: row for (own, name), row in zip(self.slots, points, strict=True) if own == place}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from synth.accuracy.layout import layout_faults
 from synth.candidates.imposing import imposed
 from synth.model.design import Design, Stage
 
@@ -22,11 +23,15 @@ def least_size(design: Design) -> float:
 
 
 def resized(design: Design, size: float) -> Design:
-    """Return the design with `size` as the greatest arm of every stage that can be scaled."""
+    """Return the design with `size` as the greatest arm of every stage that can be scaled.
+
+    A design that would no longer fit its layout stays as it is.
+    """
     # A held arm may be longer than any other is allowed to be.
     size = min(size, design.spec.limits.arm[1])
     stages = (_scaled(stage, size) if scalable else stage for stage, scalable in _scalable(design))
-    return imposed(Design(design.spec, tuple(stages)))
+    scaled = imposed(Design(design.spec, tuple(stages)))
+    return design if layout_faults(scaled) else scaled
 
 
 def _scalable(design: Design) -> list[tuple[Stage, bool]]:

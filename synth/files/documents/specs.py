@@ -17,6 +17,7 @@ from synth.files.documents.envelope.envelopes import Range, read_envelope
 from synth.files.documents.envelope.uneven import no_margin
 from synth.files.documents.gears import with_gears
 from synth.files.documents.given import read_given
+from synth.files.documents.layout import read_layout
 from synth.files.documents.mechanism.geometry import read_load
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
 from synth.files.documents.motions import oriented, read_scale, read_travel
@@ -35,6 +36,7 @@ from synth.model.curves.envelope import Envelope, Standard
 from synth.model.design import Design
 from synth.model.findings import warning
 from synth.model.kinematics.mechanism import Mechanism, Quantity
+from synth.model.layout.demands import require_plane
 from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
 
@@ -64,7 +66,9 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
     with blame(file=str(path)):
         if "model" in document or ("variables" in document and "input" not in document):
             return read_study(Section(document), path)
-        top = Section(document, keys=("format", "name", "drawing", "mechanisms", *_TABLES, *_TABLES_OF_SERVICE))
+        top = Section(
+            document, keys=("format", "name", "drawing", "mechanisms", "layout", *_TABLES, *_TABLES_OF_SERVICE)
+        )
         attachments = Attachments(path)
         attachments.findings += [warning("code-page", doubt) for doubt in doubts]
         spec = _read_spec(top, path, attachments)
@@ -73,6 +77,10 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
             spec = replace(spec, gives=stages[-1].mechanism.gives)
         if stages:
             require_adjusters(spec, [tuple(stage.mechanism for stage in stages)])
+        if spec.layout and stages:
+            require_plane([tuple(stage.mechanism for stage in stages)])
+        elif spec.layout and any("*" in pattern for pattern in spec.search.chains):
+            attachments.notes.append("layout: only plane chains can be laid out, so no others are searched")
         spec = replace(spec, given=read_given(top, spec, stages, attachments))
         attachments.findings += doubts_of(top, spec, stages)
     spec = replace(spec, source=attachments.source(path, top.entries))
@@ -126,6 +134,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         inches=extent.unit.name in _INCH_UNITS or travel_unit.name in _INCH_UNITS,
         stated_envelope=envelope,
         gear=1.0,
+        layout=read_layout(top, takes, gives),
         free_zero=free_zero,
         standard=standard,
         limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range", "stroke")), extent),

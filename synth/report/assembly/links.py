@@ -11,7 +11,7 @@ from synth.formula.expression import Array
 from synth.model.datums import direction_of, points_of
 from synth.model.design import Stage
 from synth.model.kinematics.geometry import Geometry, Link
-from synth.model.stock import Stock
+from synth.model.stock import JOINT_IN_BALLS, Stock
 from synth.report.assembly.contacts import Face, face
 from synth.report.assembly.piece import Contact, Piece, Port, slide_way
 from synth.report.assembly.solids import Body, Role, Shape, bar, fixed
@@ -102,7 +102,10 @@ class _Builder:
     def _link(self, link: Link, body: Body, contact: Contact | None, level: Array, other_level: Array) -> Port:
         stock, joint = self.stock, self.points[link.joint]
         outline = np.array([self.points[name][0] for name in link.points]) + level
-        arm, tip = square_to(body.axis, joint[0] - body.root), (1.6 if self.geometry.coupler else 0.6) * stock.ball
+        arm, tip = (
+            square_to(body.axis, joint[0] - body.root),
+            (JOINT_IN_BALLS if self.geometry.coupler else 0.6) * stock.ball,
+        )
         if link.wheel:
             radius = float(np.linalg.norm(joint[0] - body.root))
             half = stock.plate / 2 * body.axis

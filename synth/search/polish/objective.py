@@ -10,7 +10,7 @@ from synth.accuracy.survey import notches
 from synth.candidates.family import Batch, Family, Motion
 from synth.formula.expression import Array
 from synth.model.curves.characteristic import NEAR_ZERO
-from synth.model.spec import DEAD_POINT, Spec
+from synth.model.spec import Spec
 
 _ENVELOPE_WEIGHT = 3.0
 _NEAR_LIMIT = 0.3
@@ -189,7 +189,7 @@ class Objective:
         shares, weight, gear = self.shares(motion, targets, points)
         where = self._steepest(motion.angles)
         angles = motion.angles[np.arange(len(where))[:, None, None], where, np.arange(where.shape[2])]
-        limit = min(spec.limits.pressure_angle, DEAD_POINT - 0.01)
+        limit = spec.limits.searched_pressure_angle
         count, tightness = len(batch.owner), _ENVELOPE_WEIGHT if self.widening else 1.0
         goal = [np.exp(-points[-1:])] if self.widening else []
         values = np.concatenate([*goal, tightness * shares, self.penalty * angles.reshape(-1, count)])

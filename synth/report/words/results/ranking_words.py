@@ -11,7 +11,13 @@ from synth.report.words.own_units import error_unit
 from synth.report.words.results.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
 from synth.workshop.advice.ignored import ignored_keys
 
-_NO_DESIGN = {"search-failed": "the search failed", "no-motion": "does not move", "stroke": "too short a stroke"}
+_NO_DESIGN = {
+    "search-failed": "the search failed",
+    "no-motion": "does not move",
+    "stroke": "too short a stroke",
+    "case": "too large for the case",
+    "input-place": "does not reach the input",
+}
 
 
 def note(result: Result) -> str:
