@@ -9,6 +9,7 @@ import numpy as np
 from synth.files.section import Section
 from synth.formula.expression import Array, Node, Program, variable
 from synth.formula.parsing import parse
+from synth.model.built.sources import SET_BACK, has_flat
 from synth.model.design import Stage
 from synth.model.findings import Figure, Finding, Wording, not_shown, warning
 from synth.model.spec import Spec
@@ -24,7 +25,15 @@ def doubts_of(top: Section, spec: Spec, stages: tuple[Stage, ...]) -> list[Findi
         *_lost_gains(spec),
         *_off_step(spec, stages),
         *_trimmed_play(spec, stages),
+        *_no_flat(spec, stages),
     ]
+
+
+def _no_flat(spec: Spec, stages: tuple[Stage, ...]) -> list[Finding]:
+    if not stages or SET_BACK not in spec.production.bands or any(has_flat(stage.mechanism) for stage in stages):
+        return []
+    key = "production.set_back"
+    return [warning("no-effect", f"{key}: has no effect, since no stage has a ball on a flat", key=key)]
 
 
 def _unit_of_x(top: Section, spec: Spec) -> list[Finding]:

@@ -9,6 +9,7 @@ from synth.errors import InputError
 from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.section import Section
+from synth.files.tables.table import Table
 from synth.files.values.units import ANGLE, LENGTH, Unit, read_unit
 from synth.formula.expression import constant, variable
 from synth.formula.intervals import narrow_features
@@ -21,6 +22,7 @@ from synth.model.kinematics.mechanism import Quantity
 from synth.model.spec import Sense
 
 _SAME_TOTAL = 1e-4
+_NEAR_AN_END = 0.1
 
 
 def _from_formula(
@@ -39,8 +41,8 @@ def _from_formula(
 
 def _from_table(
     section: Section, total_key: str, kinds: tuple[str, ...], extent: Range, zero: float, attachments: Attachments
-) -> tuple[Unit, Characteristic]:
-    """Return the unit and the characteristic of a tabulated motion, stretched to the total if one is given."""
+) -> tuple[Unit, Characteristic, Table]:
+    """Return the unit, the characteristic and the table of a tabulated motion, stretched to any total given."""
     total = section.positive(total_key, *kinds) if total_key in section else None
     # Of a scale's columns, an angle's is taken before a length's, unless the swing is a length.
     sought = kinds if total_key == "travel" else (total.unit.kind if total else ANGLE,)
@@ -65,16 +67,46 @@ def _from_table(
             attachments.findings.append(warning("stretched-travel", stretched, key=section.name("table")))
         else:
             attachments.notes.append(stretched)
-    return total.unit if total else table.unit, made
+    return total.unit if total else table.unit, made, table
+
+
+def _count_loop(section: Section, table: Table, extent: Range, attachments: Attachments) -> None:
+    """Write the loop between a table's rising and falling runs into the section, where a saved design keeps it."""
+    share = (table.x - extent.low) / extent.span
+    inside = np.abs(share - 0.5) <= 0.5 + 1e-9
+    if table.gaps is None or not table.gaps[inside].any():
+        return
+    travel = np.ptp(np.interp([extent.low, extent.high], table.x, table.y))
+    share, gaps = share[inside], 100 * table.gaps[inside] / travel
+    # The model's loop closes at the ends, so a last digit there would otherwise ask for a loop of any width.
+    clipped = np.clip(share, _NEAR_AN_END, 1 - _NEAR_AN_END)
+    at_an_end = np.abs(share - 0.5) > 0.5 - 1e-9
+    width = float(np.max(np.where(at_an_end, gaps, gaps / (4 * clipped * (1 - clipped)))))
+    key = section.name("hysteresis")
+    if "hysteresis" in section:
+        attachments.notes.append(f"{key} is taken as stated; the table's runs would give {width:.4g} %")
+        return
+    section.entries["hysteresis"] = f"{width:.4g} %"
+    attachments.notes.append(f"{key} is taken as {width:.4g} %, from the table's rising and falling runs")
+    beyond = gaps - 4 * share * (1 - share) * width
+    if beyond.max() > 1e-6 * width:
+        row = table.rows[inside][beyond.argmax()]
+        cause = f"the loop closes at the range's ends, so it leaves out {beyond.max():.3g} % of the travel in row {row}"
+        attachments.warn("open-loop", key, cause)
 
 
 def read_travel(
-    section: Section, extent: Range, zero: float, nominal: Mapping[str, float], attachments: Attachments
+    section: Section, extent: Range, zero: float, nominal: Mapping[str, float], attachments: Attachments, judged: bool
 ) -> tuple[Unit, Characteristic]:
-    """Return the unit of length or angle in which the travel is written, and the motion in mm or radians."""
+    """Return the unit of length or angle in which the travel is written, and the motion in mm or radians.
+
+    If readings are `judged`, a table's rising and falling columns give the section its `hysteresis`.
+    """
     section.at_most_one("characteristic", "table")
     if "table" in section:
-        unit, travel = _from_table(section, "travel", (LENGTH, ANGLE), extent, zero, attachments)
+        unit, travel, table = _from_table(section, "travel", (LENGTH, ANGLE), extent, zero, attachments)
+        if judged:
+            _count_loop(section, table, extent, attachments)
     elif "travel" in section:
         total = section.positive("travel", LENGTH, ANGLE)
         unit, travel = total.unit, _from_formula(section, "characteristic", total.value, extent, zero, nominal)
@@ -98,7 +130,7 @@ def read_scale(
     if "unit" in section:
         kind, scale = _outright(section, extent, zero)
     elif "table" in section:
-        unit, scale = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
+        unit, scale, _ = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
         kind = unit.kind
     else:
         if "function" in section and "swing" not in section:

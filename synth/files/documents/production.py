@@ -1,5 +1,6 @@
 """The [production] table."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -11,7 +12,7 @@ from synth.files.documents.envelope.envelopes import Range
 from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
 from synth.files.values.numbers import with_plain_signs
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, read_measure, read_unit
+from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Measure, read_measure, read_unit
 from synth.model.design import FrozenDict
 from synth.model.kinematics.mechanism import Mechanism, numbered
 from synth.model.spec import USUAL_DIAL, Spec
@@ -22,6 +23,8 @@ _OF_MECHANISM = (
     *("tolerance", "start_tolerance", "travel_tolerance", "distribution", "clearance", "pin", "eccentricity"),
     *("setting", "centring", "set_back", "trim", "adjust", "adjust_at", "confidence"),
 )
+_WIDEST_SETTING = 0.25
+"""A band wider than this share of the span, or of the dial's radius, is a slip of the unit."""
 _MOST_ADJUSTERS = 6
 _STAGE_NUMBER = re.compile(r"\d{1,2}$")
 _TWO_SIDED = re.compile(r"±|\+.*[-/]|-.*[+/]|/ ?[-+]")
@@ -69,7 +72,11 @@ def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachm
     if bands.get("centring") and not spec.dial:
         attachments.notes.append(f"production.centring: the dial is taken as {USUAL_DIAL:g} mm across; see scale.dial")
         spec = replace(spec, dial=USUAL_DIAL)
+    if 2 * bands.get("centring", 0.0) > _WIDEST_SETTING * (spec.dial or 0.0):
+        raise section.error("centring", f"is too large for a dial {spec.dial:g} mm across; is its unit right?")
     if "setting" in section:
+        if spec.stated_scale is None:
+            raise section.error("setting", 'needs the scale on which readings are set; add, say, swing = "270 deg"')
         bands["setting"] = _setting(section, spec, extent)
     stated = {key: half for key, half in bands.items() if half}
     return replace(spec, production=replace(spec.production, bands=FrozenDict(spec.production.bands, **stated)))
@@ -78,12 +85,29 @@ def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachm
 def _setting(section: Section, spec: Spec, extent: Range) -> float:
     """Return the band within which a reading is set, as a motion of the pointer."""
     band = section.positive("setting", or_zero=True)
-    if band.unit.kind == PERCENT and band.unit.basis != "reading" and extent.unit.kind != PERCENT:
-        return band.value * spec.scale.swing
-    if band.unit.kind == (ANGLE if spec.gives == "angle" else LENGTH) and band.unit.kind != extent.unit.kind:
-        return band.value
     with section.blame("setting"):
-        return band.number and band.difference_in(extent.unit) / spec.span * spec.scale.swing
+        if band.unit.kind == (ANGLE if spec.gives == "angle" else LENGTH) and band.unit.kind != extent.unit.kind:
+            share = band.value / spec.scale.swing
+        else:
+            share = share_of_span(band, extent)
+        if share > _WIDEST_SETTING:
+            raise InputError(f"{band} is {100 * share:.3g} % of the span; is its unit right?")
+    return share * spec.scale.swing
+
+
+def share_of_span(size: Measure, extent: Range) -> float:
+    """Return a percentage, or a difference in the range's unit, as a share of the span."""
+    basis = size.unit.basis
+    if size.unit.kind != PERCENT or basis == "range":
+        if size.number and size.unit.kind != extent.unit.kind:
+            fault = "the wrong" if size.unit.name else "no"
+            raise InputError(f"'{size}' has {fault} unit; give it in % of the span or in the range's unit")
+        return size.number and size.difference_in(extent.unit) / extent.span
+    if basis == "reading" or (basis == "full scale" and extent.span != extent.largest):
+        raise InputError(f"is a share of the {basis}, which is not the span; write % of span, or use the range's unit")
+    if not basis and extent.unit.kind == PERCENT and not math.isclose(extent.span * extent.unit.size, 1):
+        raise InputError(f"'{size}' may be a share of the span or in the range's unit; write % of span or %abs")
+    return size.value
 
 
 def with_adjusters(

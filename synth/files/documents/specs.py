@@ -102,7 +102,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     zero, free_zero = _zero(scale, extent)
     mechanisms = _mechanisms(top, attachments)
     element = read_shape(top, extent, mechanisms.values(), attachments)
-    travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments)
+    travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments, bool(scale))
     takes: Quantity = "length" if travel_unit.kind == LENGTH else "angle"
     gives, prescribed, outright = read_scale(scale, extent, zero, attachments)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
@@ -145,7 +145,8 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         source=attachments.source(path, top.entries),
     )
     spec = with_dial(with_gears(spec, scale, making, attachments), scale)
-    return replace(with_bands(spec, making, extent, attachments), service=read_service(top, spec, extent))
+    service = read_service(top, spec, extent, attachments)
+    return replace(with_bands(spec, making, extent, attachments), service=service)
 
 
 def _range(section: Section, attachments: Attachments) -> Range:

@@ -12,6 +12,7 @@ from synth.files.tables.header import headings, is_number
 from synth.files.tables.layout import Column, Layout, described, listed, toml_line
 from synth.files.tables.limits import as_errors, band_ends, other_side, question_width, with_basis
 from synth.files.tables.spreadsheet import UNCALCULATED, Row
+from synth.files.tables.vocabulary import ROLES
 from synth.files.values.numbers import Mark, evident_mark, is_ambiguous, read_number, split
 from synth.files.values.units import Measure, Unit, read_unit
 from synth.formula.expression import Array
@@ -32,6 +33,8 @@ class Table:
     """This holds each entry's row number in the file."""
     lower: Array | None = None
     """This is the lower limit of an uneven envelope, whose upper limit is y."""
+    gaps: Array | None = None
+    """The rising and the falling runs, whose mean is y, differ by this much."""
 
     def error(self, index: int, cause: str) -> InputError:
         return InputError(f"row {self.rows[index]}: {cause}")
@@ -76,8 +79,11 @@ def read_table(layout: Layout, wanted: Wanted, stated: list[str | int]) -> Table
         _question_limit(layout, xs[0], ys[0], bool(stated))
         y_unit, ends = with_basis(layout, xs[0], ys[0], y_unit), band_ends(layout, xs[0], ys[0])
     mark = decimal_mark(layout.body, [column.index for column in (*(ends or xs), *ys)], layout.sheet.delimiter)
-    x = _positions(layout, xs, given_x, wanted.x_unit, mark)
-    y, numbers = _mean(layout, ys, y_unit, mark), np.array([row.number for row in layout.body])
+    counted = wanted.role is ROLES["input"]
+    x, x_gaps = _mean(layout, xs, given_x, mark, positions=True, counted=counted)
+    x, x_gaps = _converted(x, given_x, wanted.x_unit), x_gaps * given_x.size / wanted.x_unit.size
+    y, gaps = _mean(layout, ys, y_unit, mark, counted=counted)
+    numbers = np.array([row.number for row in layout.body])
     x_read = f"{ends[0]} to {described(ends[1:], ends[1].unit or given_x)}" if ends else described(xs, given_x)
     layout.read = f"x from {x_read}, {wanted.role.name} from {described(ys, y_unit)}"
     if not y_unit.name:
@@ -87,7 +93,9 @@ def read_table(layout: Layout, wanted: Wanted, stated: list[str | int]) -> Table
         first, last = (_positions(layout, [end], end.unit or given_x, wanted.x_unit, mark) for end in ends)
         return _banded(first, last, y, y_unit, numbers)
     order = _rising(x)
-    return Table(x[order], y[order], y_unit, numbers[order])
+    # Runs that differ in x are a loop too, which the table's mean slope turns into the unit of y.
+    gaps = gaps + x_gaps * np.ptp(y) / (np.ptp(x) or 1.0)
+    return Table(x[order], y[order], y_unit, numbers[order], gaps=gaps[order])
 
 
 def _rising(x: Array) -> Array:
@@ -133,7 +141,10 @@ def _question_limit(layout: Layout, x: Column, limit: Column, named: bool) -> No
 
 
 def _positions(layout: Layout, columns: list[Column], given: Unit, unit: Unit, mark: Mark | None) -> Array:
-    x = _mean(layout, columns, given, mark, positions=True)
+    return _converted(_mean(layout, columns, given, mark, positions=True)[0], given, unit)
+
+
+def _converted(x: Array, given: Unit, unit: Unit) -> Array:
     return x if given == unit else np.array([Measure(value, given).position_in(unit) for value in x])
 
 
@@ -150,11 +161,16 @@ def _banded(first: Array, last: Array, y: Array, unit: Unit, rows: Array) -> Tab
     return Table(np.r_[low[0], np.repeat(joints, 2), high[-1]], np.repeat(y, 2), unit, np.repeat(rows, 2))
 
 
-def _mean(layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, positions: bool = False) -> Array:
-    """Return the mean of rising and falling readings. In the first or last row, one reading may serve for both."""
+def _mean(
+    layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, positions: bool = False, counted: bool = False
+) -> tuple[Array, Array]:
+    """Return the mean of rising and falling readings, and their gaps, with a warning unless those will be `counted`.
+
+    In the first or last row, one reading may serve for both.
+    """
     body = layout.body
     if len(columns) == 1:
-        return read_column(body, columns[0].index, unit, mark, positions)
+        return read_column(body, columns[0].index, unit, mark, positions), np.zeros(len(body))
     convert = Measure.position_in if positions else Measure.difference_in
     runs = np.full((len(columns), len(body)), np.nan)
     for run, column in zip(runs, columns, strict=True):
@@ -164,13 +180,13 @@ def _mean(layout: Layout, columns: list[Column], unit: Unit, mark: Mark | None, 
         numbers = read_column([body[i] for i in kept], column.index, own, mark, positions)
         run[kept] = [convert(Measure(number, own), unit) for number in numbers]
     gaps = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
-    if gaps.any():
+    if gaps.any() and not counted:
         layout.warn(
             "mean-of-runs",
             f"{listed(columns)} differ by up to {Measure(float(f'{gaps.max():.4g}'), unit)}, in row "
             f"{body[gaps.argmax()].number}; their mean is used, so the verdict leaves out this hysteresis",
         )
-    return np.asarray(np.nanmean(runs, axis=0))
+    return np.asarray(np.nanmean(runs, axis=0)), gaps
 
 
 def require_same_width(header: list[Row], body: list[Row]) -> None:

@@ -70,13 +70,23 @@ def dimension_names(chain: Chain) -> dict[str, tuple[int, str]]:
 
 
 def require_adjusters(spec: Spec, chains: Sequence[Chain]) -> None:
-    """Refuse an adjuster that every chain lacks. A chain that lacks one which others have goes without it."""
+    """Refuse an adjuster, or a length's own expansion, that every chain lacks.
+
+    A chain that lacks one which others have goes without it.
+    """
     known = {name: None for chain in chains for name in dimension_names(chain)}
-    for name in spec.production.adjust:
+    heat = spec.service.temperature
+    named = {
+        "production.adjust": spec.production.adjust,
+        "temperature.expansion": heat.expansion,
+        "temperature.compensate": heat.compensate,
+    }
+    for key, name in ((key, name) for key, names in named.items() for name in names):
         if name not in known:
             whose = "the chain" if len(chains) == 1 else "any of the chains"
-            cause = f"{name} is no dimension of {whose}; choose from {', '.join(known)}"
-            raise InputError(cause, "production.adjust", spec.source.file)
+            raise InputError(
+                f"{name} is no dimension of {whose}; choose from {', '.join(known)}", key, spec.source.file
+            )
 
 
 def adjusters_of(spec: Spec, stages: Sequence[Stage]) -> tuple[Adjuster, ...]:
