@@ -70,9 +70,15 @@ class ServiceCurves(Survey):
         if not self.spec.envelope.spread:
             return shares
         # Only the spread counts, and a dial indicator is zeroed afresh at each temperature.
-        by_temperature = shares.reshape(-1, len(self.spec.directions) * len(self.x))
-        middles = (by_temperature.max(axis=1, keepdims=True) + by_temperature.min(axis=1, keepdims=True)) / 2
-        return (by_temperature - middles).reshape(shares.shape)
+        return shares - np.array([[self.middles[condition.kelvins]] for condition in self.conditions])
+
+    @cached_property
+    def middles(self) -> dict[float, float]:
+        """This is the share halfway between the greatest and the least, by the step from the reference temperature."""
+        ways = len(self.spec.directions)
+        by_temperature = self._shares(self.x, self.rows).reshape(-1, ways * len(self.x))
+        middles = (by_temperature.max(axis=1) + by_temperature.min(axis=1)) / 2
+        return dict(zip((condition.kelvins for condition in self.conditions[::ways]), middles.tolist(), strict=True))
 
     @cached_property
     def hysteresis(self) -> Array:

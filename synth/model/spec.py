@@ -204,10 +204,13 @@ class Spec:
 
     def half_width(self, x: Array, kelvins: Array | float = 0.0) -> Array:
         """Return the envelope's half-width, which may widen with the step from the reference temperature."""
-        if not (allowed := self.service.temperature.allowed):
-            return self.envelope(x)
+        return self.envelope(x) + self.widening * np.abs(kelvins) if self.widening else self.envelope(x)
+
+    @cached_property
+    def widening(self) -> float:
+        """The envelope's half-width grows by this much for each kelvin from the reference temperature."""
         span = self.span if self.envelope.on == "input" else self.scale.swing
-        return self.envelope(x) + allowed * span * np.abs(kelvins) / (2 if self.envelope.spread else 1)
+        return self.service.temperature.allowed * span / (2 if self.envelope.spread else 1)
 
     def share(self, x: Array, error: Array, kelvins: Array | float = 0.0) -> Array:
         """Return the signed share of the envelope that an error uses at this step from the reference temperature."""

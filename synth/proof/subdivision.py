@@ -25,7 +25,7 @@ LEAST_BOUND = 1e-9
 """No smaller bound is tried: below this, the sampled utilisation is mostly rounding."""
 
 _ALLOWANCE = 1.002  # the bound is tried this far above the sampled utilisation, to leave the enclosures room
-_REFUTING_SAMPLES, _MOST_RAISES, _NARROWEST_CELL = 20, 5000, 1e-18
+_REFUTING_SAMPLES, MOST_RAISES, NARROWEST_CELL = 20, 5000, 1e-18
 _BITS = 128
 _CONTEXT_IN_USE = threading.RLock()  # python-flint has one precision for all threads, so proofs take turns
 
@@ -45,7 +45,7 @@ class Outcome:
 
 
 @contextmanager
-def _precision() -> Iterator[None]:
+def precision() -> Iterator[None]:
     with _CONTEXT_IN_USE:
         saved = ctx.prec, ctx.cap
         ctx.prec, ctx.cap = _BITS, TERMS
@@ -60,7 +60,7 @@ def subdivide(sampled: Assessment, most_cells: int = MOST_CELLS) -> Outcome:
 
     The sampled check supplies only a first guess, the sense and the pointer's offset.
     """
-    with _precision():
+    with precision():
         return _Prover(sampled).run(most_cells)
 
 
@@ -74,7 +74,7 @@ class _Prover:
         for stage in sampled.design.stages:
             values = {name: series(value) for name, value in stage.values.items()}
             self.stages.append((values, Program([stage.mechanism.motion]), Program(stage.mechanism.pressure_angles)))
-        self.level = _level_above(sampled.utilisation or 0)
+        self.level = level_above(sampled.utilisation or 0)
         self.watch_angles = bool(np.nanmax(sampled.rows[1:], initial=0) <= self.spec.limits.greatest_pressure_angle)
         self.refuted_at: float | None = None
 
@@ -92,7 +92,7 @@ class _Prover:
             if self._holds(low, high, band):
                 continue
             middle = (low + high) / 2
-            if cells >= most_cells or not low < middle < high or high - low < _NARROWEST_CELL * spec.span:
+            if cells >= most_cells or not low < middle < high or high - low < NARROWEST_CELL * spec.span:
                 return Outcome(None, False, self.refuted_at, middle, cells)
             self._raise_level_at(middle, band)
             waiting += [(middle, high, band), (low, middle, band)]
@@ -114,7 +114,7 @@ class _Prover:
         at = series(x, 1)
         # At one point atan2 has its own value, whichever continuation the last cell followed.
         self.balls.crossing.clear()
-        for _ in range(_MOST_RAISES):
+        for _ in range(MOST_RAISES):
             excesses = self._excesses(at, band, self.level)
             if not any(excess[0] > 0 for excess in excesses):
                 return
@@ -122,7 +122,7 @@ class _Prover:
             if band is None or not any(excess[0] > 0 for excess in excesses[-2:]):
                 self.watch_angles = False
             else:
-                self.level = _level_above(self.level * (1 if self.level < 1 else _ALLOWANCE))
+                self.level = raised(self.level)
 
     def _excesses(self, x: Series, band: BallBand | None, level: float) -> list[Series]:
         """Return what must not be above zero: each pressure angle less its limit, then the pointer less each of its
@@ -173,7 +173,12 @@ class _Prover:
         return True
 
 
-def _level_above(utilisation: float) -> float:
+def raised(level: float) -> float:
+    """Return the next level to try, where the error has been seen over this one."""
+    return level_above(level * (1 if level < 1 else _ALLOWANCE))
+
+
+def level_above(utilisation: float) -> float:
     """Return a level a little above the utilisation, but not above 1 for a design that may pass."""
     level = max(utilisation * _ALLOWANCE, LEAST_BOUND)
     return min(level, 1.0) if utilisation < 1 else level

@@ -64,12 +64,25 @@ def in_service(
 
     `expansions` take the place of the design's own coefficients for the lengths that they name.
     """
-    spec, temperature, kelvins = design.spec, design.spec.service.temperature, variable(KELVINS)
-    effort, loss = _effort_and_loss(design, stages)
-    drive = stages[0][DRIVE]
-    lag = element_lag(spec, variable(TRAVEL) if TRAVEL in variables(drive) else spec.travel.total)
-    if spec.service.stiffness:
-        lag = lag + effort * loss / spec.service.stiffness
+    forces = _effort_and_loss(design, stages)
+    return InService(output_in_service(design, stages, input_lag(design, stages, forces), expansions), *forces)
+
+
+def input_lag(design: Design, stages: Sequence[Mapping[str, Node]], forces: tuple[Node, Node] | None = None) -> Node:
+    """Return how far the input trails a rising reading. `forces` are the effort and the loss, if those are at hand."""
+    spec, (effort, loss) = design.spec, forces or _effort_and_loss(design, stages)
+    lag = element_lag(spec, variable(TRAVEL) if TRAVEL in variables(stages[0][DRIVE]) else spec.travel.total)
+    return lag + effort * loss / spec.service.stiffness if spec.service.stiffness else lag
+
+
+def output_in_service(
+    design: Design,
+    stages: Sequence[Mapping[str, Node]],
+    lag: Node,
+    expansions: Mapping[str, Node | float] | None = None,
+) -> Node:
+    """Return the chain's motion in any condition, where its input trails by `lag`. The rest is as for `in_service`."""
+    temperature, kelvins, drive = design.spec.service.temperature, variable(KELVINS), stages[0][DRIVE]
     if temperature.varies:
         drive = drive * (1 + temperature.travel * kelvins) + temperature.zero * kelvins
     drive, coefficients = drive - variable(DIRECTION) * lag, design.expansions | dict(expansions or {})
@@ -82,7 +95,7 @@ def in_service(
         if temperature.varies and set(grown.values()) != unchanged:
             motion = expanded(motion, mechanism)
         drive = substitute(motion, {**values, **grown, DRIVE: drive})
-    return InService(drive, effort, loss)
+    return drive
 
 
 def element_lag(spec: Spec, travel: Node | float) -> Node:
