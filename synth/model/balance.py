@@ -30,15 +30,18 @@ class Joint:
     force: Vector
 
 
-def balance(design: Design, values: Sequence[Mapping[str, Node]]) -> tuple[list[Joint], Node]:
-    """Return every joint's force, and the driving torque or force. `values` has each stage's dimensions and drive."""
+def balance(design: Design, values: Sequence[Mapping[str, Node]], spring: Node = ZERO) -> tuple[list[Joint], Node]:
+    """Return every joint's force, and the driving torque or force.
+
+    `values` gives each stage's dimensions and drive. `spring` is a torque or thrust on the output, beside the load.
+    """
     load, count = design.spec.load, len(design.stages)
     for force in load.forces:
         if not 1 <= (count if force.stage is None else force.stage) <= count:
             raise InputError(f"must be from 1 to {count}, not {force.stage}", f"{force.key}.stage")
     _check_output_load(design)
     joints: list[Joint] = []
-    passed = as_node(load.torque or load.thrust)
+    passed = as_node(load.torque or load.thrust) + spring
     for number in range(count, 0, -1):
         forces = [force for force in load.forces if (force.stage or count) == number]
         own_joints, effort = _Stage(design.stages[number - 1].mechanism, number, forces).balance()
@@ -62,6 +65,8 @@ def _check_output_load(design: Design) -> None:
         raise InputError(f"'{last.name}' gives an angle, so its load is a torque; give load.torque", "load.thrust")
     if load.thrust and last.geometry and last.geometry.driven.light:
         raise InputError(f"'{last.name}' gives a spot of light, which bears no force; load a link", "load.thrust")
+    if design.spec.service.spring and last.geometry and last.geometry.driven.light:
+        raise InputError(f"'{last.name}' gives a spot of light, which bears no force", "spring")
 
 
 class _Stage:

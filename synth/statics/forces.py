@@ -95,9 +95,9 @@ def joint_forces(
     design: Design, method: Method, positions: int, samples: int, seed: int, allowed: float | None
 ) -> Forces:
     spec = design.spec
-    if not (spec.load.torque or spec.load.thrust or spec.load.forces):
+    if not (spec.load.torque or spec.load.thrust or spec.load.forces or spec.service.spring):
         example = 'thrust = "2 N"' if spec.gives == "length" else 'torque = "2 N*m"'
-        raise InputError(f"is missing; add a [load] table with, say, {example}", "load")
+        raise InputError(f"is missing; add a [load] table with, say, {example}, or a [spring]", "load")
     loaded = LoadedDesign(design)
     couples = [
         i for i, mechanism in enumerate(design.mechanisms, 1) if mechanism.geometry and mechanism.geometry.couple
@@ -119,6 +119,9 @@ def joint_forces(
         *sweep.findings(shown, allowed),
     ]
     findings += [warning("couple", f"stage {number} {_COUPLE}") for number in couples]
+    if spec.service.friction:
+        text = "these forces leave out friction, which adds to them as the reading rises"
+        findings.append(warning("frictionless", text, key="friction"))
     if method != "monte-carlo" and (rough := x[expansion.fails]).size:
         text = f"the Taylor expansion fails {x_span(spec, rough)}; use the method monte-carlo there"
         findings.append(warning("first-order-misleads", text))
