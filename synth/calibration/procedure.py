@@ -26,7 +26,7 @@ from synth.calibration.unit import Unit
 from synth.errors import InputError, blame, quoted
 from synth.formula.expression import Array
 from synth.model.design import Design, FrozenDict
-from synth.model.findings import reasons_among, warning
+from synth.model.findings import Finding, reasons_among, warning
 from synth.model.readings import Dial, Readings
 from synth.model.spec import Spec
 
@@ -76,7 +76,7 @@ def _calibrated(design: Design, unit: Unit, points: Points, rule: Rule) -> Calib
         *coverage,
     ]
     findings += [*(forecast_findings(forecast) if within_limits else ()), *fit_findings(forecast, within_limits)]
-    findings += [*design.source.findings, *readings.source.findings]
+    findings += [*design.source.findings, *readings.source.findings, *_temperature_findings(spec)]
     findings += [
         warning("past-limit", f"only a setting past {key} brings the unit in, and this is one", key=key)
         for key in advice.past_limits
@@ -112,6 +112,16 @@ def _calibrated(design: Design, unit: Unit, points: Points, rule: Rule) -> Calib
         guarded_utilisation=_largest(evidence.guarded_shares),
         guarded_utilisation_after=_largest(guarded_shares(spec, points, shares_after)),
     )
+
+
+def _temperature_findings(spec: Spec) -> list[Finding]:
+    """Say that a sheet is judged at the bench, if the spec asks for more than that."""
+    temperature = spec.service.temperature
+    text = (
+        f"the readings are judged as taken at {temperature.reference:.4g} °C, with no allowance for temperature; "
+        f"they do not test the unit from {temperature.low:.4g} to {temperature.high:.4g} °C"
+    )
+    return [warning("reference-temperature", text, key="temperature.range")] if temperature.varies else []
 
 
 def _largest(values: Array | None) -> float | None:

@@ -12,7 +12,7 @@ from itertools import pairwise
 from synth.formula.expression import ZERO, Node, call, substitute, variable
 from synth.model.built.adjusters import Adjuster
 from synth.model.built.built_unit import Built
-from synth.model.built.sources import pointer_error
+from synth.model.built.sources import SET_BACK, motion_with, pointer_error
 from synth.model.design import Design
 from synth.model.kinematics.mechanism import DRIVE, Mechanism
 
@@ -48,7 +48,8 @@ def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tup
         turn = substitute(mechanism.angle, after) - substitute(mechanism.angle, before)
         if mechanism.gives == "angle":
             turn = call("wrap", turn)
-        drive, rest = (substitute(mechanism.motion, after | {DRIVE: motion}) + turn for motion in (drive, rest))
+        law = motion_with(mechanism, SET_BACK in as_found)
+        drive, rest = (substitute(law, after | {DRIVE: motion}) + turn for motion in (drive, rest))
     pointer = pointer_error(design.spec)
     return pointer.of(drive) - pointer.of(rest), stages
 
