@@ -18,6 +18,7 @@ from synth.scatter.pointer import DesignResponse, response_of
 from synth.scatter.response import Response
 
 _WIDEST_ANGLE = math.radians(5)
+_HALF_TURN = math.pi  # either way: a study's angle that is free within this is free altogether
 _WIDEST_SHARE = 0.05  # of a design's length
 _TIGHTEST_FACTOR, _WIDEST_FACTOR = 1e-6, 1e4  # on a given tolerance that has no bound of its own
 
@@ -99,6 +100,8 @@ def _greatest(variable: Variable, subject: Study | Design) -> float:
         return variable.terms.greatest
     if isinstance(subject, Study):
         usual = _WIDEST_FACTOR * variable.law.tolerance
+        if variable.unit == "deg":
+            usual = min(usual, max(_HALF_TURN, variable.law.tolerance))
     elif variable.unit == "deg":
         usual = _WIDEST_ANGLE
     else:
