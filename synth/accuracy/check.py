@@ -16,15 +16,13 @@ from synth.accuracy.pointer import best_offset
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import NominalCheck
 from synth.accuracy.stroke import stroke_findings
-from synth.accuracy.survey import Survey, highest_peaks, survey_grid
+from synth.accuracy.survey import Survey, highest_peaks
 from synth.accuracy.usable_range import usable_reach
 from synth.formula.expression import Array
-from synth.model.curves.envelope import Envelope
 from synth.model.design import Design
 from synth.model.findings import Finding, failure, not_shown
 
 _DIVERGED = 1e20  # a greater utilisation is taken as infinite
-_SURELY_INSIDE = 0.95  # a simulated utilisation is known to a few percent
 
 
 def check(design: Design) -> Result:
@@ -143,32 +141,6 @@ def _against_scale(design: Design, x: Array, deviation: Array) -> list[Finding]:
     if scale.direction < 0:
         return reversals(Design(replace(design.spec, stated_scale=-scale), design.stages), x, -deviation)
     return reversals(design, x, deviation) if scale.direction else []
-
-
-def with_best_class(result: Result) -> Result:
-    """Add the finest class of the spec's standard that the design meets, as built if its units were simulated."""
-    design = result.design
-    if design is None or design.spec.standard is None:
-        return result
-    for envelope in design.spec.standard.classes:
-        if _is_met_as_built(result, envelope):
-            nominal = assess(Design(replace(design.spec, stated_envelope=envelope), design.stages))
-            if nominal.passes:
-                return replace(result, best_class=envelope.label)
-    return replace(result, best_class=None)
-
-
-def _is_met_as_built(result: Result, envelope: Envelope) -> bool:
-    """Say whether the simulation of the spec's own class shows that built units keep within this envelope too."""
-    if result.design is None or result.pf is None:
-        return True
-    spec = result.design.spec
-    x = survey_grid(spec)
-    limited = np.isfinite(envelope(x)) & (envelope(x) > 0)
-    tighter = float((spec.envelope(x) / np.where(limited, envelope(x), np.nan))[limited].max(initial=0))
-    if tighter <= 1 + 1e-9 and result.passes:
-        return True
-    return (result.built_utilisation or math.inf) * tighter <= _SURELY_INSIDE
 
 
 def _refine(survey: Survey) -> float:

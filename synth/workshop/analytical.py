@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from synth.accuracy.check import with_best_class
+from synth.accuracy.classes import with_best_class
 from synth.accuracy.result import Result, placed
 from synth.candidates.space import require_given_names
 from synth.model.kinematics.mechanism import Chain

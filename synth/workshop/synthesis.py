@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from synth.accuracy.check import with_best_class
+from synth.accuracy.classes import with_best_class
 from synth.accuracy.result import Result, placed
 from synth.errors import InputError
 from synth.model.kinematics.mechanism import Chain

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from synth.accuracy.check import check, with_best_class
+from synth.accuracy.check import check
+from synth.accuracy.classes import with_best_class
 from synth.accuracy.result import Result, placed, with_remarks
 from synth.model.design import Design
 from synth.model.spec import Spec
