@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from synth.errors import InputError, blame, quoted
+from synth.files.edits.service import with_open_compensation
 from synth.files.section import choose
 from synth.model.chains import listed_patterns
 from synth.model.design import Design
@@ -42,8 +43,13 @@ def _without_stages(spec: Spec) -> Spec:
 
 
 def as_design(subject: object) -> Design:
+    """Return the design, with an expansion chosen for each length that compensates and has none stated."""
     if isinstance(subject, Design):
-        return subject
+        if not subject.spec.service.temperature.compensate:
+            return subject
+        from synth.workshop.compensation import compensated  # it loads scipy
+
+        return compensated(subject)
     cause = "is missing, so this is a spec and no design; 'synth rank' or 'synth design' writes one"
     raise InputError(cause, "stage", as_spec(subject).source.file)
 
@@ -83,7 +89,7 @@ def as_asked(chains: str | Sequence[str] | None) -> str | None:
 
 def seeded(subject: Subject, seed: int | None) -> Spec:
     """Return the spec to search, with this seed. A doubt about the file is asked now, since no design could pass."""
-    spec = as_spec(subject)
+    spec = with_open_compensation(as_spec(subject))
     for doubt in reasons_among(spec.source.findings):
         raise InputError(doubt.text(spec.units), file=spec.source.file)
     return spec if seed is None else replace(spec, search=replace(spec.search, seed=whole("seed", seed)))

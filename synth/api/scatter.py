@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from synth.accuracy.service import service_check
 from synth.allocation import best_means
 from synth.allocation.allocate import Allocation, cheapest_tolerances, without_answer
 from synth.api.arguments import Subject, as_design, as_design_or_study, as_study, option, whole
@@ -19,8 +20,12 @@ def _seed(subject: Study | Design, seed: int | None) -> int:
     return own_seed(subject) if seed is None else whole("seed", seed)
 
 
-def _overload(subject: Study | Design) -> tuple[Finding, ...]:
-    return overload_findings(subject) if isinstance(subject, Design) else ()
+def _other_reasons(subject: Study | Design) -> tuple[Finding, ...]:
+    """Return the reasons to fail that no share of units shows: those of the nominal design in service, and overload."""
+    if isinstance(subject, Study):
+        return ()
+    in_service = service_check(subject).findings if subject.spec.service.stated else ()
+    return (*in_service, *overload_findings(subject))
 
 
 def tolerance(
@@ -58,7 +63,7 @@ def tolerance(
     checked = as_design_or_study(subject)
     count = None if samples is None else whole("samples", samples, 100, MAX_SAMPLES)
     scatter = analyse(checked, option("method", method, METHODS) if method else None, count, _seed(checked, seed))
-    return replace(scatter, findings=(*scatter.findings, *_overload(checked)))
+    return replace(scatter, findings=(*scatter.findings, *_other_reasons(checked)))
 
 
 def allocate(subject: Subject, *, grades: bool = False, seed: int | None = None) -> Allocation:
@@ -88,8 +93,8 @@ def allocate(subject: Subject, *, grades: bool = False, seed: int | None = None)
     """
     checked = as_design_or_study(subject)
     allocation = cheapest_tolerances(checked, grades, _seed(checked, seed))
-    if allocation.passes and (overload := _overload(allocation.subject)):
-        return without_answer(replace(allocation, findings=(*allocation.findings, *overload)))
+    if allocation.passes and (reasons := _other_reasons(allocation.subject)):
+        return without_answer(replace(allocation, findings=(*allocation.findings, *reasons)))
     return allocation
 
 
@@ -133,7 +138,7 @@ def forces(
     Parameters
     ----------
     design : Design
-        A design whose file states a load.
+        A design whose file states a load, a spring, or both.
     method : {"taylor", "monte-carlo", "both"}
         How the scatter is found: by Taylor expansion, by simulation, or by both side by side.
     positions : int

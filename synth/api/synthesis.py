@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from synth.accuracy.result import Result
 from synth.api.arguments import Subject, as_asked, option, seeded
 from synth.api.ranking import Ranking
-from synth.model.built.adjusters import require_adjusters
+from synth.model.built.adjusters import require_names
 from synth.model.chains import chain_of, chains_of
 from synth.report.front import Front
 from synth.search.effort import EFFORTS
@@ -66,7 +66,7 @@ def rank(
     spec, level = seeded(spec, seed), option("effort", effort, EFFORTS)
     chosen, told = option("method", method, METHODS), progress or (lambda _: None)
     listed = chains_of(spec, chains)
-    require_adjusters(spec, listed)
+    require_names(spec, listed)
     if chosen == "search":
         rows = ranked_rows(spec, listed, level, jobs, scheduler, told)
     else:
@@ -117,7 +117,7 @@ def design(
     spec, chosen = seeded(spec, seed), option("method", method, METHODS)
     level = option("effort", effort, EFFORTS)
     named = chain_of(spec, chain)
-    require_adjusters(spec, [named])
+    require_names(spec, [named])
     return with_estimates(designed(spec, named, None if chosen == "search" else chosen, points, level))
 
 
@@ -134,7 +134,9 @@ def problem(spec: Subject, chain: str) -> "ChainProblem":
     Returns
     -------
     pymoo.core.problem.Problem
-        Its objective F is the nominal utilisation, and each constraint G is at most zero within the limits.
+        Its objective F is the theoretical utilisation: of exact dimensions, at the reference temperature, and
+        with no hysteresis. Tolerances, service and `limits.step` are not in it, so give its optimum to `check`.
+        Each constraint G is at most zero within the limits.
         Its method ``design(x)`` turns a point into a `Design`.
 
     Examples
@@ -147,7 +149,7 @@ def problem(spec: Subject, chain: str) -> "ChainProblem":
 
     checked = seeded(spec, None)
     named = chain_of(checked, chain)
-    require_adjusters(checked, [named])
+    require_names(checked, [named])
     return ChainProblem(checked, named)
 
 
@@ -167,7 +169,7 @@ def tradeoff(
         What `load` or `example` returned. A design's stages are set aside.
     against : {"size", "pressure-angle", "range", "cost"}
         What to trade the error for: the longest arm, the largest pressure angle, the usable range, or the
-        cost of the tolerances.
+        cost of the tolerances. The usable range is a theoretical figure, and is refused for a spec in service.
     chains : str or sequence of str, optional
         Names such as ``"sine+3"``, or patterns such as ``"*+*"``, in place of the spec's.
     seed : int, optional
@@ -186,11 +188,12 @@ def tradeoff(
     >>> front.against, front.points[0].result.chain
     ('size', 'sine')
     """
-    from synth.pareto.front import CRITERIA, pareto_front
+    from synth.pareto.front import CRITERIA, pareto_front, require_criterion
 
     criterion, told = option("against", against, CRITERIA), progress or (lambda _: None)
     spec = seeded(spec, seed)
+    require_criterion(spec, criterion)
     listed = chains_of(spec, chains)
-    require_adjusters(spec, listed)
+    require_names(spec, listed)
     rows = ranked_rows(spec, listed, "normal", 1, None, lambda share: told(share / 2))
     return Front(spec, criterion, pareto_front(spec, rows, criterion), as_asked(chains))

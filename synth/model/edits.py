@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 Kind: TypeAlias = Literal[
     "gear", "longer arms", "shorter arms", "both arms", "pressure angle", "chains",
     "adjuster", "tolerance", "step", "swing", "range", "accuracy",
+    "materials", "compensation", "temperature range", "spring", "pins", "setting",
 ]  # fmt: skip
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from synth.accuracy.check import check
 from synth.accuracy.result import Result, placed
+from synth.errors import InputError
 from synth.model.spec import Spec
 from synth.pareto.criteria import Cost, Criterion, PressureAngle, Size, UsableRange
 from synth.pareto.nsga import Candidate, nsga_front
@@ -41,6 +42,16 @@ class Point:
 
 
 _Judged = TypeVar("_Judged", Point, Candidate)
+
+
+def require_criterion(spec: Spec, against: str) -> None:
+    """Refuse a criterion that would pass over the instrument in service."""
+    if against == "range" and spec.service.stated:
+        cause = (
+            "the usable range is a theoretical figure, which knows nothing of [temperature], [spring] or "
+            "input.hysteresis; take those out, or trade against size, pressure-angle or cost"
+        )
+        raise InputError(cause, "against", spec.source.file)
 
 
 def pareto_front(spec: Spec, ranking: Sequence[Result], against: str) -> tuple[Point, ...]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.accuracy.check import Assessment
+from synth.accuracy.check import Assessment, assess
 from synth.formula.expression import Array, Program, variable
 from synth.formula.jets import differentiate
 from synth.model.built.in_service import in_service, nominal_stages
@@ -32,6 +32,9 @@ def compensated(design: Design, nominal: Assessment | None = None) -> Design:
         if label not in temperature.expansion and name not in stage.expansions
     }
     if not open_lengths or not temperature.varies:
+        return design
+    nominal = nominal or assess(design)
+    if not nominal.assembles:
         return design
     response = DesignResponse(design, detail="sketch", nominal=nominal)
     with np.errstate(all="ignore"):

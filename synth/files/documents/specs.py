@@ -29,7 +29,7 @@ from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import with_plain_signs
 from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, read_measure, read_unit
-from synth.model.built.adjusters import require_adjusters
+from synth.model.built.adjusters import require_names
 from synth.model.chains import default_patterns, expand, length_patterns
 from synth.model.curves.characteristic import Characteristic
 from synth.model.curves.envelope import Envelope, Standard
@@ -76,7 +76,7 @@ def read_subject(document: dict[str, Any], path: Path, doubts: list[str]) -> Spe
         if stages and spec.stated_scale is None:
             spec = replace(spec, gives=stages[-1].mechanism.gives)
         if stages:
-            require_adjusters(spec, [tuple(stage.mechanism for stage in stages)])
+            require_names(spec, [tuple(stage.mechanism for stage in stages)])
         if spec.layout and stages:
             require_plane([tuple(stage.mechanism for stage in stages)])
         elif spec.layout and any("*" in pattern for pattern in spec.search.chains):

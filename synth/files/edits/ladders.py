@@ -8,6 +8,7 @@ from synth.errors import InputError
 from synth.files.edits.concessions import concession_ladders
 from synth.files.edits.figures import COARSE, FINE, round_figures, spelled, spelled_figures
 from synth.files.edits.making import making_ladders
+from synth.files.edits.service import service_ladders
 from synth.files.section import Section
 from synth.files.values.units import LENGTH, read_unit
 from synth.model.chains import chains_of, default_patterns, length_patterns
@@ -33,6 +34,7 @@ def ladders_of(spec: Spec, patterns: Sequence[str], leader: str) -> list[Ladder]
         _pressure_angles(spec),
         _more_chains(spec, patterns, leader),
         *making_ladders(spec, top, leader),
+        *service_ladders(spec, top, leader),
         *concession_ladders(spec, top),
     ]
     return [ladder for ladder in ladders if ladder.rungs]

@@ -74,6 +74,8 @@ def _sizes(spec: Spec, section: Section) -> dict[str, Measure]:
         "travel_tolerance": (travel and travel.width(spec.travel.total), lengths if spec.takes == "length" else "deg"),
         "clearance": (production.clearance, lengths),
         "eccentricity": (production.eccentricity, lengths),
+        "centring": (production.bands.get("centring"), lengths),
+        "set_back": (production.bands.get("set_back"), lengths),
     }
     return {key: _as_written(section.get(key), float(half), unit) for key, (half, unit) in halves.items() if half}
 

@@ -69,24 +69,25 @@ def dimension_names(chain: Chain) -> dict[str, tuple[int, str]]:
     }
 
 
-def require_adjusters(spec: Spec, chains: Sequence[Chain]) -> None:
-    """Refuse an adjuster, or a length's own expansion, that every chain lacks.
-
-    A chain that lacks one which others have goes without it.
-    """
-    known = {name: None for chain in chains for name in dimension_names(chain)}
-    heat = spec.service.temperature
-    named = {
-        "production.adjust": spec.production.adjust,
-        "temperature.expansion": heat.expansion,
-        "temperature.compensate": heat.compensate,
-    }
-    for key, name in ((key, name) for key, names in named.items() for name in names):
-        if name not in known:
+def require_names(spec: Spec, chains: Sequence[Chain]) -> None:
+    """Refuse an adjuster or an expanding length that every chain lacks. A chain that lacks one goes without it."""
+    dimensions = [name for chain in chains for name in dimension_names(chain)]
+    lengths = [name for chain in chains for name in length_names(chain)]
+    temperature = spec.service.temperature
+    for key, names, kind, known in (
+        ("production.adjust", spec.production.adjust, "dimension", dimensions),
+        ("temperature.expansion", temperature.expansion, "length", lengths),
+        ("temperature.compensate", temperature.compensate, "length", lengths),
+    ):
+        for name in (name for name in names if name not in known):
             whose = "the chain" if len(chains) == 1 else "any of the chains"
-            raise InputError(
-                f"{name} is no dimension of {whose}; choose from {', '.join(known)}", key, spec.source.file
-            )
+            cause = f"{name} is no {kind} of {whose}; choose from {', '.join(dict.fromkeys(known))}"
+            raise InputError(cause, key, spec.source.file)
+
+
+def length_names(chain: Chain) -> list[str]:
+    """Return the chain's lengths, named as in a ranking."""
+    return [numbered(name, number) for number, mechanism in enumerate(chain, 1) for name in mechanism.lengths]
 
 
 def adjusters_of(spec: Spec, stages: Sequence[Stage]) -> tuple[Adjuster, ...]:

@@ -6,7 +6,8 @@ from typing import Any
 
 import tomli_w
 
-from synth.model.built.adjusters import adjusters_of, dimension_names, readings_of
+from synth.files.edits.service import written_expansions
+from synth.model.built.adjusters import adjusters_of, dimension_names, length_names, readings_of
 from synth.model.design import Design, Stage
 from synth.model.kinematics.mechanism import UNIT_NAMES, numbered
 from synth.model.spec import INCH, Spec
@@ -21,11 +22,23 @@ def design_text(design: Design, inches: bool = False) -> str:
     document = spec_document(design.spec)
     if design.spec.production.adjust:
         document["production"] = _with_own_adjusters(document["production"], design)
-    if chosen := _chosen_expansions(design):
-        stated = document["temperature"].get("expansion", "0 ppm/K")
-        table = stated if isinstance(stated, dict) else {"default": stated}
-        document["temperature"] = {**document["temperature"], "expansion": table | chosen}
+    if "temperature" in document:
+        document["temperature"] = _with_own_lengths(document["temperature"], design)
     return document_text(document | {"stage": stages}, "a design")
+
+
+def _with_own_lengths(temperature: Mapping[str, Any], design: Design) -> dict[str, Any]:
+    """Return the temperature table with this design's lengths only, and with the expansions that were chosen."""
+    own, chosen = length_names(design.mechanisms), _chosen_expansions(design)
+    entries, compensate = dict(temperature), design.spec.service.temperature.compensate
+    if chosen or isinstance(entries.get("expansion"), dict):
+        stated = written_expansions(design.spec)
+        entries["expansion"] = {name: value for name, value in stated.items() if name in ("default", *own)} | chosen
+    if any(name not in own for name in compensate):
+        del entries["compensate"]
+        if kept := [name for name in compensate if name in own]:
+            entries["compensate"] = kept
+    return entries
 
 
 def _chosen_expansions(design: Design) -> dict[str, str]:

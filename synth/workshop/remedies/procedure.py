@@ -11,11 +11,15 @@ from synth.workshop.remedies.least import Reached, least
 from synth.workshop.remedies.result import Remedies, Remedy
 from synth.workshop.remedies.trial import Editor, Outcome, Trials
 
-_CONCESSIONS: tuple[Kind, ...] = ("swing", "range", "accuracy")
+_CONCESSIONS: tuple[Kind, ...] = ("swing", "range", "accuracy", "temperature range")
 """These give up some of what was asked for."""
 _LIMITS: tuple[Kind, ...] = ("longer arms", "shorter arms", "both arms", "pressure angle")
 _COVERED_BY: dict[Kind, set[Kind]] = {"both arms": {"longer arms", "shorter arms"}}
 _PAIRS: tuple[tuple[Kind, Kind], ...] = (
+    ("compensation", "adjuster"),
+    ("compensation", "tolerance"),
+    ("compensation", "spring"),
+    ("materials", "tolerance"),
     ("adjuster", "tolerance"),
     ("both arms", "pressure angle"),
     ("gear", "adjuster"),
@@ -41,6 +45,10 @@ def remedies(
     by_kind: dict[Kind, Remedy] = {}
     nearest: dict[Kind, tuple[Ladder, Reached]] = {}
     loosest = _with_loosest_limits(trials, ladders)
+    if spec.beyond_theory:
+        from synth.workshop.remedies.by_source import by_source  # it loads scipy
+
+        ladders = by_source(trials, ladders)
     for ladder in ladders:
         kind = ladder.kind
         if kind in by_kind or by_kind.keys() & _COVERED_BY.get(kind, ()):

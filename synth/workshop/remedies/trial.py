@@ -34,7 +34,7 @@ _WARM = 4
 _ROOM, _ROOM_AS_BUILT = 0.995, 0.98
 """A remedy may have at most this utilisation. A fresh ranking goes its own way, and may end a little higher."""
 _EXACT = 1e-12
-_NOT_OF_THEORY = ("production.", "limits.step")
+_NOT_OF_THEORY = ("production.", "limits.step", "temperature.", "spring.", "friction.")
 _NEARLY = 0.1
 """The fast model of a built unit may be wrong by this much in merit."""
 
@@ -63,6 +63,8 @@ class Trials:
         leaders = _distinct([*nearest[:_NEAREST], *rows[:_WIDEST], *by_stages(spec, rows, None)])
         self.leaders = tuple(row.design for row in leaders if row.design)
         least = nearest_utilisation(nearest[0]) or math.inf
+        self.nearest = next((row for row in rows if row.design and row.built_utilisation), None)
+        """This is the leading row that was judged as built or in service."""
         self.merit = math.log(least) if least > 1 else math.inf
         """This is the logarithm of the least utilisation under the unedited spec."""
         self._fails_as_built = spec.beyond_theory and any(0 < (row.best_utilisation or 0) < 1 for row in rows)

@@ -23,6 +23,12 @@ _NAMES: dict[Kind, str] = {
     "swing": "a smaller swing",
     "range": "a shorter range",
     "accuracy": "a wider error",
+    "materials": "other materials",
+    "compensation": "a bimetal",
+    "temperature range": "a narrower range of temperature",
+    "spring": "a weaker spring",
+    "pins": "smaller pins",
+    "setting": "a finer setting",
 }
 
 
@@ -75,6 +81,10 @@ def _sentence(remedy: Remedy, chains_overridden: bool) -> str:
     share = "next to none" if used < 1e-4 else figure(100 * used, "%", 2 if used < 0.99 else 3)
     name = f"mechanism {result.chain}" if result.chain.isdigit() else result.chain
     built = " as built" * (result.built_utilisation is not None)
+    if result.design and result.service_utilisation is not None:
+        built = " as built and" * result.design.scatters + " in service"
+    for length, expansion in (result.compensation or {}).items() if "compensation" in remedy.kinds else ():
+        built += f", with {length} expanding by {figure(1e6 * expansion, 'ppm/K', 3)}"
     how = ", and run 'synth rank' without --chains" * (chains_overridden and "chains" in remedy.kinds)
     return f"Write {_written(remedy.lines)}{how}: {name} passes, using {share} of the envelope{built}."
 
