@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from synth.errors import InputError
-from synth.formula.expression import Array
+from synth.formula.derivative import derivative
+from synth.formula.expression import Array, Program, variables, walk
 from synth.model.design import Design
 from synth.model.spec import INCH
 from synth.model.study import Study
@@ -18,7 +19,7 @@ from synth.scatter.pointer import DesignResponse, response_of
 from synth.scatter.response import Response
 
 _WIDEST_ANGLE = math.radians(5)
-_HALF_TURN = math.pi  # either way: a study's angle that is free within this is free altogether
+_PERIODIC = ("sin", "cos", "tan")
 _WIDEST_SHARE = 0.05  # of a design's length
 _TIGHTEST_FACTOR, _WIDEST_FACTOR = 1e-6, 1e4  # on a given tolerance that has no bound of its own
 
@@ -99,11 +100,29 @@ def _greatest(variable: Variable, subject: Study | Design) -> float:
     if math.isfinite(variable.terms.greatest):
         return variable.terms.greatest
     if isinstance(subject, Study):
-        usual = _WIDEST_FACTOR * variable.law.tolerance
-        if variable.unit == "deg":
-            usual = min(usual, max(_HALF_TURN, variable.law.tolerance))
+        given = variable.law.tolerance
+        usual = min(_WIDEST_FACTOR * given, max(_half_turn(variable, subject), given))
     elif variable.unit == "deg":
         usual = _WIDEST_ANGLE
     else:
         usual = _WIDEST_SHARE * max(abs(variable.nominal), subject.spec.limits.arm[0])
     return max(usual, variable.terms.least)
+
+
+def _half_turn(variable: Variable, study: Study) -> float:
+    """Return the change in a variable that turns its slowest angle by 180°, if it acts through angles alone.
+
+    An angle that is free by so much either way is free altogether. For any other variable this is infinite.
+    """
+    nodes = walk([study.output])
+    acts_directly = {study.output}
+    for node in reversed(nodes):
+        if node in acts_directly and node.op not in _PERIODIC:
+            acts_directly.update(node.args)
+    if any(node.op == "variable" and node.value == variable.name for node in acts_directly):
+        return math.inf
+    angles = [node.args[0] for node in nodes if node.op in _PERIODIC and variable.name in variables(node)]
+    nominal = {other.name: other.nominal for other in study.variables}
+    rates = Program([derivative(angle, variable.name) for angle in angles])(nominal)
+    slowest = min((abs(float(rate)) for rate in rates), default=0.0)
+    return math.pi / slowest if slowest > 0 else math.inf
