@@ -204,8 +204,13 @@ def _output(result: Result) -> str:
     spec = result.design.spec
     if spec.scale.constant:
         return "constant over the range"
-    uneven = ", on an uneven scale" * (not spec.scale.linear)
-    return f"{output_size(spec, spec.scale.swing, '.6g')} of swing{uneven}"
+    swing, scale = f"{output_size(spec, spec.scale.swing, '.6g')} of swing", spec.source.document.get("scale", {})
+    if spec.outright:
+        return f"{scale['function']} in {scale['unit']}, where x is the reading: {swing}"
+    if spec.scale.linear:
+        return swing
+    law = f"{scale['function']}, where x is the reading" if "function" in scale else "the spec's table"
+    return f"{swing}, in proportion to the change in {law}"
 
 
 def allowed_error(spec: Spec) -> str:
