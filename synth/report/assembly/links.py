@@ -22,7 +22,7 @@ def stage_piece(stage: Stage, drives: Array, outputs: Array, stock: Stock, trave
     """Return a stage as rigid parts.
 
     The first pose is the zero point. The parts are sized for the poses of the `travel`, which starts with it. The
-    `sense` is −1 if the stage's input falls as the chain's rises.
+    `sense` is −1 if the stage's input falls as the chain is pushed against its spring.
     """
     assert stage.mechanism.geometry
     return _Builder(stage, stage.mechanism.geometry, drives, stock, travel, sense).piece(outputs)
@@ -46,7 +46,7 @@ class _Builder:
         geometry = self.geometry
         driver = self._body("driver", geometry.driver, self.drives)
         driven = self._body("driven", geometry.driven, self._rocking() if geometry.tracer else outputs)
-        contact = self._contact(driver, driven)
+        contact = self._contact(driver)
         levels = self._levels()
         entry = self._link(geometry.driver, driver, contact, levels[0], levels[1])
         if geometry.driven.light:
@@ -82,26 +82,27 @@ class _Builder:
         meet = any(link.wheel or link.light or (link.ball and link.slides) for link in geometry.links)
         return 0 * Z, self.stock.layer * Z * (self.plane and (bool(geometry.coupler) or not meet))
 
-    def _contact(self, driver: Body, driven: Body) -> Contact | None:
+    def _contact(self, driver: Body) -> Contact | None:
         """Return the contact between the links, if they touch.
 
-        Every driver pushes as the chain's input rises, so that one spring holds all the contacts closed. A plunger's
-        stem overrules that, since it must be behind its own face.
+        Every driver pushes as the chain moves one way, so that one spring holds all the contacts closed.
         """
         geometry = self.geometry
         if geometry.normal is None or geometry.driven.light:
             return None
         normal, joint = direction_of(self.stage, geometry.normal, self.drives), self.points[geometry.driver.joint]
         push = self.sense * (driver.axis if driver.slides else cross(driver.axis, joint[0] - driver.root))
-        for body, sense in ((driver, -1), (driven, 1)):
-            if body.slides and abs((body.root - joint[0]) @ normal[0]) > 1e-6 * self.stock.longest:
-                push = sense * (body.root - joint[0])
         radius = self.stock.ball * any(link.ball for link in geometry.links)
         return Contact(joint, normal * (np.sign(push @ normal[0]) or 1), radius)
 
     def _link(self, link: Link, body: Body, contact: Contact | None, level: Array, other_level: Array) -> Port:
         stock, joint = self.stock, self.points[link.joint]
         outline = np.array([self.points[name][0] for name in link.points]) + level
+        if body.slides and contact and contact.radius:
+            # A stem stands behind its own face, on whichever side the spring needs that to be.
+            reach = np.outer((outline - joint[0]) @ body.axis, body.axis)
+            if (reach[0] @ contact.normal[0] > 0) == (body.role == "driver"):
+                outline = outline - 2 * reach
         arm, tip = (
             square_to(body.axis, joint[0] - body.root),
             (JOINT_IN_BALLS if self.geometry.coupler else 0.6) * stock.ball,

@@ -12,6 +12,7 @@ from synth.model.text import printable
 from synth.report.assembly.assembling import Assembly
 from synth.report.drafting.linework.entities import LINE_SPACING, Entity, extents, paragraph, rectangle, wrapped
 from synth.report.drafting.linework.figures import HEADING
+from synth.report.drafting.spring_note import spring_note
 from synth.report.words.callouts import Callout, stage_title
 from synth.report.words.making.assembly_steps import assembly_steps
 from synth.report.words.making.hardware_words import hardware_facts
@@ -53,7 +54,11 @@ def warning_block(result: Result) -> list[list[Entity]]:
 def facts_of(result: Result, assembly: Assembly | None) -> list[tuple[str, str]]:
     if assembly is None:
         return duty_facts(result)
-    return [*duty_facts(result), *hardware_facts(assembly.design, assembly.stock.ball)]
+    return [
+        *duty_facts(result),
+        *hardware_facts(assembly.design, assembly.stock.ball),
+        ("Spring", spring_note(assembly)),
+    ]
 
 
 def note_blocks(

@@ -16,7 +16,8 @@ from synth.model.design import Stage
 from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.dimension_ends import angle_sides, length_ends
 from synth.report.assembly.piece import Piece
-from synth.report.assembly.vectors import Z, arc, cross, square_to
+from synth.report.assembly.spring import arrow_axes, input_arrow, return_spring
+from synth.report.assembly.vectors import Z, arc
 from synth.report.words.callouts import Callout, callouts, plain_number
 from synth.report.words.making import instrument_words
 from synth.report.words.making.dimension_words import pivot_letters
@@ -29,7 +30,7 @@ _NOTE_WIDTH = 19
 
 @dataclass(frozen=True, eq=False)
 class Annotation:
-    kind: Literal["length", "angle", "arrow", "axis", "letter", "note", "title"]
+    kind: Literal["length", "angle", "arrow", "spring", "axis", "letter", "note", "title"]
     points: Array
     """These are a length's two ends; an angle's vertex, then points along its arc of unit radius; a line; or places."""
     lines: list[str]
@@ -49,7 +50,7 @@ def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
         text = _text(callout, len(dimensions) <= _MOST_TOLERANCED)
         if callout.part != "start" or callout.value or callout.adjusted:
             notes.append(dimension(*stages[callout.stage - 1], callout.part, text))
-    notes += _input(assembly)
+    notes += _input_and_spring(assembly)
     for number, (stage, piece) in enumerate(stages, 1):
         name = stage.mechanism.called or stage.mechanism.name
         lines = [f"Stage {number}", *_wrapped(name)]
@@ -128,15 +129,12 @@ def _pivots(stage: Stage, piece: Piece, letters: tuple[str, str], with_driver: b
     return [Annotation("letter", place[None], [letter], (axis,)) for letter, (place, axis) in lettered if letter]
 
 
-def _input(assembly: Assembly) -> list[Annotation]:
-    """Return an arrow in the direction of a rising reading, past the plunger's end or round the shaft."""
-    piece, stock, spec = assembly.pieces[0], assembly.stock, assembly.design.spec
-    port, sense = piece.entry, 1 if spec.travel.total > 0 else -1
-    if port.slides:
-        past = (port.motion * (port.axis @ port.outward)).max() + stock.ball + np.array([0, 0.06 * assembly.size.max()])
-        line = port.origin + np.outer(past[:: 1 if sense * port.axis @ port.outward > 0 else -1], port.outward)
-    else:
-        turn, away = sense * np.linspace(-1, 1, 13), -square_to(port.axis, port.arm)
-        line = port.origin + arc(1.8 * stock.hub, turn, away, cross(port.axis, away))
-    axes = (piece.axes[:, 2],) if port.slides else (port.axis, square_to(port.axis))
-    return [Annotation("arrow", line, instrument_words.input_lines(spec), axes)]
+def _input_and_spring(assembly: Assembly) -> list[Annotation]:
+    """Return an arrow in the direction of a rising reading, and the spring with the way in which it acts."""
+    first, words = assembly.pieces[0], instrument_words.input_lines(assembly.design.spec)
+    notes = [Annotation("arrow", input_arrow(assembly), words, arrow_axes(first, first.entry))]
+    if spring := return_spring(assembly):
+        axes = arrow_axes(assembly.pieces[max(spring.body - 1, 0)], spring.port)
+        notes.append(Annotation("spring", spring.symbol(assembly.stock), [], axes))
+        notes.append(Annotation("arrow", spring.arrow(assembly.stock), ["Spring"], axes))
+    return notes

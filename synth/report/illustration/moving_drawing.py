@@ -23,7 +23,7 @@ PHONE = 460
 _ROOM, _ROOM_FOR_A_RING, _ROOM_FOR_A_DETAIL = np.array([[0.8, 1], [0.9, 1], [0.66, 0.8]])
 """These are the shares of that width which the parts may take, across and down. The rest is for the labels."""
 _ENLARGEMENTS = (1.5, 2, 2.5, 3, 4, 5)
-_NAMES = ("letter", "title", "arrow")
+_NAMES = ("letter", "title", "arrow", "spring")
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,6 +66,9 @@ class ViewPicture:
             if note.kind == "arrow":
                 self.labels.line(line)
                 self.labels.arrow(line[-1], line[-1] - line[-2])
+            elif note.kind == "spring":
+                self.labels.ink.add_lines(line)
+                self.body += svg.strokes([line], f'class="spring" stroke="{svg.INK}" stroke-width="0.7"')
             elif note.kind == "axis":
                 self.labels.ink.add_lines(line, 0.3)
                 self.body += svg.strokes([line], f'stroke="{svg.FAINT}" {CENTRE_LINE}')

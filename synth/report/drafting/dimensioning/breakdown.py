@@ -11,6 +11,7 @@ from synth.model.datums import Datums
 from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Shape
+from synth.report.assembly.spring import input_arrow, return_spring
 from synth.report.assembly.views import View
 from synth.report.drafting.dimensioning.measures import Guide, Measure, Owner, Tag, stage_measure
 from synth.report.words.callouts import Callout
@@ -37,6 +38,7 @@ class Breakdown:
     """A body is all that moves as one: number 0 is the input, and number n the output of stage n."""
 
     def __init__(self, assembly: Assembly, dimensions: Sequence[Callout]) -> None:
+        self.spring, self.input_arrow = return_spring(assembly), input_arrow(assembly.at_zero)
         assembly = assembly.at_zero
         self.assembly, self.spec, stages = assembly, assembly.design.spec, assembly.design.stages
         self.names = part_names(stages, len(assembly.meshes))

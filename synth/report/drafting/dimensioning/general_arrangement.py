@@ -2,6 +2,7 @@
 angles.
 """
 
+from synth.report.assembly.spring import arrow_axes
 from synth.report.assembly.vectors import X, Y
 from synth.report.assembly.views import View, views_along
 from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
@@ -17,7 +18,15 @@ def general_arrangement(breakdown: Breakdown) -> Part:
         for letter, shaft in shafts.items()
         for view in views
     ]
-    tags += [Tag("input", assembly.pieces[0].entry.origin)] * assembly.pieces[0].entry.slides
+    guides = [Guide("CENTRES", line) for *_, line in breakdown.slides()]
+    arrows = [("input, rising", breakdown.input_arrow, arrow_axes(assembly.pieces[0], assembly.pieces[0].entry))]
+    if spring := breakdown.spring:
+        guides.append(Guide("SPRING", spring.symbol(assembly.stock)))
+        axes = arrow_axes(assembly.pieces[max(spring.body - 1, 0)], spring.port)
+        arrows.append(("spring", spring.arrow(assembly.stock), axes))
+    for text, line, axes in arrows:
+        guides.append(Guide("SPRING", line, arrow=True))
+        tags.append(Tag(text, line[0], view=next((view for view in views if any(map(view.faces, axes))), None)))
     boxes = (shape for shape in assembly.shapes if shape.part == "box")
     tags += [Tag(f"stage {box.stage}, of no true size", box.points[0].mean(axis=0)) for box in boxes]
     return Part(
@@ -26,7 +35,7 @@ def general_arrangement(breakdown: Breakdown) -> Part:
         list(views),
         breakdown.measures[WHOLE],
         tags,
-        [Guide("CENTRES", line) for *_, line in breakdown.slides()],
+        guides,
         f"Overall {assembly.overall}, with its whole travel.",
     )
 

@@ -36,6 +36,8 @@ class Guide(NamedTuple):
 
     layer: str
     points: Array
+    arrow: bool = False
+    """This tells whether it ends in an arrowhead."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,8 @@ LAYERS = {
     "HIDDEN": Pen(8, 18, "DASHED"),
     "CENTRES": Pen(94, 18, "CENTER"),
     "PATH": Pen(6, 18),
+    "SPRING": Pen(30, 25),
+    "CUT": Pen(7, 35),
     "DIAL": Pen(7, 18),
     "DIMENSIONS": Pen(150, 18),
     "REFERENCE": Pen(8, 18),

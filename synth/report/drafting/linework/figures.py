@@ -14,7 +14,7 @@ from synth.model.spec import Spec
 from synth.model.text import printable
 from synth.report.assembly.dial import Dial
 from synth.report.assembly.indicator import Indicator
-from synth.report.assembly.vectors import X, Y, Z, cross
+from synth.report.assembly.vectors import PLANE_X, X, Y, Z, cross, quarter_turn, unit
 from synth.report.assembly.views import FRONT, View
 from synth.report.drafting.dimensioning.breakdown import Part
 from synth.report.drafting.dimensioning.dimension_text import LEAST_ANGLE, reference
@@ -24,6 +24,7 @@ from synth.report.drafting.linework.entities import TYPE_SIZE, Entity, Line, Tex
 from synth.report.drafting.linework.outlines import outlines
 
 HEADING = 1.3
+_ARROWHEAD = np.array([[0.6, 0], [-0.3, 0.28], [-0.3, -0.28]])  # in letters
 _BETWEEN_VIEWS, _NARROWEST_CAPTION = 3.0, 36.0  # in letters
 
 
@@ -35,7 +36,8 @@ def part_figure(part: Part, letter: float, layer: str = "PARTS", indicator: Indi
         entities += [replace(entity, layer="HIDDEN") for entity in outlines(part.neighbours, view, layer, letter)]
         for guide in (*part.guides, *(guide for measure in measures for guide in measure.guides)):
             points = view.project(guide.points)
-            entities += [Line(guide.layer, points)] * bool(np.ptp(points, axis=0).max() > 1e-6 * letter)
+            if np.ptp(points, axis=0).max() > 1e-6 * letter:
+                entities += [Line(guide.layer, points), *[_arrowhead(guide.layer, points, letter)] * guide.arrow]
         if indicator:
             entities += _dial_in(view, indicator)
         board, middle = Board(entities, view, letter), float(extents(entities)[:, 0].mean())
@@ -52,6 +54,11 @@ def part_figure(part: Part, letter: float, layer: str = "PARTS", indicator: Indi
             entities += paragraph("LABELS", [view.name], top, letter, centred=True)
         figure += _beside(figure, entities, part.views[0].project(view.axes[2]), letter) if figure else entities
     return figure
+
+
+def _arrowhead(layer: str, line: Array, letter: float) -> Line:
+    along = letter * unit(line[-1] - line[-2], PLANE_X)
+    return Line(layer, line[-1] + _ARROWHEAD @ np.array([along, quarter_turn(along)]), closed=True, filled=True)
 
 
 def _shared_out(part: Part) -> list[tuple[View, list[Measure]]]:

@@ -48,7 +48,7 @@ def _joining(design: Design, adjusters: Sequence[Adjuster]) -> str:
     for number, (stage, words) in enumerate(zip(design.stages, stage_words(design.stages), strict=True), 1):
         if stage.mechanism.branched:
             text += f" In stage {number}, {words.branch() if words else f'take branch {stage.branch} of its file'}."
-    return f"{text} Load the chain with a light spring, so that every contact stays closed and no joint has backlash."
+    return f"{text} Fit the spring as its note says, so that every contact stays closed and no joint has backlash."
 
 
 def _zeroing(spec: Spec, starts: Sequence[Callout]) -> Iterator[str]:
