@@ -13,6 +13,7 @@ from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design, FrozenDict
 from synth.model.findings import METRIC, Finding, Judged, UnitSystem, warning
+from synth.model.service import FALLING, RISING
 from synth.model.study import Study
 from synth.scatter.influence import variance_shares, worst_cases
 from synth.scatter.methods import exact, moments
@@ -91,6 +92,10 @@ class Scatter(Judged, Viewable):
     """These are values of the output, and the density at each."""
     adjusters: Mapping[str, tuple[float, float]] = field(default_factory=FrozenDict)
     """Each adjuster's slot runs from its least to its greatest change from the nominal, in mm and degrees."""
+    temperature: float | None = None
+    """The band and the figures at `x` are at this temperature in °C, the worst of a range."""
+    direction: str | None = None
+    """The figures at `x` are of a "rising" or a "falling" reading, where those differ."""
 
     def __repr__(self) -> str:
         pf = "" if self.pf is None else f", pf {'< ' * self.pf_is_bound}{self.pf:.4g}"
@@ -177,13 +182,15 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
     method = method or ("monte-carlo" if samples and exact.applies(response) else choose_method(response))
     figures = estimate(response, method, samples, seed)
     check = _on_full_model(response, seed) if method in _EXPANSIONS else figures
-    at, taylor = response.most_scattered(figures.std), moments.Taylor.of(response.jet, response.joint)
+    worst = _at_worst_temperature(response, figures) if isinstance(response, DesignResponse) else np.True_
+    at = response.most_scattered(np.where(worst, figures.std, -1))
+    taylor = moments.Taylor.of(response.jet, response.joint)
     nominal = response.errors(response.nominal[:, None])[:, 0]
     sensitivities = response.error_slope[at] * response.jet.gradient[:, at]
     misleads = bool(taylor.misleads[at]) or _differs(float(response.joint.std_of(sensitivities)), check, at)
     corners = worst_cases(response)
     extremes = np.append(response.errors(corners)[at], nominal[at])
-    band = _band(response, nominal, figures) if isinstance(response, DesignResponse) else None
+    band = _band(response, nominal, figures, worst) if isinstance(response, DesignResponse) else None
     warnings = _method_warnings(method, figures, check, misleads) + _subject_warnings(
         response, method, figures, corners
     )
@@ -222,6 +229,7 @@ def analyse(subject: Study | Design, method: Method | None, samples: int | None,
         seed=seed if figures.samples else None,
         findings=(*nominal_findings, *shortfall[:1], *slots.findings, *figures.findings, *warnings),
         band=band,
+        **_condition(response, at),
         density=figures.density(),
         adjusters=slots.ends,
     )
@@ -237,15 +245,32 @@ def _differs(first_order_std: float, true: Estimate, at: int) -> bool:
     return not abs(first_order_std - true.std[at]) <= (moments.MISLEADING + noise) * true.std[at]
 
 
-def _band(response: DesignResponse, nominal: Array, figures: Estimate) -> Band:
-    """Return the band at the temperature at which it takes the most of the envelope, over both directions."""
-    envelope, shape = response.spec.envelope, (response.temperatures, -1, len(response.positions))
+def _at_worst_temperature(response: DesignResponse, figures: Estimate) -> Any:
+    """Return a mask of the stations at the temperature at which built units take the most of the envelope."""
+    envelope, kelvins = response.spec.envelope, response.stations.kelvins.ravel()
     limit, middle = response.half_width / envelope.unit_size, envelope.middle(response.x) / envelope.unit_size
     with np.errstate(all="ignore"):
         used = np.nan_to_num(np.abs(figures.interval - middle).max(axis=0) / limit, posinf=0)
-    worst = int(used.reshape(response.temperatures, -1).max(axis=1).argmax())
+    return kelvins == kelvins[used.argmax()]
+
+
+def _condition(response: Response, at: int) -> dict[str, Any]:
+    """Return the temperature and the direction of one output, where a design's service makes them matter."""
+    if not isinstance(response, DesignResponse):
+        return {}
+    temperature, stations = response.spec.service.temperature, response.stations
+    return {
+        "temperature": temperature.reference + float(stations.kelvins.flat[at]) if temperature.varies else None,
+        "direction": {RISING: "rising", FALLING: "falling"}.get(int(stations.directions.flat[at])),
+    }
+
+
+def _band(response: DesignResponse, nominal: Array, figures: Estimate, worst: Any) -> Band:
+    """Return the band over both directions, at the stations of the `worst` temperature."""
+    envelope, shape = response.spec.envelope, (-1, len(response.positions))
+    limit, middle = response.half_width / envelope.unit_size, envelope.middle(response.x) / envelope.unit_size
     nominal, mean, std, low, high, limit, middle = (
-        rows.reshape(shape)[worst] for rows in (nominal, figures.mean, figures.std, *figures.interval, limit, middle)
+        rows[worst].reshape(shape) for rows in (nominal, figures.mean, figures.std, *figures.interval, limit, middle)
     )
     centre = nominal.mean(axis=0), mean.mean(axis=0), std.max(axis=0)
     return Band(response.positions, *centre, low.min(axis=0), high.max(axis=0), limit[0], middle[0])

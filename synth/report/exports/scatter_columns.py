@@ -15,6 +15,10 @@ def summary_columns(scatter: "Scatter") -> list[Column]:
     columns = [Column("method", "", [scatter.method])]
     if scatter.x is not None:
         columns.append(Column("x", scatter.x_unit, [scatter.x]))
+    if scatter.temperature is not None:
+        columns.append(Column("temperature", "degC", [scatter.temperature]))
+    if scatter.direction:
+        columns.append(Column("direction", "", [scatter.direction]))
     columns += [Column(name, unit, [entries[name]]) for name in ("nominal", "mean", "bias", "std")]
     for name, own in (("interval", unit), ("worst_case", unit), ("pf_interval", "")):
         ends = entries[name] or (None, None)

@@ -100,6 +100,10 @@ def scatter_findings(scatter: "Scatter", with_yield: bool = True) -> Pairs:
     if isinstance(scatter.subject, Design):
         facts += adjuster_facts(scatter.subject, scatter.adjusters) if with_yield else []
         place = position(scatter.subject.spec, scatter.x, scatter.x_unit)
+        if scatter.temperature is not None:
+            celsius = figure(scatter.temperature, "°C")
+            facts.append(("Worst temperature", f"{celsius}; the band and the figures below are at that temperature"))
+        place += f", {scatter.direction}" if scatter.direction else ""
         facts.append(("Scatters most at", f"x = {place}; the figures below are of the error there"))
     facts += [
         ("Nominal", _against(scatter.nominal, std, unit)),
