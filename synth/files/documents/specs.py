@@ -140,7 +140,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range", "stroke")), extent),
         search=search,
         production=replace(production, element=element),
-        load=read_load(top.section("load")),
+        load=read_load(top.section("load"), top.section("spring")),
         mechanisms=mechanisms,
         source=attachments.source(path, top.entries),
     )

@@ -91,4 +91,4 @@ class Load:
     thrust: float = 0.0
     """The thrust acts on an output that is a length, in N, positive in the sense in which that length rises."""
     pounds: bool = False
-    """This is true if the load is written in pounds or ounces, and forces are therefore shown in pounds."""
+    """This is true if the load or the spring is written in pounds or ounces, and so forces are shown in pounds."""

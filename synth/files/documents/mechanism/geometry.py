@@ -100,19 +100,20 @@ def _link(
     )
 
 
-def read_load(section: Section) -> Load:
+def read_load(section: Section, spring: Section) -> Load:
     section.allow(("torque", "thrust", "force", "allowed"))
     return Load(
         torque=section.measure("torque", TORQUE, default="0").value,
         thrust=section.measure("thrust", FORCE).value if "thrust" in section else 0.0,
         forces=tuple(map(_force, section.sections("force"))),
         allowed=section.positive("allowed", FORCE).value if "allowed" in section else None,
-        pounds=_in_pounds(section),
+        pounds=_in_pounds(section, spring),
     )
 
 
-def _in_pounds(load: Section) -> bool:
+def _in_pounds(load: Section, spring: Section) -> bool:
     written = [load.measure(key, kind) for key, kind in (("torque", TORQUE), ("thrust", FORCE)) if key in load]
+    written += [spring.measure(key, kind) for key, kind in (("torque", TORQUE), ("force", FORCE)) if key in spring]
     for force in load.sections("force"):
         written += (
             force.pair("force", FORCE) if isinstance(force.get("force"), list) else [force.measure("force", FORCE)]
