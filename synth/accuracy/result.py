@@ -112,7 +112,6 @@ class Result(Judged, Viewable):
     hysteresis = _FromPart[float | None]("service")
     measuring_force = _FromPart[Mapping[str, tuple[float, float]] | None]("service")
     compensation = _FromPart[Mapping[str, float] | None]("service")
-    budget = _FromPart[tuple[BudgetLine, ...] | None]("built")
     built_utilisation = _FromPart[float | None]("built")
     pf = _FromPart[float | None]("built")
     pf_is_bound = _FromPart[bool]("built")
@@ -161,6 +160,13 @@ class Result(Judged, Viewable):
     def nominal_passes(self) -> bool:
         """The design passes with exact dimensions, and any proof that was asked for holds."""
         return not reasons_among((*self.nominal.findings, *self.proved.findings))
+
+    @property
+    def budget(self) -> tuple[BudgetLine, ...] | None:
+        """These lines give each source of error, the largest first. A ranking's rough simulation gives none."""
+        if self.design is None or self.design.beyond_theory or self.utilisation is None:
+            return self.built.budget
+        return (BudgetLine("theoretical", self.max_error or 0.0, self.utilisation),)
 
     @property
     def active_limits(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """The error budget: what each source of error would do to the reading by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -49,25 +49,44 @@ def _in_service(response: DesignResponse) -> Iterator[BudgetLine]:
 
 
 def _as_built(response: DesignResponse) -> Iterator[BudgetLine]:
-    built, joint, required = response.built, response.joint, response.production.required_yield
-    program, inputs = Program([built.output]), built.at(response.positions[:, None])
+    built, joint, temperature = response.built, response.joint, response.spec.service.temperature
+    x, exact = response.positions[:, None], {variable.name: variable.nominal for variable in built.variables}
 
-    def pointer(values: dict[str, Array | float]) -> Array:
+    def pointer(program: Program, values: Mapping[str, Array | float], inputs: Mapping[str, Array]) -> Array:
+        values = {**exact, **values}
         changes = built.adjustment and dict(zip(built.adjustment.keys, built.adjustment.changes(values), strict=True))
-        return program(values | (changes or {}) | inputs)[0]
+        return program({**values, **(changes or {}), **inputs})[0]
 
-    exact: dict[str, Array | float] = {variable.name: variable.nominal for variable in built.variables}
+    def moves(program: Program, values: Mapping[str, Array], inputs: Mapping[str, Array], rows: int) -> Array:
+        difference = pointer(program, values, inputs) - pointer(program, {}, inputs)
+        return np.broadcast_to(difference, (rows, len(x), _UNITS))
+
+    def line(source: str, moved: Array, conditions: list[Condition], weights: Array) -> BudgetLine:
+        failing = 1 - response.production.required_yield
+        figures = _effect(response, moved, conditions)
+        return BudgetLine(source, *(exceeded_by(failing, figure, weights) for figure in figures))
+
+    at_the_bench = Program([built.output])
     for source in dict.fromkeys(variable.source for variable in joint.variables):
-        own = [i for i, variable in enumerate(joint.variables) if variable.source == source]
-        wide = Mixture(
-            np.zeros((1, len(own))), np.array([width_to_reach(sigmas(required), len(own))]), np.array([_UNITS])
-        )
-        u = np.zeros((joint.size, _UNITS))
-        u[own], weights = wide.sample(np.random.default_rng(0))
-        drawn = joint.from_normal(u)
-        moves = pointer(exact | {joint.names[i]: drawn[i] for i in own}) - pointer(exact)
-        figures = _effect(response, np.broadcast_to(moves, (1, len(response.positions), _UNITS)), [AT_THE_BENCH])
-        yield BudgetLine(source, *(exceeded_by(1 - required, figure, weights) for figure in figures))
+        values, weights = _units(response, [i for i, member in enumerate(joint.variables) if member.source == source])
+        yield line(source, moves(at_the_bench, values, built.at(x), 1), [AT_THE_BENCH], weights)
+    if temperature.varies and joint.size:
+        # A bimetal suits the nominal unit. One that is made or adjusted far from it drifts otherwise.
+        ends = [Condition(kelvins) for kelvins in temperature.deciding if kelvins]
+        values, weights = _units(response, list(range(joint.size)))
+        inputs = built.in_conditions(x, [AT_THE_BENCH, *ends])
+        moved = moves(Program([built.service.output]), values, inputs, 1 + len(ends))
+        yield line("drift", moved[1:] - moved[0], ends, weights)
+
+
+def _units(response: DesignResponse, scattering: list[int]) -> tuple[dict[str, Array], Array]:
+    """Return values of these variables, drawn wide enough to reach the required yield, and each unit's weight."""
+    joint, size = response.joint, len(scattering)
+    width = width_to_reach(sigmas(response.production.required_yield), size)
+    wide, u = Mixture(np.zeros((1, size)), np.array([width]), np.array([_UNITS])), np.zeros((joint.size, _UNITS))
+    u[scattering], weights = wide.sample(np.random.default_rng(0))
+    drawn = joint.from_normal(u)
+    return {joint.names[i]: drawn[i] for i in scattering}, weights
 
 
 def _effect(response: DesignResponse, moves: Array, conditions: list[Condition]) -> tuple[Array, Array]:
