@@ -7,9 +7,11 @@ import numpy as np
 
 from synth.accuracy.error import deviation, pose, ratio
 from synth.accuracy.result import Result
+from synth.accuracy.service import ServiceCurves
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.service import FALLING, RISING, Condition
 
 _MOST_KNOTS, _FEWEST_DIVISIONS = 300, 50
 
@@ -31,6 +33,24 @@ class ErrorCurve:
     def share(self) -> Array:
         with np.errstate(all="ignore"):
             return np.where(self.limit > 0, (self.error - self.middle) / self.limit, np.nan)
+
+
+@dataclass(frozen=True)
+class CurvesAtTemperature:
+    """These are the errors and the envelope at so many `kelvins` from the reference, in the envelope's unit."""
+
+    kelvins: float
+    x: Array
+    errors: dict[int, Array]
+    """There is one curve for RISING and one for FALLING, or one under 0 where they are the same."""
+    limit: Array
+    middle: Array
+
+    @property
+    def utilisation(self) -> float:
+        with np.errstate(all="ignore"):
+            shares = np.abs(np.array([*self.errors.values()]) - self.middle) / self.limit
+        return float(np.nan_to_num(shares, posinf=0).max())
 
 
 def _design(result: Result) -> Design:
@@ -58,6 +78,23 @@ def error_curve(result: Result, count: int = 401) -> ErrorCurve:
     if envelope.spread:
         middle += (np.nanmax(error, initial=0) + np.nanmin(error, initial=0)) / 2
     return ErrorCurve(x, error, np.where(np.isfinite(limit), limit, np.nan), middle)
+
+
+def curves_in_service(result: Result, x: Array) -> list[CurvesAtTemperature]:
+    """Return the errors at x for each temperature that decides the verdict, or nothing if service changes none."""
+    spec = _design(result).spec
+    service, envelope = spec.service, spec.envelope
+    if result.service_utilisation is None or not (service.lags or service.temperature.varies):
+        return []
+    model, directions, curves = ServiceCurves(_design(result)), (RISING, FALLING) if service.lags else (0,), []
+    for kelvins in service.temperature.deciding:
+        errors = dict(zip(directions, model.errors(x, [Condition(kelvins, way) for way in directions]), strict=True))
+        limit, middle = spec.half_width(x, kelvins) / envelope.unit_size, envelope.middle(x) / envelope.unit_size
+        judged = np.array([errors[way] for way in spec.directions])
+        if envelope.spread and np.isfinite(judged).any():
+            middle += (np.nanmax(judged) + np.nanmin(judged)) / 2
+        curves.append(CurvesAtTemperature(kelvins, x, errors, np.where(np.isfinite(limit), limit, np.nan), middle))
+    return curves
 
 
 def graduation(result: Result) -> tuple[Array, Array, Array]:

@@ -11,6 +11,9 @@ import typer
 
 from synth.model.text import printable
 
+_BAR = 12
+"""A bar of so many characters reaches its limit."""
+
 
 def console_for(stderr: bool = False) -> Any:
     from rich.console import Console
@@ -52,6 +55,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: Iterabl
     with console.capture() as captured:
         console.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def bar(share: float) -> str:
+    """Return a bar for a share of a limit. It has a mark at the limit, and is cut off at twice that."""
+    filled = round(_BAR * min(share, 2))
+    block = "#" if console_for().options.ascii_only else "█"
+    return (block * min(filled, _BAR)).ljust(_BAR) + "|" + block * (filled - _BAR)
 
 
 def finish(

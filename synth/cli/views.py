@@ -6,14 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
-from synth.cli.terminal import say, table
+from synth.cli.terminal import bar, say, table
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.model.text import printable
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import finding_facts
-from synth.report.words.results import advice_words, front_words, ranking_words, remedy_words, result_words
+from synth.report.words.results import (
+    advice_words,
+    budget_words,
+    front_words,
+    ranking_words,
+    remedy_words,
+    result_words,
+)
 from synth.workshop.remedies.result import NOT_SOUGHT, Remedies
 
 if TYPE_CHECKING:
@@ -119,6 +126,22 @@ def _details(spec: Spec, result: Result, known: Collection[str] = ()) -> None:
         say()
         table([], result_words.stage_facts(result))
         say()
-        table([], result_words.findings(result, known))
+        facts, left_out = result_words.findings(result, known), budget_words.left_out_facts(result.design)
+        if budget_words.budget_rows(result):
+            table([], facts)
+            _show_budget(result)
+            facts = []
+        table([], facts + left_out)
     else:
         table([], finding_facts(spec, result.findings))
+
+
+def _show_budget(result: Result) -> None:
+    headings, cells = budget_words.budget_table(result)
+    bars = [bar(row.share) for row in budget_words.budget_rows(result)]
+    _paragraph(budget_words.TITLE)
+    table([*headings, ""], [[*row, drawn] for row, drawn in zip(cells, bars, strict=True)], right=(1, 2))
+    say()
+    for sentence in budget_words.how_it_adds(result):
+        say(f"  {sentence}", "dim")
+    say()

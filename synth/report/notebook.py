@@ -1,9 +1,11 @@
 """This module chooses the plot and the notebook cell for each kind of result."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from synth.accuracy.curves import curves_in_service, error_curve
 from synth.accuracy.result import Result
 from synth.allocation.allocate import Allocation
 from synth.allocation.best_means import Optimum
@@ -16,10 +18,18 @@ from synth.report.pages.sections import leaders
 from synth.report.pictures import plots
 from synth.report.pictures.calibration import plot_calibration
 from synth.report.pictures.canvas import import_matplotlib
+from synth.report.pictures.service_plots import plot_in_service
 from synth.report.words.bench import calibration_words
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import finding_facts
-from synth.report.words.results import advice_words, front_words, ranking_words, result_words, scatter_words
+from synth.report.words.results import (
+    advice_words,
+    budget_words,
+    front_words,
+    ranking_words,
+    result_words,
+    scatter_words,
+)
 from synth.report.words.results.remedy_words import remedy_facts
 from synth.scatter.analysis import Scatter
 from synth.statics.forces import Forces
@@ -37,15 +47,36 @@ class _View:
     draw: Callable[["Axes"], None] | None
     facts: list[tuple[str, str]] | None = None
     table: Table | None = None
+    note: str = ""
+
+
+def _result_view(result: Result) -> _View:
+    if result.design is None:
+        return _View(result_words.verdict(result), None)
+    facts = (
+        result_words.stage_facts(result) + result_words.findings(result) + budget_words.left_out_facts(result.design)
+    )
+    view = _View(result_words.verdict(result), partial(_plot_result, result=result), facts)
+    if not budget_words.budget_rows(result):
+        return view
+    return replace(
+        view, table=Table(*budget_words.budget_table(result)), note=" ".join(budget_words.how_it_adds(result))
+    )
+
+
+def _plot_result(axes: "Axes", result: Result) -> None:
+    """Plot the error that decides the verdict: in service, that at the worst temperature."""
+    assert result.design
+    if every := curves_in_service(result, error_curve(result).x):
+        plot_in_service(axes, result.design.spec, max(every, key=lambda curves: curves.utilisation))
+    else:
+        plots.plot_error(axes, result)
 
 
 def _view(result: object) -> _View:
     match result:
         case Result():
-            draw = (lambda axes: plots.plot_error(axes, result)) if result.design else None
-            return _View(
-                result_words.verdict(result), draw, result_words.stage_facts(result) + result_words.findings(result)
-            )
+            return _result_view(result)
         case Front(spec=spec, against=criterion, points=points):
             front = (lambda axes: plots.plot_front(axes, spec, criterion, points)) if points else None
             table = Table(*front_words.front_rows(spec, criterion, points))
@@ -117,5 +148,5 @@ def _draw_on(axes: "Axes | None", draw: Callable[["Axes"], None] | None) -> "Axe
 
 
 def _cell(view: _View) -> str:
-    legend = in_a_sentence(legend_of(view.table.headings)) if view.table else ""
+    legend = view.note or (in_a_sentence(legend_of(view.table.headings)) if view.table else "")
     return render("cell.html", **vars(view), legend=legend, picture=view.draw and picture(view.draw, view.verdict))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import synth
 
-METRIC = re.compile(r"\bmm\b|[µu]m\b")
+METRIC = re.compile(r"\bmm\b|(?<![a-z])[µu]m\b")
 REMEDY = re.compile(r"Write E = \S+ mm")
 NUMBER = r"(-?[\d.]+(?:e-\d+)?)"
 TEXT = """

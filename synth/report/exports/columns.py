@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from synth.accuracy.curves import error_curve, graduation, transmission
+from synth.accuracy.curves import curves_in_service, error_curve, graduation, transmission
 from synth.accuracy.result import Result
+from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, numbered
+from synth.model.service import FALLING, RISING
 from synth.model.spec import Spec
 from synth.model.text import printable
 
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from synth.pareto.front import Point
+
+_DIRECTIONS = {0: "", RISING: "_rising", FALLING: "_falling"}
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,9 @@ def result_columns(rows: Sequence[Result]) -> list[Column]:
         return [Column(name, unit, [entry[name] for entry in entries]) for name, unit in units.items()]
 
     table = columns(rank="", chain="", passes="", usable="", utilisation="", best_utilisation="")
-    if any(row.pf is not None for row in rows):
+    if any(row.pf is not None and row.design and row.design.scatters for row in rows):
         table += columns(built_utilisation="", pf="", pf_is_bound="")
+    table += _service_columns(rows)
     table += columns(max_error=error_unit, x_m=x_unit, x0=x_unit, pressure_angle="deg")
     table += dimension_columns(rows)
     if any(row.pointer_offset for row in rows):
@@ -51,6 +56,20 @@ def result_columns(rows: Sequence[Result]) -> list[Column]:
     if any(entry["stroke"] is not None for entry in entries):
         table += columns(stroke="mm")
     return table + columns(tolerance_untrimmed="mm", tolerance_trimmed="mm")
+
+
+def _service_columns(rows: Sequence[Result]) -> list[Column]:
+    """Return the figures in service that any row has."""
+    columns = [
+        Column("service_utilisation", "", [row.service_utilisation for row in rows]),
+        Column("hysteresis", rows[0].error_unit, [row.hysteresis for row in rows]),
+    ]
+    unit = "N*mm" if any(row.design and row.design.spec.takes == "angle" for row in rows) else "N"
+    for name, way, end in (("greatest_force_rising", "rising", 1), ("least_force_falling", "falling", 0)):
+        columns.append(Column(name, unit, [row.measuring_force and row.measuring_force[way][end] for row in rows]))
+    for name in dict.fromkeys(name for row in rows for name in row.compensation or ()):
+        columns.append(Column(f"expansion_{name}", "1/K", [(row.compensation or {}).get(name) for row in rows]))
+    return [column for column in columns if any(value is not None for value in column.values)]
 
 
 def criterion_column(spec: Spec, criterion: str) -> tuple[str, str]:
@@ -84,7 +103,21 @@ def curve_columns(result: Result) -> list[Column]:
         Column("lower_limit", result.error_unit, (curve.middle - curve.limit).tolist()),
         Column("upper_limit", result.error_unit, (curve.middle + curve.limit).tolist()),
         Column("ratio", unit, ratios.tolist()),
+        *_curves_in_service(result, curve.x),
     ]
+
+
+def _curves_in_service(result: Result, x: Array) -> list[Column]:
+    assert result.design
+    temperature, columns = result.design.spec.service.temperature, []
+    for curves in curves_in_service(result, x):
+        is_coldest = curves.kelvins == temperature.deciding[0]
+        where = "reference" if not curves.kelvins else "cold" if is_coldest else "hot"
+        series = {f"error_{where}{_DIRECTIONS[way]}": error for way, error in curves.errors.items()}
+        series[f"lower_limit_{where}"] = curves.middle - curves.limit
+        series[f"upper_limit_{where}"] = curves.middle + curves.limit
+        columns += [Column(name, result.error_unit, values.tolist()) for name, values in series.items()]
+    return columns
 
 
 def graduation_columns(result: Result) -> list[Column]:

@@ -52,11 +52,11 @@ class Section:
     html: Markup | None = field(default=None, repr=False)
 
 
-def picture(plot: Callable[["Axes"], None], caption: str) -> Picture:
-    """Return a plot as inline SVG, in which text stays text. The same plot gives the same bytes."""
+def picture(plot: Callable[["Axes"], None], caption: str, height: float = 3.4) -> Picture:
+    """Return a plot of this height in inches as SVG, in which text stays text. The same plot gives the same bytes."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": caption, "font.size": 10, "axes.formatter.limits": (-6, 6)}
     stream = io.StringIO()
-    with svg_figure((5.2, 3.4), settings) as sheet:
+    with svg_figure((5.2, height), settings) as sheet:
         plot(sheet.add_subplot())
         sheet.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     head, _, body = stream.getvalue().partition("<svg")[2].partition(">")

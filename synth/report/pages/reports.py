@@ -89,6 +89,7 @@ def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
     if result.design is None:
         return []
     page_sections = [
+        sections.budget_section(result),
         *instrument.drawn_sections(result, "What to build" if result.passes else "The mechanism"),
         sections.error_section(result),
     ]
@@ -118,7 +119,7 @@ def ranking_page(
         headings, cells = advice_words.stage_rows(spec, advice)
         terms = in_a_sentence(legend_of({"trimmed"}.intersection(headings)))
         lead = f"{advice_words.side_by_side(spec)} {terms}".strip()
-        body.insert(1, Section("One lever more or less", lead, table=Table(headings, cells)))
+        body.insert(2, Section("One lever more or less", lead, table=Table(headings, cells)))
     body.append(sections.ranking_section(spec, rows))
     verdict, legend = (
         advice_words.recommendation(spec, rows, advice.build, remedies),

@@ -4,15 +4,20 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from markupsafe import Markup
+
+from synth.accuracy.curves import curves_in_service, error_curve
 from synth.accuracy.result import Result
 from synth.model.findings import reasons_among
+from synth.model.service import RISING
 from synth.model.spec import Spec
-from synth.report.pages.blocks import Section, Table, picture
-from synth.report.pictures import plots
+from synth.report.pages.blocks import Picture, Section, Table, picture, render
+from synth.report.pictures import plots, service_plots
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import error_unit, finding_facts, worded
-from synth.report.words.results import front_words, ranking_words, result_words, scatter_words
+from synth.report.words.results import budget_words, front_words, ranking_words, result_words, scatter_words
+from synth.report.words.results.service_words import celsius
 
 if TYPE_CHECKING:
     from synth.allocation.allocate import Allocation
@@ -23,10 +28,44 @@ if TYPE_CHECKING:
 _LEADERS = 5
 _MOST_ROWS = 2000
 _TOO_FLAT = 0.3
+_BUDGET_AXIS, _BUDGET_BAR = 0.6, 0.22  # inches
+
+
+def budget_section(result: Result) -> Section:
+    """Return each source of error as a table and as a picture, and the sources that were left out."""
+    assert result.design
+    rows, left_out = budget_words.budget_rows(result), budget_words.left_out_facts(result.design)
+    if not rows:
+        alone = result.budget and f"{budget_words.share_of_limit(result.budget[0].utilisation)} of the limit"
+        text = f"The theoretical error is the only source that counts here. It takes {alone}." if alone else ""
+        return Section(budget_words.TITLE, text, facts=left_out)
+    html = render(
+        "budget.html",
+        table=Table(*budget_words.budget_table(result)),
+        picture=picture(partial(service_plots.plot_budget, rows=rows), "", _BUDGET_AXIS + _BUDGET_BAR * len(rows)),
+        notes=budget_words.how_it_adds(result),
+        left_out=left_out,
+    )
+    return Section(budget_words.TITLE, html=Markup(html))
+
+
+def _service_pictures(result: Result) -> list[Picture]:
+    assert result.design
+    spec, pictures = result.design.spec, []
+    every = curves_in_service(result, error_curve(result).x)
+    for curves in every:
+        caption = f"In service at {celsius(spec, curves.kelvins)}, with exact dimensions"
+        if curves.kelvins and spec.service.temperature.allowed:
+            caption += ", in the band as widened for that temperature"
+        caption += "." + " The band holds the rising readings alone." * (spec.directions == (RISING,))
+        pictures.append(picture(partial(service_plots.plot_in_service, spec=spec, shown=curves, beside=every), caption))
+    return pictures
 
 
 def error_section(result: Result) -> Section:
-    pictures = [picture(lambda axes: plots.plot_error(axes, result), "The error, against the band that is allowed.")]
+    pictures = _service_pictures(result)
+    caption = f"The {'theoretical ' * bool(pictures)}error, against the band that is allowed."
+    pictures.append(picture(lambda axes: plots.plot_error(axes, result), caption))
     if result.utilisation is not None and not _TOO_FLAT < result.utilisation < 3 and not result_words.is_exact(result):
         caption = "The same error, enlarged." if result.utilisation < 1 else "The same error, over the whole range."
         pictures.append(picture(lambda axes: plots.plot_error(axes, result, envelope=False), caption))
@@ -58,6 +97,8 @@ def methods_section(result: Result, analytical: Sequence[Result]) -> Section:
     text = f"Each method's design of {result.chain}, with its true error. A coefficient match ignores the higher terms."
     if design.spec.production.scatters and (result.best_utilisation or 0) <= 1:
         text += " The search sought the least error as built, and may give up some in theory for it."
+    elif design.spec.service.stated and (result.best_utilisation or 0) <= 1:
+        text += " The search sought the least error in service, and may give up some in theory for it."
     elif not result.passes:
         text += " The chain cannot pass, so the search sought the widest usable range, and not the least error."
     headings = [

@@ -11,7 +11,7 @@ from synth.accuracy.result import Result
 from synth.model.spec import Spec
 from synth.model.study import Study
 from synth.model.text import printable
-from synth.report.words.formats import heading, percent, position
+from synth.report.words.formats import figure, heading, percent, position
 from synth.report.words.own_units import error_unit, shown_forces, shown_scatter
 from synth.report.words.results.front_words import criterion_heading, criterion_value
 from synth.report.words.results.result_words import largest_error, usable_end, whole_range
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 COLOURS = ("#1f5fa8", "#c2570c", "#2b7a4b", "#8b3fa0", "#8a6d00", "#0e7c86")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _INSIDE, _EDGE = "#e3f1e7", "#6aa67e"
-_LIMIT: dict[str, Any] = {"color": "#b42318", "linestyle": "--", "linewidth": 1}
+LIMIT: dict[str, Any] = {"color": "#b42318", "linestyle": "--", "linewidth": 1}
 
 
 def _plain(text: str) -> str:
@@ -83,7 +83,7 @@ def plot_error(axes: "Axes", result: Result, envelope: bool = True) -> None:
         # An end of the whole range needs no line, unless it is x₀ itself.
         ends = sorted({end for end in result.usable_range if end == result.x0 or spec.low < end < spec.high})
         for i, end in enumerate(ends):
-            axes.axvline(end, label=None if i else f"usable to x0 = {usable_end(result)}", **_LIMIT)
+            axes.axvline(end, label=None if i else f"usable to x0 = {usable_end(result)}", **LIMIT)
         if envelope:
             # Far outside its envelope, the curve would flatten the part that matters.
             room = 3 * np.nanmax(curve.limit)
@@ -112,6 +112,8 @@ def plot_band(axes: "Axes", scatter: "Scatter") -> None:
     if np.nanmax(np.abs([band.low, band.high])) > 0.2 * band.limit[np.isfinite(band.limit)].max():
         shade_envelope(axes, band.x, band.limit, band.middle)
     label = f"{percent(scatter.confidence)} of units"
+    if scatter.temperature is not None:
+        label += f" at {figure(scatter.temperature, '°C')}"
     axes.fill_between(band.x, band.low, band.high, color=COLOURS[0], alpha=0.25, linewidth=0, label=label)
     axes.plot(band.x, band.mean, label="mean", **_style(0))
     axes.margins(x=0)
@@ -132,7 +134,7 @@ def plot_density(axes: "Axes", scatter: "Scatter") -> None:
         )
         limits, name = [middle - limit, middle + limit], f"error at x = {position(scatter.subject.spec, scatter.x)}"
     for i, end in enumerate(end for end in limits if abs(end - scatter.mean) <= 10 * scatter.std):
-        axes.axvline(end, label=None if i else "limits", **_LIMIT)
+        axes.axvline(end, label=None if i else "limits", **LIMIT)
     axes.ticklabel_format(axis="x", useOffset=False)
     dress(axes, heading(name, scatter.unit), "density")
 
@@ -157,8 +159,9 @@ def plot_front(axes: "Axes", spec: Spec, criterion: str, points: "Sequence[Point
         )
     axes.set_yscale("log" if points[0].error > 0 else "linear")
     if axes.get_ylim()[0] < 1 < axes.get_ylim()[1]:
-        axes.axhline(1, label="allowed", **_LIMIT)
-    dress(axes, criterion_heading(spec, criterion), "utilisation as built" if spec.beyond_theory else "utilisation")
+        axes.axhline(1, label="allowed", **LIMIT)
+    setting = " as built" if spec.production.scatters else " in service" * spec.service.stated
+    dress(axes, criterion_heading(spec, criterion), f"utilisation{setting}")
 
 
 def _cut_spikes(axes: "Axes", curves: np.ndarray) -> None:
@@ -184,7 +187,7 @@ def plot_forces(axes: "Axes", forces: "Forces", part: str = "force") -> None:
             every = slice(None, None, max(1, len(forces.positions) // 10))
             axes.plot(forces.positions[every], joint.monte_carlo.std[every], ".", color=COLOURS[i % len(COLOURS)])
     if part == "force" and forces.allowed:
-        axes.axhline(forces.allowed, label="allowed", **_LIMIT)
+        axes.axhline(forces.allowed, label="allowed", **LIMIT)
     _cut_spikes(axes, np.array([joint.std if part == "std" else joint.force for joint in shown]))
     axes.margins(x=0)
     name = {"force": "force", "std": "standard deviation"}.get(part, forces.drive.name)

@@ -11,6 +11,7 @@ _MEANINGS = {
     "chain": "the stages from the input to the pointer; 'synth catalog' describes each",
     "utilisation": "the share of the allowed error used; over 1 fails",
     "as built": "the share of the allowed error that built units use, at the required yield",
+    "in service": "the share used with exact dimensions, at the worst temperature, rising or falling",
     "by search": "the utilisation of the search's best design",
     "D": "the largest error",
     "x0": "where the usable range ends",

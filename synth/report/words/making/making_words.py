@@ -157,7 +157,7 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
     if slotted := [adjuster for adjuster in adjusters_of(spec, result.stages) if slot_of(result, adjuster)]:
         facts.append(("Slots", _slots(slotted)))
     facts += bench_facts(result.design)
-    if result.pf is not None:
+    if result.pf is not None and result.design.scatters:
         facts.append(("Yield", f"{percent(spec.production.required_yield)} of units must pass.{_laws(result.design)}"))
     return facts
 

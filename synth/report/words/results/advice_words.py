@@ -17,6 +17,7 @@ from synth.report.words.own_units import worded
 from synth.report.words.results.remedy_words import outlook
 from synth.report.words.results.result_words import (
     chain_words,
+    has_yield,
     is_analytical,
     search_failed,
     usable_range,
@@ -84,10 +85,12 @@ def _failure(spec: Spec, rows: Sequence[Result], remedies: str) -> str:
         reason = worded(spec, reasons_among(best.findings))[0]
         return f"No chain meets the spec, and none has a usable range: {reason}.{remedies}"
     if best.built_utilisation is not None and best.best_utilisation is not None and best.best_utilisation <= 1:
-        nearest = f"{best.chain} comes nearest, with a utilisation of {utilisation(best.built_utilisation)} as built"
+        nearest = f"{best.chain} comes nearest, with a utilisation of {utilisation(best.built_utilisation)}"
+        if not has_yield(best):
+            return f"No chain meets the spec in service. {nearest}.{remedies}"
         # Dimensions that were bent to suit wide tolerances may fail in theory, and then no allocation saves them.
         then = ", or see 'synth allocate'" if whole_range(best) else " and rank again"
-        return f"No chain meets the yield. {nearest}." + (remedies or f" Tighten the tolerances{then}.")
+        return f"No chain meets the yield. {nearest} as built." + (remedies or f" Tighten the tolerances{then}.")
     least = min((row.best_utilisation for row in rows if row.best_utilisation is not None), default=None)
     wider = f" The envelope would have to be {utilisation(least)} times as wide." if least and 1 < least < 1e6 else ""
     short = "" if best.usable else ", which is less than limits.least_range"
@@ -113,11 +116,13 @@ def side_by_side(spec: Spec) -> str:
 
 def stage_rows(spec: Spec, advice: "Advice") -> tuple[list[str], list[list[str]]]:
     """Return the headings and the cells of the table that has the best design of each number of stages."""
-    built = spec.production.states_tolerances
-    return ["stages", "chain", *["as built"] * built, "utilisation", *["untrimmed", "trimmed"] * (not built), ""], [
+    built, served = spec.production.states_tolerances, spec.service.stated
+    headings = ["stages", "chain", *["as built"] * built, *["in service"] * served, "utilisation"]
+    return [*headings, *["untrimmed", "trimmed"] * (not built), ""], [
         [
             *(str(stage_count(row)), row.chain),
             *[utilisation(row.built_utilisation if whole_range(row) else None)] * built,
+            *[utilisation(row.service_utilisation)] * served,
             utilisation(row.utilisation if row.passes or (built and whole_range(row)) else nearest_utilisation(row)),
             *(
                 _tolerance(spec, tolerance)
@@ -133,7 +138,9 @@ def stage_rows(spec: Spec, advice: "Advice") -> tuple[list[str], list[list[str]]
 def _standing(spec: Spec, row: Result) -> str:
     if row.passes:
         return "" if can_be_made(spec, row) else "too fine to make"
-    return "fails as built" if row.built_utilisation and whole_range(row) else "fails"
+    if row.built_utilisation and whole_range(row):
+        return "fails as built" if has_yield(row) else "fails in service"
+    return "fails"
 
 
 def _tolerance(spec: Spec, tolerance: float | None) -> str:

@@ -27,7 +27,7 @@ def criterion_value(spec: Spec, criterion: str, point: "Point") -> float:
 
 
 def front_rows(spec: Spec, criterion: str, points: "Sequence[Point]") -> tuple[list[str], list[list[str]]]:
-    error = "as built" if spec.beyond_theory else "utilisation"
+    error = "as built" if spec.production.scatters else "in service" if spec.service.stated else "utilisation"
     rows = []
     for number, point in enumerate(points, 1):
         value = usable_end(point.result) if criterion == "range" else figure(criterion_value(spec, criterion, point))

@@ -7,7 +7,7 @@ from synth.accuracy.result import Result, on_paper
 from synth.model.given import in_words
 from synth.model.spec import Spec
 from synth.report.words.formats import percent, share_failing
-from synth.report.words.results.result_words import objection, outcome, verdict
+from synth.report.words.results.result_words import has_yield, objection, outcome, verdict
 from synth.workshop.advice.general_tolerance import exact_dimensions
 
 _NEGLIGIBLE = 0.01  # of the share of units that may fail
@@ -20,13 +20,14 @@ class Headline(NamedTuple):
 
 
 def nominal_headline(result: Result, spec: Spec | None = None) -> Headline:
-    nominal = on_paper(result)
+    """Return the verdict with exact dimensions, which is the whole verdict where units do not scatter."""
+    nominal = on_paper(result) if has_yield(result) else result
     return Headline(verdict(nominal, spec), nominal.passes)
 
 
 def built_headline(result: Result) -> Headline | None:
     """Return the verdict on built units, or None where none were simulated."""
-    if result.design is None or result.pf is None:
+    if result.design is None or result.pf is None or not has_yield(result):
         return None
     spec = result.design.spec
     required = spec.production.required_yield

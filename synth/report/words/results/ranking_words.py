@@ -38,13 +38,15 @@ def note(result: Result) -> str:
 
 
 def ranking_rows(spec: Spec, rows: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
-    built, beside = spec.beyond_theory, any(map(is_analytical, rows))
-    headings = ["#", "chain", "verdict", *["as built"] * built, "utilisation", *["by search"] * beside]
+    built, served, beside = spec.production.scatters, spec.service.stated, any(map(is_analytical, rows))
+    headings = ["#", "chain", "verdict", *["as built"] * built, *["in service"] * served]
+    headings += ["utilisation", *["by search"] * beside]
     headings += [heading("D", error_unit(spec).name), heading("x0", spec.unit), "note"]
     return headings, [
         [
             *(str(row.rank), row.chain, "passes" if row.passes else "fails"),
             *[utilisation(row.built_utilisation)] * built,
+            *[utilisation(row.service_utilisation)] * served,
             utilisation(row.utilisation),
             *[utilisation(row.search_utilisation)] * beside,
             *(largest_error(spec, row), usable_end(row), note(row)),

@@ -22,6 +22,7 @@ from synth.report.words.formats import (
 from synth.report.words.glossary import explained
 from synth.report.words.own_units import error_size, error_unit, finding_facts, worded
 from synth.report.words.results.adjuster_words import adjuster_facts
+from synth.report.words.results.service_words import service_facts
 
 _ROUNDING = 1e-9
 """A utilisation under this is only the rounding of the arithmetic."""
@@ -102,12 +103,22 @@ def whole_range(result: Result) -> bool:
     return result.keeps_limits and result.utilisation is not None and result.utilisation <= 1
 
 
+def has_yield(result: Result) -> bool:
+    """Tell whether units that differ from one another were simulated. In service alone, all pass or all fail."""
+    return result.design is not None and result.design.scatters and result.pf is not None
+
+
+def judged_how(result: Result) -> str:
+    """Return the words for what a verdict covers beyond the theory."""
+    return " as built" if has_yield(result) else " in service" * (result.service_utilisation is not None)
+
+
 def margin(result: Result) -> str:
-    used = result.built_utilisation or result.utilisation or 0
+    used = result.built_utilisation or result.service_utilisation or result.utilisation or 0
     if used < _ROUNDING:
         return "has no theoretical error"
     share = "under 0.01 %" if used < 1e-4 else figure(100 * used, "%", 2 if used < 0.1 else 3)
-    return f"uses {share} of the allowed error" + " as built" * (result.built_utilisation is not None)
+    return f"uses {share} of the allowed error{judged_how(result)}"
 
 
 def search_failed(result: Result) -> bool:
@@ -143,7 +154,7 @@ def findings(result: Result, known: Collection[str] = ()) -> list[tuple[str, str
     spec = result.design.spec
     facts = [*_error_facts(spec, result, known), *_motion_facts(spec, result, known), *_optimum_facts(spec, result)]
     if spec.standard:
-        nominal = ", with exact dimensions" if result.pf is None else ", as built"
+        nominal = ", as built" if has_yield(result) else f", with exact dimensions{judged_how(result)}"
         facts.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
         facts.append(("Not covered", spec.standard.not_covered))
     return facts + finding_facts(spec, result.findings)
@@ -156,10 +167,11 @@ def _error_facts(spec: Spec, result: Result, known: Collection[str]) -> Iterator
         yield "Largest error", f"D = {size} at x = {position(spec, result.x_m, spec.unit, DIGITS)}"
         if spec.envelope.spread and result.error_spread is not None:
             yield "Error spread", error_size(spec, result.error_spread, telling_digits(result.utilisation))
-    if result.built_utilisation is not None:
+    yield from service_facts(result)
+    if has_yield(result) and result.built_utilisation is not None:
         level = f"utilisation {utilisation(result.built_utilisation)} for {percent(spec.production.required_yield)}"
         pf = share_failing(result.pf, result.pf_is_bound, spec.production.required_yield)
-        yield "As built", f"{level} of units" + f"; {pf} fail" * (result.pf is not None)
+        yield "As built", f"{level} of units; {pf} fail"
     if result.design and result.adjusters:
         yield from adjuster_facts(result.design, result.adjusters)
     if result.proved_utilisation is not None:
