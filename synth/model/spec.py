@@ -153,6 +153,8 @@ class Spec:
     drawing: Drawing = field(default_factory=Drawing)
     teeth: Teeth = ()
     """The teeth of each mesh, where the spec states them. `train` has the gears as they are made."""
+    division: float | None = None
+    """The least division of the scale in `unit`, where the spec or its class states it."""
     module: float | None = None
     """The module of the gears in mm, where the spec states it."""
     layout: Layout | None = None

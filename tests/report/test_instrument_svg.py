@@ -190,7 +190,9 @@ def test_a_pointer_that_goes_round_often_has_its_first_turn_marked():
 
 
 def test_a_dial_too_large_for_the_page_says_how_it_is_reduced():
-    *_, section = drawn_sections(synth.check(instrument(stage("sine", k=900))), "")
+    *_, section = drawn_sections(
+        synth.check(instrument(stage("sine", k=900), scale={"swing": "60 deg", "dial": "1 m"})), ""
+    )
     printed, true = (
         float(re.search(pattern, section.html)[1]) for pattern in (r"width: ([\d.]+)mm", r'width="([\d.]+)mm')
     )

@@ -11,6 +11,7 @@ from synth.formula.expression import Array, Node, Program, variable
 from synth.formula.parsing import parse
 from synth.model.built.sources import SET_BACK, has_flat
 from synth.model.design import Stage
+from synth.model.dials import MARKS_IN_DIAL, settled_dial, too_fine_to_read
 from synth.model.findings import Figure, Finding, Wording, not_shown, warning
 from synth.model.spec import Spec
 
@@ -23,6 +24,7 @@ def doubts_of(top: Section, spec: Spec, stages: tuple[Stage, ...]) -> list[Findi
         *_unit_of_x(top, spec),
         *_stretched(top, spec),
         *_lost_gains(spec),
+        *_unreadable_dial(top, spec),
         *_off_step(spec, stages),
         *_trimmed_play(spec, stages),
         *_no_flat(spec, stages),
@@ -63,6 +65,13 @@ def _stretched(top: Section, spec: Spec) -> list[Finding]:
         f"{spec.unit}; if it is the motion itself, give that as input.travel"
     )
     return [warning("stretched-travel", doubt, key="input.characteristic")]
+
+
+def _unreadable_dial(top: Section, spec: Spec) -> list[Finding]:
+    """Warn of a dial or a case that is too small to be read. The drawings speak for a dial whose size they choose."""
+    dial = settled_dial(spec) if "dial" in top.section("scale") or "case" in top.section("layout") else None
+    doubt = too_fine_to_read(spec, MARKS_IN_DIAL * dial) if dial else None
+    return [doubt] if doubt else []
 
 
 def _lost_gains(spec: Spec) -> list[Finding]:

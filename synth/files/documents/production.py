@@ -14,6 +14,7 @@ from synth.files.section import Section, choose
 from synth.files.values.numbers import with_plain_signs
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Measure, read_measure, read_unit
 from synth.model.design import FrozenDict
+from synth.model.dials import settled_dial
 from synth.model.kinematics.mechanism import Mechanism, numbered
 from synth.model.spec import USUAL_DIAL, Spec
 from synth.model.variation.tolerances import UNBOUNDED, Production, Tolerance
@@ -70,8 +71,9 @@ def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachm
     if bands.get("centring") and spec.gives != "angle":
         raise section.error("centring", "is for a pointer that turns, but this output is a length")
     if bands.get("centring") and not spec.dial:
-        attachments.notes.append(f"production.centring: the dial is taken as {USUAL_DIAL:g} mm across; see scale.dial")
-        spec = replace(spec, dial=USUAL_DIAL)
+        dial = settled_dial(spec) or USUAL_DIAL
+        attachments.notes.append(f"production.centring: the dial is taken as {dial:g} mm across; see scale.dial")
+        spec = replace(spec, dial=dial)
     if 2 * bands.get("centring", 0.0) > _WIDEST_SETTING * (spec.dial or 0.0):
         raise section.error("centring", f"is too large for a dial {spec.dial:g} mm across; is its unit right?")
     if "setting" in section:

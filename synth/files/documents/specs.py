@@ -43,7 +43,7 @@ from synth.model.study import Study
 _TABLES = ("input", "variables", "scale", "envelope", "limits", "search", "given", "production", "load", "stage")
 _TABLES_OF_SERVICE = ("temperature", "spring", "friction")
 _MOST_OWN_MECHANISMS = 50
-_INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches", "ft")
+_INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches")
 _CODE_PAGE = "the file is not in UTF-8, so its letters may be misread: save it as UTF-8"
 
 
@@ -92,7 +92,8 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         "input", ("range", "travel", "characteristic", "hysteresis", "stiffness", "table", *TABLE_CHOICES)
     )
     scale = top.section(
-        "scale", ("swing", "function", "unit", "table", "gear", "module", "pinion", "dial", "zero", *TABLE_CHOICES)
+        "scale",
+        ("swing", "function", "unit", "table", "gear", "module", "pinion", "dial", "division", "zero", *TABLE_CHOICES),
     )
     for section in (inputs, scale, top.section("envelope")):
         for key in TABLE_CHOICES:
@@ -131,7 +132,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         stated_scale=prescribed,
         gives=gives,
         outright=outright,
-        inches=extent.unit.name in _INCH_UNITS or travel_unit.name in _INCH_UNITS,
+        inches=extent.unit.name in _INCH_UNITS or travel_unit.name in (*_INCH_UNITS, "ft"),
         stated_envelope=envelope,
         gear=1.0,
         layout=read_layout(top, takes, gives),
@@ -144,7 +145,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         mechanisms=mechanisms,
         source=attachments.source(path, top.entries),
     )
-    spec = with_dial(with_gears(spec, scale, making, attachments), scale)
+    spec = with_dial(with_gears(spec, scale, making, attachments), scale, extent)
     service = read_service(top, spec, extent, attachments)
     return replace(with_bands(spec, making, extent, attachments), service=service)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from synth.formula.expression import Array, Node, call, substitute, variable
 from synth.model.built.friction import TOOTH_ANGLE, velocity
+from synth.model.dials import MARKS_IN_DIAL
 from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
 from synth.model.kinematics.vectors import dot, unit
 from synth.model.spec import Spec
@@ -27,8 +28,6 @@ READING = "_reading"
 """This variable counts the readings of an adjustment from 0, and is −1 at any other reading."""
 SET_BACK = "set_back"
 """This is the error in a flat's set-back against its ball: a dimension that no catalog file lists."""
-MARKS_IN_DIAL = 0.4
-"""The radius of the dial's marks is this share of its outer diameter."""
 
 BandVariance = Callable[[str], float]
 

@@ -55,6 +55,8 @@ class Envelope:
     """A class allows at most this force at the input, in N."""
     temperature_allowance: float = 0.0
     """A class widens the envelope by this share of the span for each kelvin from the reference temperature."""
+    graduation: float | None = None
+    """A class that is named for its least division has this one, in the range's unit."""
     least_points: int | None = None
     """A class asks at least this many test points of a test sheet."""
     test_points: tuple[float, ...] = ()

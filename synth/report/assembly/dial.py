@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from synth.formula.expression import Array
+from synth.model.dials import allowed_motion
 from synth.model.spec import Spec
-from synth.report.assembly.graduation import MAIN, Mark, graduate
+from synth.report.assembly.graduation import MAIN, Mark, divide, graduate
 from synth.report.pictures.lettering import text_width
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import symbol
@@ -20,8 +21,12 @@ _PLAIN = 0.01, 1e5
 """A scale that ends between these has its readings written out."""
 _TICKS = (0.55, 0.8, 1.1)
 """This is the length of a small, a middle and a main mark, in letters."""
-_CLOSEST = 0.22
-"""Marks are no closer than this, in letters."""
+_CLOSEST, _ROOMY = 0.22, 0.8
+"""Marks are no closer than this share of a letter, or than so many mm if that is less."""
+_USUAL_DIVISIONS = 50
+"""A scale whose spec has no envelope is cut into at least so many."""
+_MARGIN = 0.3
+"""The face reaches so many letters beyond its figures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,9 @@ class Dial:
     directions: tuple[Array, Array] = (np.array([0.0, 1.0]), np.array([1.0, 0.0]))
     """On a straight scale, these are the direction of a rising motion and that in which the marks stand."""
     turns: float = 0.0
-    """This is how often the pointer goes round, where that is more than once. Only the first turn is marked."""
+    """This is how often the pointer goes round, where that is more than once. One turn is marked."""
+    rim: float | None = None
+    """This is the outer radius of a round dial."""
 
     @cached_property
     def ends(self) -> tuple[float, float]:
@@ -65,9 +72,26 @@ class Dial:
         """Tell whether its face is a whole disc."""
         return self.radius is not None and self.ends[1] - self.ends[0] > math.pi
 
+    @property
+    def closed(self) -> bool:
+        """Tell whether its marks go the whole way round, so that the last lies on the first."""
+        return self.radius is not None and math.isclose(self.ends[1] - self.ends[0], math.tau, rel_tol=1e-6)
+
+    @property
+    def top(self) -> float:
+        """Return the place that is straight up: the zero point of a closed dial, and the middle of any other."""
+        return 0.0 if self.closed else sum(self.ends) / 2
+
+    @property
+    def least_division(self) -> tuple[float, float]:
+        """Return the least step from one mark to the next, as a reading and in mm. An end may cut a step short."""
+        marks = self.marks[1:-1] if len(self.marks) > 3 else self.marks
+        reading, place = np.abs(np.diff([(mark.reading, mark.place) for mark in marks], axis=0)).min(axis=0)
+        return float(reading), float(place * (self.radius or 1))
+
     def bearing(self, place: Array) -> Array:
         """Return the angle of a place on a round dial, clockwise from straight up."""
-        return self.sense * (place - (self.marks[0].place if self.turns else sum(self.ends) / 2))
+        return self.sense * (place - self.top)
 
     def point(self, place: Array, beyond: Array | float = 0.0) -> Array:
         """Return the point at a place on the scale, `beyond` its line by this distance."""
@@ -91,26 +115,37 @@ class Dial:
         return self.point(places, self.letter * np.array([[0, _TICKS[mark.rank]] for mark in self.marks]))
 
     @cached_property
+    def _corners(self) -> Array:
+        return np.concatenate([label.centre + label.half * _CORNERS for label in self.labels()] + [self.line])
+
+    @property
+    def reach(self) -> float:
+        """Return the outer radius that the figures of a round dial need."""
+        return float(np.hypot(*self._corners.T).max()) + _MARGIN * self.letter
+
+    @cached_property
     def face(self) -> Array:
         """Return the outline of the plate that bears the marks and the figures."""
-        corners = np.concatenate([label.centre + label.half * _CORNERS for label in self.labels()] + [self.line])
+        corners, margin = self._corners, _MARGIN * self.letter
         if self.radius is None:
             places, beyond = (corners @ np.transpose(self.directions)).T
+            outer, inner = beyond.max() + margin, 0.0
         else:
-            places = self.sense * np.arctan2(*corners.T) + sum(self.ends) / 2
-            beyond = np.hypot(*corners.T) - self.radius
-        margin = 0.3 * self.letter
+            places, beyond = self.sense * np.arctan2(*corners.T) + self.top, np.hypot(*corners.T) - self.radius
+            outer, inner = (self.rim or self.reach) - self.radius, min(beyond.min() - margin, 0)
         if self.ring:
-            return self.point(self._places(0, math.tau), beyond.max() + margin)
-        rim = self._places(places.min() - margin / (self.radius or 1), places.max() + margin / (self.radius or 1))
-        inner = min(beyond.min() - margin, 0) if self.radius else 0.0
-        return np.concatenate([self.point(rim, beyond.max() + margin), self.point(rim[::-1], inner)])
+            return self.point(self._places(0, math.tau), outer)
+        edge = self._places(places.min() - margin / (self.radius or 1), places.max() + margin / (self.radius or 1))
+        return np.concatenate([self.point(edge, outer), self.point(edge[::-1], inner)])
 
     def labels(self, letter: float | None = None) -> list[Label]:
         """Return as many figures as stay apart in type of this height, and then the unit."""
         height, main = letter or self.letter, [mark for mark in self.marks if mark.rank == MAIN]
         texts, unit = _figures([mark.reading for mark in main], self.unit)
         figures = [self._label(text, mark.place, height) for text, mark in zip(texts, main, strict=True)]
+        if self.ring and not figures[0].clears(figures[-1]):
+            place = (main[0].place + main[-1].place) / 2 + math.pi
+            figures[0] = figures[-1] = self._label(_both_ends(texts[0], texts[-1], self), place, height)
         first = next((i for i, mark in enumerate(main) if mark.reading == 0), 0)
         stride = _stride([mark.place for mark in main], figures)
         # Where only some fit, 10 and 20 matter more than 9.
@@ -132,13 +167,21 @@ class Dial:
     def _unit(self, unit: str, figures: list[Label], height: float) -> Label:
         """Place the unit inside a round scale, near the top, and outside a straight one's figures."""
         if self.radius:
-            top = self.marks[0].place if self.turns else sum(self.ends) / 2
             # The pointer at rest must not hide it.
-            top += self.sense * min(self.ends[1] - self.ends[0], 2) / 4 * (abs(top) < 0.15)
+            top = self.top + self.sense * min(self.ends[1] - self.ends[0], 2) / 4 * (abs(self.top) < 0.15)
             return self._label(unit, top, height, -0.3 * height, side=-1)
         outward = self.directions[1]
         beyond = max(outward @ figure.centre + np.abs(outward) @ figure.half for figure in figures)
         return self._label(unit, sum(self.ends) / 2, height, beyond)
+
+
+def _both_ends(first: str, last: str, dial: Dial) -> str:
+    """Return the one figure for the place at which the two ends of a scale meet."""
+    if first == f"−{last}":
+        return f"±{last}"
+    if dial.turns or (dial.closed and "0" in (first, last)):
+        return "0" if last == "0" else first
+    return f"{last} | {first}"
 
 
 def _figures(readings: list[float], unit: str) -> tuple[list[str], str]:
@@ -187,8 +230,26 @@ def dial_for(spec: Spec, radius: float | None, letter: float) -> Dial | None:
 
     turns = 0.0 if radius is None or scale.swing <= math.tau * (1 + 1e-9) else scale.swing / math.tau
     if turns:
-        x = np.linspace(low, high, 4097)
-        high = float(f"{np.interp(math.tau, np.abs(place(x) - place(x[:1])), x):.9g}")
-    marks = graduate(place, low, high, _CLOSEST * letter / (radius or 1))
+        low, high = _marked_turn(spec) if scale.direction else (low, low + 360)
+    if spec.division:
+        marks = divide(place, low, high, spec.division)
+    else:
+        # An eye halves a division with ease, so one of twice the allowed error is fine enough.
+        closest, allowed = min(_CLOSEST * letter, _ROOMY) / (radius or 1), allowed_motion(spec)
+        fine_enough = 2 * allowed / gear if allowed else scale.swing / gear / _USUAL_DIVISIONS
+        marks = graduate(place, low, high, closest, fine_enough)
     sense = 1 if radius is None else scale.direction or 1
     return Dial(marks, symbol(unit).replace("*", "·"), radius, letter, sense, turns=turns)
+
+
+def _marked_turn(spec: Spec) -> tuple[float, float]:
+    """Return the readings between which a pointer makes the turn that is marked: from the zero point, if it can."""
+    scale = spec.scale
+    if scale.linear:
+        other = spec.zero + (1 if spec.zero < spec.high else -1) * math.tau / abs(scale.factor)
+        low, high = sorted((spec.zero, other))
+    else:
+        x = np.union1d(np.linspace(spec.low, spec.high, 16385), [spec.zero])
+        turned = scale.direction * scale(x)
+        low, high = np.interp(min(0.0, turned[-1] - math.tau) + np.array([0, math.tau]), turned, x)
+    return float(f"{low:.9g}"), float(f"{high:.9g}")

@@ -1,4 +1,4 @@
-"""Round readings at which to mark a scale, even or not. Each main division is cut as finely as it has room for."""
+"""Round readings at which to mark a scale, even or not, as finely as the allowed error asks and the room allows."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from synth.formula.expression import Array
 
 SMALL, MIDDLE, MAIN = range(3)
 _MOST_MAIN_DIVISIONS = 12
-_PARTS = {1: (10, 5, 2), 2: (10, 4, 2), 5: (10, 5)}
+_PARTS = {1: (2, 5, 10, 20, 50, 100), 2: (2, 4, 10, 20, 40, 100), 5: (5, 10, 25, 50, 100)}
 """This maps the first figure of a division's size to the parts into which it may be cut, so that every mark
 is round.
 """
@@ -31,20 +31,52 @@ class Mark:
     """The rank is SMALL, MIDDLE or MAIN. A main mark may be numbered."""
 
 
-def graduate(place: Place, low: float, high: float, closest: float) -> tuple[Mark, ...]:
-    """Return the marks of a scale. Both ends are main marks. No small mark is nearer to the next than `closest`."""
-    widest, ranks = _WIDEST * float(np.ptp(place(np.array([low, high])))), {}
+def graduate(place: Place, low: float, high: float, closest: float, fine_enough: float) -> tuple[Mark, ...]:
+    """Return the marks of a scale. Both ends are main marks.
+
+    Each main division is cut until its marks are only `fine_enough` apart, but none is nearer than `closest`.
+    """
+    widest, ranks = _WIDEST * float(np.ptp(place(np.array([low, high])))), dict[float, int]()
     for first, step, figure in _main_divisions(place, low, high, widest, _DEEPEST):
-        for parts in (*_PARTS[figure], 1):
-            readings = np.array([float(f"{first + step * i / parts:.12g}") for i in range(parts + 1)])
-            readings[np.abs(readings) < 1e-9 * step] = 0
-            inside = (readings >= low) & (readings <= high)
-            if not (np.abs(np.diff(place(readings[inside]))) < closest).any():
+        chosen, ends = 1, (max(first, low), min(first + step, high))
+        for parts in _PARTS[figure]:
+            gaps = np.abs(np.diff(place(_multiples(step / parts, *ends))))
+            if (gaps < closest).any():
                 break
-        for i in np.flatnonzero(inside):
-            middle = i % 2 == 0 if (figure, parts) == (5, 10) else 2 * i == parts
-            ranks[float(readings[i])] = MAIN if i in (0, parts) else MIDDLE if middle else SMALL
-    ranks |= {low: MAIN, high: MAIN}
+            chosen = parts
+            if gaps.size and gaps.max() <= fine_enough * (1 + 1e-9):
+                break
+        ranks |= _ranks(step / chosen, chosen, *ends)
+    return _marks(place, ranks, low, high)
+
+
+def divide(place: Place, low: float, high: float, division: float) -> tuple[Mark, ...]:
+    """Return a mark at each multiple of the `division`. Both ends are main marks."""
+    steps = (figure * 10**power for power in range(4) for figure in (1, 2, 4, 5))
+    roomy = [parts for parts in steps if (high - low) / (parts * division) <= _MOST_MAIN_DIVISIONS * (1 + 1e-9)]
+    parts = next((parts for parts in roomy[:3] if _first_figures(parts * division) in ("1", "2", "5")), roomy[0])
+    return _marks(place, _ranks(division, parts, low, high), low, high)
+
+
+def _first_figures(size: float) -> str:
+    return f"{size:.6e}".partition("e")[0].replace(".", "").rstrip("0")
+
+
+def _multiples(division: float, low: float, high: float) -> Array:
+    counts = range(math.ceil(low / division - 1e-6), math.floor(high / division + 1e-6) + 1)
+    return np.clip([float(f"{count * division:.12g}") for count in counts], low, high)
+
+
+def _ranks(division: float, parts: int, low: float, high: float) -> dict[float, int]:
+    """Return the rank of each mark, where so many `parts` make a main division."""
+    middle = 2 if _first_figures(division) == "5" else 5
+    counts = {float(reading): round(reading / division) for reading in _multiples(division, low, high)}
+    return {x: MAIN if count % parts == 0 else SMALL if count % middle else MIDDLE for x, count in counts.items()}
+
+
+def _marks(place: Place, ranks: dict[float, int], low: float, high: float) -> tuple[Mark, ...]:
+    hair = 1e-9 * (high - low)
+    ranks = {x: rank for x, rank in ranks.items() if low + hair < x < high - hair} | {low: MAIN, high: MAIN}
     readings = np.array(sorted(ranks))
     return tuple(Mark(float(x), float(at), ranks[x]) for x, at in zip(readings, place(readings), strict=True))
 

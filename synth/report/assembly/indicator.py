@@ -7,11 +7,11 @@ import numpy as np
 from synth.accuracy.error import sense_of
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.dials import MARKS_IN_DIAL, dial_diameter
 from synth.model.stock import Stock
 from synth.report.assembly.dial import Dial, dial_for
 from synth.report.assembly.piece import Port
 from synth.report.assembly.solids import Body, Shape, bar, swept
-from synth.report.assembly.stock import round_up
 from synth.report.assembly.vectors import X, Y, Z, quarter_turn, unit
 
 _LETTERS_IN_RADIUS = 14
@@ -61,13 +61,17 @@ def pointer_and_dial(design: Design, port: Port, shapes: list[Shape], stock: Sto
     spec, everything = design.spec, swept(shapes)
     if spec.stated_scale is None or spec.scale.constant:
         return None
-    radius = round_up(spec, least_radius((everything - port.origin)[:, :2], spec.scale.swing, stock))
+    parts, swing = (everything - port.origin)[:, :2], spec.scale.swing
+    # A whole disc need only hide the movement.
+    covering = 2 * MARKS_IN_DIAL * float(np.hypot(*parts.T).max())
+    diameter = dial_diameter(spec, covering if swing > np.pi else least_radius(parts, swing, stock))
+    radius = MARKS_IN_DIAL * diameter
     dial = dial_for(spec, radius, radius / _LETTERS_IN_RADIUS)
     assert dial
-    if spec.dial:
-        # The lettering grows with the radius, and so the whole face does.
-        radius *= spec.dial / 2 / np.hypot(*dial.face.T).max()
-        dial = replace(dial, radius=radius, letter=radius / _LETTERS_IN_RADIUS)
+    dial = replace(dial, rim=diameter / 2)
+    while dial.reach > diameter / 2:
+        # Long figures are set smaller, to fit between the marks and the rim.
+        dial = replace(dial, letter=0.95 * dial.letter)
     origin = np.array([*port.origin[:2], everything[:, 2].max() + stock.layer])
     hub = origin + stock.layer / 2 * Z
     tip = np.array([*dial.point(np.array(offset), 0.45 * dial.letter), 0])

@@ -11,6 +11,7 @@ from synth.accuracy.result import Result
 from synth.formula.expression import Array
 from synth.model.design import Design
 from synth.report.assembly.assembling import Assembly, assemble, assembly_of
+from synth.report.assembly.dial_notes import dial_sentences
 from synth.report.illustration.dial_drawing import full_size
 from synth.report.illustration.moving_drawing import draw
 from synth.report.pages.blocks import Motion, Picture, Section
@@ -116,9 +117,6 @@ def _dial_sections(assembly: Assembly | None) -> list[Section]:
         text = f"It is too large for a page, and prints at 1 : {reduction}."
     if dial.radius:
         text += f" The marks start {length(spec, dial.radius)} from the cross, which is the pointer's shaft."
-    if not spec.scale.direction:
-        text += " The prescribed motion turns back, so the marks give the output itself, and not x."
-    if dial.turns:
-        text += f" The pointer goes round {dial.turns:.3g} times, and only its first turn is marked."
+    text = " ".join([text, *dial_sentences(spec, dial)])
     frame = Markup('<figure class="dial" style="width: {:.3f}mm">{}</figure>').format(size[0] / reduction, Markup(svg))
     return [Section("The dial" if dial.radius else "The scale", text, html=frame)]

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.model.built.sources import MARKS_IN_DIAL, SET_BACK, has_flat
+from synth.model.built.sources import SET_BACK, has_flat
 from synth.model.design import Design, FrozenDict
+from synth.model.dials import MARKS_IN_DIAL
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.scatter.methods.estimate import sigmas

@@ -153,6 +153,7 @@ def _lay(standard: dict[str, Any], entry: dict[str, Any], extent: Range, interva
         forward_only=standard.get("forward_only", False),
         measuring_force=read_measure(standard["measuring_force"]).value if "measuring_force" in standard else None,
         temperature_allowance=standard.get("temperature_allowance", 0.0) / 100,
+        graduation=read_measure(entry["graduation"]).difference_in(extent.unit) if "graduation" in entry else None,
         least_points=entry.get("least_points", len(test_points) or None),
         test_points=tuple(sorted(x for size in test_points for x in (-size, size) if extent.low <= x <= extent.high)),
     )

@@ -13,6 +13,7 @@ from synth.formula.expression import Array
 from synth.model.spec import Spec
 from synth.model.text import printable
 from synth.report.assembly.dial import Dial
+from synth.report.assembly.dial_notes import dial_sentences
 from synth.report.assembly.indicator import Indicator
 from synth.report.assembly.vectors import PLANE_X, X, Y, Z, cross, quarter_turn, unit
 from synth.report.assembly.views import FRONT, View
@@ -123,5 +124,5 @@ def dial_figure(spec: Spec, dial: Dial, letter: float) -> tuple[list[Entity], st
     note = "Plot it at 1:1 to copy its marks."
     if dial.radius is not None:
         note += f" They span {math.degrees(last - first):.6g}°."
-    note += f" The pointer makes {dial.turns:.4g} turns; the first is marked." * bool(dial.turns)
+    note = " ".join([note, *dial_sentences(spec, dial)])
     return board.entities, "Scale, full size" if dial.radius is None else "Dial, full size", note
