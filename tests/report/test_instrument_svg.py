@@ -4,6 +4,7 @@ import cmath
 import math
 import re
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
@@ -121,7 +122,8 @@ def test_the_tracks_keep_each_ball_on_its_flat_and_turn_the_pointer():
 
 
 def test_a_small_movement_behind_a_round_dial_is_dimensioned_at_the_enlargement_stated():
-    result = synth.check(CROWDED["gauge"]())
+    design = CROWDED["gauge"]()
+    result = synth.check(replace(design, spec=replace(design.spec, dial=160.0)))
     (_, whole), (name, detail) = drawn(result).views.items()
     hubs = [max(map(float, re.findall(r'<circle [^>]* r="([\d.]+)"', view))) for view in (whole, detail)]
     assert hubs[1] / hubs[0] == pytest.approx(float(re.search(r"enlarged ([\d.]+) times", name)[1]), rel=0.02)

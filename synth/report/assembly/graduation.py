@@ -40,7 +40,7 @@ def graduate(place: Place, low: float, high: float, closest: float, fine_enough:
     for first, step, figure in _main_divisions(place, low, high, widest, _DEEPEST):
         chosen, ends = 1, (max(first, low), min(first + step, high))
         for parts in _PARTS[figure]:
-            gaps = np.abs(np.diff(place(_multiples(step / parts, *ends))))
+            gaps = np.abs(np.diff(place(_multiples(step / parts, *ends).clip(low, high))))
             if (gaps < closest).any():
                 break
             chosen = parts
@@ -64,7 +64,7 @@ def _first_figures(size: float) -> str:
 
 def _multiples(division: float, low: float, high: float) -> Array:
     counts = range(math.ceil(low / division - 1e-6), math.floor(high / division + 1e-6) + 1)
-    return np.clip([float(f"{count * division:.12g}") for count in counts], low, high)
+    return np.array([float(f"{count * division:.12g}") for count in counts])
 
 
 def _ranks(division: float, parts: int, low: float, high: float) -> dict[float, int]:

@@ -20,7 +20,7 @@ from synth.report.assembly.spring import arrow_axes, input_arrow, return_spring
 from synth.report.assembly.vectors import Z, arc
 from synth.report.words.callouts import Callout, callouts, plain_number
 from synth.report.words.making import instrument_words
-from synth.report.words.making.dimension_words import pivot_letters
+from synth.report.words.making.dimension_words import part_names, pivot_letters
 from synth.report.words.making.gear_words import mesh_label
 
 _MOST_TOLERANCED = 5
@@ -55,7 +55,9 @@ def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
         name = stage.mechanism.called or stage.mechanism.name
         lines = [f"Stage {number}", *_wrapped(name)]
         notes.append(Annotation("title", _anchors(stage, piece), lines, _axes(piece)))
-    for mesh, piece in assembly.meshes:
+    pinions = part_names(result.stages, len(assembly.meshes))[len(stages) + 1 :]
+    for (mesh, piece), pinion in zip(assembly.meshes, pinions, strict=True):
+        notes.append(Annotation("letter", piece.exit.origin[None], [pinion.letter], (Z,)))
         point = piece.entry.origin + mesh.wheel / mesh.centre_distance * (piece.exit.origin - piece.entry.origin)
         notes.append(Annotation("title", point[None], ["Gear", mesh_label(mesh)], (Z,)))
     return notes
