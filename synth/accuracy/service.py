@@ -23,6 +23,7 @@ from synth.model.findings import Figure, Finding, failure, not_shown
 from synth.model.kinematics.mechanism import numbered
 from synth.model.service import FALLING, RISING, Condition
 
+_ROUNDING = 1e-13  # of the swing
 _STEPS_BETWEEN = 3
 """Each side of the reference is read at so many temperatures, in case the error curves with the temperature."""
 
@@ -52,6 +53,8 @@ class ServiceCurves(Survey):
         """Return the pointer's deviation from its mark, by condition and then as x runs."""
         output = self._output(self._exact | inputs_at(self.spec, x) | service_inputs(self.spec, x, conditions))[0]
         deviation = self.sense * self.spec.gear * output - self.spec.scale(x)
+        # An envelope may close at the zero point, where rounding alone would then fail the design.
+        deviation = np.where(np.abs(deviation) < _ROUNDING * self.spec.scale.swing, 0.0, deviation)
         return np.broadcast_to(deviation, (len(conditions), *x.shape))
 
     def errors(self, x: Array, conditions: Sequence[Condition]) -> Array:
