@@ -17,6 +17,7 @@ from synth.scatter.pointer import DesignResponse
 
 _UNITS = 1024
 _NEGLIGIBLE = 1e-9  # of the envelope: less is rounding
+_NOTICED = 1e-3  # of the envelope: every unit drifts a little differently, which is seldom worth a line
 
 
 def error_budget(response: DesignResponse) -> tuple[BudgetLine, ...]:
@@ -76,7 +77,8 @@ def _as_built(response: DesignResponse) -> Iterator[BudgetLine]:
         values, weights = _units(response, list(range(joint.size)))
         inputs = built.in_conditions(x, [AT_THE_BENCH, *ends])
         moved = moves(Program([built.service.output]), values, inputs, 1 + len(ends))
-        yield line("drift", moved[1:] - moved[0], ends, weights)
+        if (drift := line("drift", moved[1:] - moved[0], ends, weights)).utilisation > _NOTICED:
+            yield drift
 
 
 def _units(response: DesignResponse, scattering: list[int]) -> tuple[dict[str, Array], Array]:

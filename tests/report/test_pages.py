@@ -1,6 +1,7 @@
 """report.html, the exports beside it, and results in a notebook."""
 
 import csv
+import html
 import math
 import os
 import pickle
@@ -46,7 +47,8 @@ def test_the_comparators_page_stands_alone(comparator_page):
     page = Page(comparator_page)
     assert comparator_page.stat().st_size < 2_000_000
     assert all(link.startswith(("#", "data:")) for link in page.links)
-    order = ["Build tangent+4:", "What to build", "Chebyshev", "Ranking", synth.__version__, 'swing = "60 deg"']
+    order = ["Build tangent+4:", "Error budget", "What to build", "Test points", "Signature", "To make it", "Appendix"]
+    order += ["Chebyshev", "Ranking", synth.__version__, 'swing = "60 deg"']
     assert sorted(order, key=page.text.index) == order
 
 
@@ -85,6 +87,14 @@ def test_the_page_works_in_a_browser(comparator_page):
         page.locator("input[type=range]").press("Home")
         assert page.locator("output").inner_text().startswith("x = -2 mm, turned -30.00°")
         assert page.locator(".solids").inner_html() != before
+
+        # At the width of A4 and the height of Letter, less the margins, each part to sign fills one page at most.
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": round(180 * 96 / 25.4), "height": 700})
+        drawing, signatures = (page.locator(part).bounding_box() for part in (".drawing", ".signatures"))
+        first, second = drawing["y"] + page.evaluate("scrollY"), signatures["y"] + signatures["height"] - drawing["y"]
+        assert max(first, second) < 249 * 96 / 25.4
+        page.emulate_media(media="screen")
 
         page.set_viewport_size({"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -159,7 +169,8 @@ def test_the_pages_command_and_listing_reproduce_it(cli, command, table):
     verb, file, *options = command.split()
     cli(verb, reference.DATA / file, *options, "--out", "first")
     text = Page("first/report.html").text
-    Path("FILE").write_text(text[text.index("format = 1") : text.index("Checked by")], encoding="utf-8")
+    listing = re.findall(r"(?s)<pre>(.*)</pre>", Path("first/report.html").read_text(encoding="utf-8"))[0]
+    Path("FILE").write_text(html.unescape(listing), encoding="utf-8")
     cli(*shlex.split(re.findall(r"Commandsynth (.*)", text)[0]), "--out", "second", "--no-report")
     assert Path("second", table).read_bytes() == Path("first", table).read_bytes()
 

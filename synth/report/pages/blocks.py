@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from markupsafe import Markup
 
@@ -50,6 +50,9 @@ class Section:
     table: Table | None = None
     code: str = field(default="", repr=False)
     html: Markup | None = field(default=None, repr=False)
+    legend: Sequence[tuple[str, str]] = ()
+    role: Literal["", "drawing", "signatures", "part"] = ""
+    """The print begins a new page with the drawing that is signed, and with the title of each later part."""
 
 
 def picture(plot: Callable[["Axes"], None], caption: str, height: float = 3.4) -> Picture:
@@ -71,12 +74,20 @@ def _as_text(value: Any) -> Any:
     return "\n".join(map(printable, value.split("\n")))
 
 
+def _css_string(text: str) -> Markup:
+    """Return text as a CSS string in which only letters and digits stand for themselves, so that it stays text."""
+    return Markup('"{}"').format(re.sub(r"\W", lambda match: f"\\{ord(match[0]):06x}", printable(text)))
+
+
 @cache
 def _templates() -> "jinja2.Environment":
     import jinja2
 
     loader = jinja2.PackageLoader("synth.report.pages")
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=_as_text)
+    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "finalize": _as_text}
+    environment = jinja2.Environment(loader=loader, autoescape=True, **options)
+    environment.filters["css_string"] = _css_string
+    return environment
 
 
 def render(template: str, **values: Any) -> str:

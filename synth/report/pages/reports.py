@@ -16,17 +16,18 @@ from synth.model.study import Study
 from synth.report.exports.design_file import design_text, document_text, spec_document
 from synth.report.exports.study_file import study_text
 from synth.report.pages import instrument, sections
+from synth.report.pages.acceptance import signed_sections
 from synth.report.pages.blocks import Section, Table, render
-from synth.report.words.glossary import Legend, in_a_sentence, legend_of
+from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import spec_of, worded
 from synth.report.words.results import (
     advice_words,
     front_words,
-    ranking_words,
     remedy_words,
     result_words,
     scatter_words,
 )
+from synth.report.words.results.acceptance_words import function_words
 from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
 from synth.version import __version__
 from synth.workshop.advice.general_tolerance import is_proposed
@@ -52,14 +53,14 @@ def whole_page(
     command: str,
     built: Headline | None = None,
     remarks: Sequence[str] = (),
-    legend: Legend | None = None,
 ) -> str:
     """Return the HTML of a report. If there is a verdict on `built` units, `verdict` is that on the nominal design."""
     if isinstance(subject, Study):
-        name, about, text = subject.name, "Tolerance study", study_text(subject)
+        name, about, text, drawing = subject.name, "Tolerance study", study_text(subject), None
     else:
         spec = subject.spec if isinstance(subject, Design) else subject
-        name, about = spec.name, result_words.about(spec)
+        name, about = spec.name, "; ".join(filter(None, (result_words.about(spec), function_words(spec))))
+        drawing = spec.drawing
         text = (
             design_text(subject, spec.inches)
             if isinstance(subject, Design)
@@ -78,19 +79,24 @@ def whole_page(
         met=met,
         sections=[*body, source],
         built=built,
-        legend=legend,
+        drawing=drawing,
         notes=[*filter(None, remarks), *subject.source.notes],
         warnings=worded(spec_of(subject), warnings_among(subject.source.findings)),
     )
 
 
-def _result_sections(result: Result, supplement: Supplement) -> list[Section]:
+def _result_sections(result: Result, supplement: Supplement, choice: Sequence[Section] = ()) -> list[Section]:
+    """Return the pages to sign, those for the workshop, and the appendix, which opens with the `choice` of a chain."""
     theory = supplement.theory
     if result.design is None:
         return []
+    drawing, making, *dial = instrument.drawn_sections(result, "What to build" if result.passes else "The mechanism")
     page_sections = [
-        sections.budget_section(result),
-        *instrument.drawn_sections(result, "What to build" if result.passes else "The mechanism"),
+        *signed_sections(result, drawing),
+        making,
+        *dial,
+        Section("Appendix", "These are the results behind the verdict.", role="part"),
+        *choice,
         sections.error_section(result),
     ]
     if theory and theory.working:
@@ -113,31 +119,18 @@ def _remedy_sections(spec: Spec, remedies: Remedies) -> list[Section]:
 def ranking_page(
     spec: Spec, rows: Sequence[Result], advice: "Advice", remedies: Remedies, supplement: Supplement, command: str
 ) -> str:
-    shown = advice.build or rows[0]
-    body = _result_sections(shown, supplement)
+    shown, choice = advice.build or rows[0], []
     if advice.build and len(advice.by_stages) > 1:
         headings, cells = advice_words.stage_rows(spec, advice)
         terms = in_a_sentence(legend_of({"trimmed"}.intersection(headings)))
         lead = f"{advice_words.side_by_side(spec)} {terms}".strip()
-        body.insert(2, Section("One lever more or less", lead, table=Table(headings, cells)))
-    body.append(sections.ranking_section(spec, rows))
-    verdict, legend = (
-        advice_words.recommendation(spec, rows, advice.build, remedies),
-        ranking_words.ranking_legend(spec, rows),
-    )
+        choice.append(Section("One lever more or less", lead, table=Table(headings, cells)))
+    body = [*_result_sections(shown, supplement, choice), sections.ranking_section(spec, rows)]
+    verdict = advice_words.recommendation(spec, rows, advice.build, remedies)
     if advice.build is None:
-        return whole_page(spec, verdict, False, _remedy_sections(spec, remedies) + body, command, legend=legend)
+        return whole_page(spec, verdict, False, _remedy_sections(spec, remedies) + body, command)
     verdict += f" On paper it {result_words.margin(on_paper(shown))}."
-    return whole_page(
-        spec,
-        verdict,
-        True,
-        body,
-        command,
-        built_headline(shown),
-        [advice_words.needs(spec, shown)],
-        legend,
-    )
+    return whole_page(spec, verdict, True, body, command, built_headline(shown), [advice_words.needs(spec, shown)])
 
 
 def result_page(

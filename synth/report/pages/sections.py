@@ -17,6 +17,7 @@ from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import in_a_sentence, legend_of
 from synth.report.words.own_units import error_unit, finding_facts, worded
 from synth.report.words.results import budget_words, front_words, ranking_words, result_words, scatter_words
+from synth.report.words.results.acceptance_words import signed_facts
 from synth.report.words.results.service_words import celsius
 
 if TYPE_CHECKING:
@@ -69,7 +70,10 @@ def error_section(result: Result) -> Section:
     if result.utilisation is not None and not _TOO_FLAT < result.utilisation < 3 and not result_words.is_exact(result):
         caption = "The same error, enlarged." if result.utilisation < 1 else "The same error, over the whole range."
         pictures.append(picture(lambda axes: plots.plot_error(axes, result, envelope=False), caption))
-    return Section("Error", facts=result_words.findings(result), pictures=pictures)
+    signed = signed_facts(result)
+    return Section(
+        "Error", facts=[fact for fact in result_words.findings(result) if fact not in signed], pictures=pictures
+    )
 
 
 def methods_section(result: Result, analytical: Sequence[Result]) -> Section:
@@ -138,7 +142,8 @@ def ranking_section(spec: Spec, rows: Sequence[Result]) -> Section:
     curves = [picture(partial(plots.plot_curves, results=best), "The leaders' errors.")] if best else []
     text = "Passing chains come first, by their error; the others follow, by their usable range."
     text += f" These are the first {_MOST_ROWS:,}; ranking.csv has them all." * (len(rows) > _MOST_ROWS)
-    return Section("Ranking", text, pictures=curves, table=Table(*ranking_words.ranking_rows(spec, rows[:_MOST_ROWS])))
+    table = Table(*ranking_words.ranking_rows(spec, rows[:_MOST_ROWS]))
+    return Section("Ranking", text, pictures=curves, table=table, legend=ranking_words.ranking_legend(spec, rows))
 
 
 def scatter_section(scatter: "Scatter", title: str = "Built units", with_yield: bool = True) -> Section:

@@ -153,11 +153,16 @@ def findings(result: Result, known: Collection[str] = ()) -> list[tuple[str, str
         return []
     spec = result.design.spec
     facts = [*_error_facts(spec, result, known), *_motion_facts(spec, result, known), *_optimum_facts(spec, result)]
-    if spec.standard:
-        nominal = ", as built" if has_yield(result) else f", with exact dimensions{judged_how(result)}"
-        facts.append(("Best class met", (result.best_class or f"none of {spec.standard.name}") + nominal))
-        facts.append(("Not covered", spec.standard.not_covered))
-    return facts + finding_facts(spec, result.findings)
+    return facts + class_facts(result) + finding_facts(spec, result.findings)
+
+
+def class_facts(result: Result) -> list[tuple[str, str]]:
+    """Return the best class that is met, and what its standard asks beyond the verdict, if the spec names a class."""
+    if result.design is None or (standard := result.design.spec.standard) is None:
+        return []
+    how = ", as built" if has_yield(result) else f", with exact dimensions{judged_how(result)}"
+    best = result.best_class or f"none of {standard.name}"
+    return [("Best class met", best + how), ("Not covered", standard.not_covered)]
 
 
 def _error_facts(spec: Spec, result: Result, known: Collection[str]) -> Iterator[tuple[str, str]]:
