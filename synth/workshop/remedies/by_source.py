@@ -22,6 +22,15 @@ _OF_SERVICE: dict[Kind, str] = {
     "setting": "setting",
 }
 """Each of these kinds of edit lessens one source, and no other."""
+_OF_TOLERANCE = {
+    "production.tolerance": "lengths",
+    "production.start_tolerance": "angles",
+    "production.travel_tolerance": "travel",
+    "production.clearance": "clearance",
+    "production.eccentricity": "run-out",
+    "production.centring": "centring",
+    "production.set_back": "set-back",
+}
 _OF_MAKING: tuple[Kind, ...] = ("adjuster", "tolerance")
 _NOT_OF_MAKING = {"theoretical", "hysteresis", *_OF_SERVICE.values()}
 _LAST: tuple[Kind, ...] = ("swing", "range", "accuracy")
@@ -41,20 +50,29 @@ def by_source(trials: Trials, ladders: Sequence[Ladder]) -> list[Ladder]:
     making = max((share for source, share in shares.items() if source not in _NOT_OF_MAKING), default=0)
 
     def share_of(ladder: Ladder) -> float:
-        if ladder.kind in _OF_MAKING:
-            return making
-        return -1 if ladder.kind in _LAST else shares.get(_OF_SERVICE.get(ladder.kind, "theoretical"), 0)
+        if source := _sole_source(ladder):
+            return shares.get(source, 0)
+        return making if ladder.kind in _OF_MAKING else -1 if ladder.kind in _LAST else shares["theoretical"]
 
     # A design that breaks a limit in service, as one that locks does, needs more than a smaller error.
     excess = (row.built_utilisation or 0) - 1
     if not math.isfinite(excess) or any(finding.code != "service" for finding in row.service.findings):
         excess = 0
+    # The last of them closes all the tolerances at once, which a pair of edits may need.
+    every_tolerance = next((ladder for ladder in reversed(ladders) if ladder.kind == "tolerance"), None)
     kept = [
         _best_choices(trials, row.design, ladder) if ladder.kind in _OF_SERVICE and not ladder.ordered else ladder
         for ladder in ladders
-        if ladder.kind not in _OF_SERVICE or share_of(ladder) >= _ENOUGH * excess
+        if ladder is every_tolerance or not _sole_source(ladder) or share_of(ladder) >= _ENOUGH * excess
     ]
     return sorted(kept, key=lambda ladder: -share_of(ladder))
+
+
+def _sole_source(ladder: Ladder) -> str | None:
+    """Return the source of error that the ladder's edits lessen, if there is only one."""
+    if ladder.kind == "tolerance" and len(ladder.rungs[0]) == 1:
+        return _OF_TOLERANCE.get(ladder.rungs[0][0].key)
+    return _OF_SERVICE.get(ladder.kind)
 
 
 def _best_choices(trials: Trials, design: Design, ladder: Ladder) -> Ladder:

@@ -13,6 +13,8 @@ from synth.workshop.remedies.trial import Editor, Outcome, Trials
 
 _CONCESSIONS: tuple[Kind, ...] = ("swing", "range", "accuracy", "temperature range")
 """These give up some of what was asked for."""
+_ANOTHER_INSTRUMENT: tuple[Kind, ...] = ("swing", "range")
+"""These do little against drift or friction, and are dear to search in service, so there they are a last resort."""
 _LIMITS: tuple[Kind, ...] = ("longer arms", "shorter arms", "both arms", "pressure angle")
 _COVERED_BY: dict[Kind, set[Kind]] = {"both arms": {"longer arms", "shorter arms"}}
 _PAIRS: tuple[tuple[Kind, Kind], ...] = (
@@ -52,6 +54,8 @@ def remedies(
     for ladder in ladders:
         kind = ladder.kind
         if kind in by_kind or by_kind.keys() & _COVERED_BY.get(kind, ()):
+            continue
+        if spec.service.stated and kind in _ANOTHER_INSTRUMENT and by_kind.keys() - set(_CONCESSIONS):
             continue
         hopeless = kind in _LIMITS and not loosest.passing
         reached = Reached(ladder.rungs[-1], loosest) if hopeless else least(trials, ladder)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from synth.accuracy.check import check
+from synth.accuracy.check import assess, check
 from synth.accuracy.result import Result, placed
+from synth.accuracy.result_parts import BuiltCheck
 from synth.errors import InputError
 from synth.model.chains import chains_of
 from synth.model.design import Design
@@ -33,6 +34,8 @@ _WARM = 4
 """An edit hands this many designs on to the next as warm starts."""
 _ROOM, _ROOM_AS_BUILT = 0.995, 0.98
 """A remedy may have at most this utilisation. A fresh ranking goes its own way, and may end a little higher."""
+_PLAINLY_OVER = 1.02
+"""A design whose rough utilisation as built is over this would not keep that room, and is spared a full simulation."""
 _EXACT = 1e-12
 _NOT_OF_THEORY = ("production.", "limits.step", "temperature.", "spring.", "friction.")
 _NEARLY = 0.1
@@ -153,6 +156,8 @@ def _finished(design: Design) -> Result:
         result = on_step(result, DRAWS, keep_shape=scatters)
     if not (result.passes and scatters):
         return result
-    from synth.workshop.yields import with_yield
+    from synth.workshop.yields import expected_level, with_yield
 
+    if result.design and (level := expected_level(assess(result.design), rough=True)) > _PLAINLY_OVER:
+        return replace(result, built=BuiltCheck(built_utilisation=level))
     return with_yield(result, close_calls=False)
