@@ -11,6 +11,7 @@ from pytest import approx
 from reference import DATA
 
 import synth
+from synth.allocation.free_tolerances import FreeTolerances
 from synth.api.arguments import seeded
 from synth.files.edits.reread import edited
 
@@ -84,13 +85,14 @@ def test_allocate_leaves_the_bands_as_they_are():
     assert 0.95 < synth.check(allocation.subject).built_utilisation < 1.02
 
 
-def test_allocate_stops_widening_an_angle_at_half_a_turn(tmp_path):
-    path = tmp_path / "study.toml"
-    path.write_text(
-        '[model]\noutput = "r*cos(a)"\nlimits = [-20, 20]\n[variables]\nr = "10 ±0.1 mm"\na = "45 ±1"\n', "utf-8"
-    )
-    allocation = synth.allocate(synth.load(path))
-    assert allocation.passes and allocation.tolerances["a"] <= np.pi
+@pytest.mark.parametrize(
+    ("output", "angle", "widest"),
+    [("r*cos(a)", "45 ±1 deg", np.pi), ("r*cos(2*a)", "0.8 ±0.01", np.pi / 2), ("r*a*cos(a)", "0.8 ±0.01", 100)],
+)
+def test_allocate_stops_widening_an_angle_at_half_a_turn(tmp_path, output, angle, widest):
+    study = {"model": {"output": output, "limits": [-20, 20]}, "variables": {"r": "10 ±0.1 mm", "a": angle}}
+    (tmp_path / "study.toml").write_text(tomli_w.dumps(study), "utf-8")
+    assert FreeTolerances(synth.load(tmp_path / "study.toml"), 0).greatest[1] == approx(widest)
 
 
 def test_forces_take_the_spring_as_a_load(gauge):
