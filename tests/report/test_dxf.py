@@ -10,7 +10,7 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 import pytest
-from ezdxf import bbox
+from ezdxf import bbox, path
 from instruments import HOEKEN, PASSING, STRAIGHT_LINE, instrument, instrument_text, stage
 
 import synth
@@ -166,9 +166,9 @@ def test_adjusters_have_their_slots_and_no_tolerance():
     crank, start = found["crank1"][2].dxf, found["start1"][2].dxf
     assert "slot -0.5 to +1" in crank.text
     along = (crank.defpoint3 - crank.defpoint2).normalize()
-    places = np.array([point - crank.defpoint2 for point in slot.vertices_in_wcs()])
+    places = np.array([point - crank.defpoint2 for point in path.make_path(slot).flattening(1e-7)])
     reach, width = places @ along, np.ptp(places @ along.orthogonal())
-    assert (reach.min() + width / 2, reach.max() - width / 2) == pytest.approx((8.1, 9.6))
+    assert (reach.min() + width / 2, reach.max() - width / 2) == pytest.approx((8.1, 9.6), abs=1e-3)
     # From -12.96° to 0.04°, so one of the dimension's sides is just inside the wedge's end.
     rays = [point - start.defpoint4 for point in list(wedge.vertices_in_wcs())[1:-1]]
     sides = (end - start.defpoint4 for end in (start.defpoint3, start.defpoint))
@@ -181,8 +181,8 @@ def test_adjusters_have_their_slots_and_no_tolerance():
 
 
 def test_a_traced_points_path_is_drawn():
-    (path,) = drawn(instrument(HOEKEN, **STRAIGHT_LINE)).modelspace().query('LWPOLYLINE[layer=="PATH"]')
-    assert sorted(np.ptp(path.get_points("xy"), axis=0)) == pytest.approx([2 * 0.048769, 40], rel=0.01)
+    (trace,) = drawn(instrument(HOEKEN, **STRAIGHT_LINE)).modelspace().query('LWPOLYLINE[layer=="PATH"]')
+    assert sorted(np.ptp(trace.get_points("xy"), axis=0)) == pytest.approx([2 * 0.048769, 40], rel=0.01)
 
 
 def test_a_failing_design_is_marked_and_the_users_text_stays_text(cli):
@@ -248,7 +248,7 @@ def test_a_comparator_fills_its_sheet():
     design = instrument(stage("tangent", k=11.33), stage(4, r=20.03, l=39.39), production={"tolerance": "0.01 mm"})
     space = drawn(design).modelspace()
     border = bbox.extents(space.query('*[layer=="BORDER"]'))
-    figures = bbox.extents(space.query('*[layer=="ASSEMBLY" | layer=="PARTS" | layer=="FRAME" | layer=="DIAL"]'))
+    figures = bbox.extents(space.query('*[layer ? "ASSEMBLY|PARTS|FRAME|DIAL|CUT"]'))
     assert figures.size.y > 0.8 * border.size.y
     assert min(each.dxf.height for each in space.query('TEXT[layer=="NOTES"]')) > border.size.x / 210
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from synth.accuracy.result import Result
 from synth.errors import InputError
+from synth.report.drafting.linework.arcs import with_arcs
 from synth.report.drafting.linework.board import CAPITAL
 from synth.report.drafting.linework.entities import LAYERS, Circle, Dimension, Entity, Line, Text
 from synth.report.drafting.sheet import Sheet, sheet_of
@@ -99,10 +100,14 @@ def _add(layout: "BaseLayout", entity: Entity, factor: float) -> None:
     match entity:
         case Line(filled=True):
             layout.add_solid(points, dxfattribs=on_layer)
-        case Line() if len(points) == 2:
+        case Line(bulges=None) if len(points) == 2:
             layout.add_line(points[0], points[1], dxfattribs=on_layer)
         case Line():
-            layout.add_lwpolyline(points, close=entity.closed, dxfattribs=on_layer)
+            corners, bulges = (
+                with_arcs(entity.points, entity.closed) if entity.bulges is None else (entity.points, entity.bulges)
+            )
+            vertices = [(x, y, bulge) for (x, y), bulge in zip((corners * factor).tolist(), bulges, strict=True)]
+            layout.add_lwpolyline(vertices, format="xyb", close=entity.closed, dxfattribs=on_layer)
         case Circle():
             layout.add_circle(points[0], entity.radius * factor, dxfattribs=on_layer)
         case Text():

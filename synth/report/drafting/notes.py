@@ -30,6 +30,7 @@ CONVENTIONS = (
     "Heavy lines are working flats."
 )
 _SIGNS = "Bars mark the size of a negative value. An angle near 0° or 180° is drawn from the perpendicular."
+_BLANKS = "The blanks are on layer CUT, at nominal size: finish the flats and the holes to the parts' dimensions."
 
 
 class _Cell(NamedTuple):
@@ -69,7 +70,7 @@ def note_blocks(
     stages = "; ".join(stage_title(number, stage) for number, stage in enumerate(result.stages, 1))
     facts = [("Mechanism", stages), *[("Tolerances", PROPOSED)] * proposed, *facts_of(result, assembly)]
     facts += [
-        ("On this sheet", f"{CONVENTIONS} {_SIGNS}"),
+        ("On this sheet", f"{CONVENTIONS} {_SIGNS} {_BLANKS}"),
         *finding_facts(result.design.spec, result.findings),
     ]
     steps = [(f"{number}.", step) for number, step in enumerate(assembly_steps(result, dimensions), 1)]

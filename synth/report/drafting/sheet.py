@@ -15,6 +15,7 @@ from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
 from synth.report.drafting.dimensioning.frame import frame
 from synth.report.drafting.dimensioning.general_arrangement import general_arrangement
 from synth.report.drafting.dimensioning.parts import moving_parts
+from synth.report.drafting.linework.blanks import Blank, blank_figure, blanks_of
 from synth.report.drafting.linework.entities import Entity, extents, moved, rectangle, scaled
 from synth.report.drafting.linework.figures import captioned, dial_figure, part_figure
 from synth.report.drafting.notes import note_blocks, title_block, warning_block
@@ -46,33 +47,34 @@ def sheet_of(result: Result, proposed: bool) -> Sheet:
     dimensions, across = callouts(result, every_start=True), float(assembly.size.max())
     breakdown = Breakdown(assembly, dimensions)
     parts = [general_arrangement(breakdown), frame(breakdown), *moving_parts(breakdown)]
+    blanks = blanks_of(breakdown, parts[1:])
     notes = [*warning_block(result), *note_blocks(result, dimensions, assembly, proposed)]
     tolerance = general_tolerance(dimensions) + ", proposed" * proposed
     title_size, *note_sizes = _sizes([title_block(result, tolerance, ""), *notes])
 
     # Figures are slow to draw, so the last draft of them tells which plots are worth drawing them for.
     letter = across / _DRAFT_LETTERS
-    sizes = _sizes(_figures(assembly, parts, letter)) / letter
+    sizes = _sizes(_figures(assembly, parts, blanks, letter)) / letter
     for plot in plots(assembly.design.spec.length_unit, across):
         expected = sizes * (1 - _OUTLINE_SHARE + _OUTLINE_SHARE * letter / plot.letter)
         if not packed(plot.size, title_size, note_sizes, expected):
             continue
         letter, title = plot.letter, title_block(result, tolerance, plot.words)
-        figures = _figures(assembly, parts, letter)
+        figures = _figures(assembly, parts, blanks, letter)
         sizes = _sizes(figures) / letter
         if corners := packed(plot.size, _sizes([title])[0], note_sizes, sizes):
             return _sheet(plot, [*(scaled(block, letter) for block in (title, *notes)), *figures], corners)
     raise AssertionError("some paper is always large enough")
 
 
-def _figures(assembly: Assembly, parts: Sequence[Part], letter: float) -> list[list[Entity]]:
-    """Draw each part as a captioned figure. The first part is the whole instrument. The dial comes last."""
+def _figures(assembly: Assembly, parts: Sequence[Part], blanks: Sequence[Blank], letter: float) -> list[list[Entity]]:
+    """Draw each part as a captioned figure, from the whole instrument on. The dial and the blanks come last."""
     drawn = [part_figure(parts[0], letter, "ASSEMBLY", assembly.indicator)]
     drawn += [part_figure(part, letter) for part in parts[1:]]
     figures = [captioned(figure, part.title, part.note, letter) for figure, part in zip(drawn, parts, strict=True)]
     if assembly.indicator:
         figures.append(captioned(*dial_figure(assembly.design.spec, assembly.indicator.dial, letter), letter))
-    return figures
+    return figures + [blank_figure(blank, letter) for blank in blanks]
 
 
 def _sizes(blocks: Sequence[Sequence[Entity]]) -> Array:

@@ -96,7 +96,7 @@ def angle(labels: Labels, vertex: Array, rays: Array, text: Sequence[str], prefe
 
     The `rays` are unit vectors from its datum line to its arm.
     """
-    radii, half = np.arange(28, 150 + preferred, 8), labels.room_for(text)
+    radii, half = np.arange(28, 150 + 90 * labels.workshop + preferred, 8), labels.room_for(text)
     middle, arcs = rays[len(rays) // 2], vertex + radii[:, None, None] * rays
     outward = (radii[:, None] + 4 + np.abs(middle) @ half) * middle
     sides = [_square(rays[0], -rays[1]), _square(rays[-1], -rays[-2])]
@@ -104,10 +104,11 @@ def angle(labels: Labels, vertex: Array, rays: Array, text: Sequence[str], prefe
     places = np.stack([vertex + outward, *beside], axis=1)
     lines = labels.line_cost(arcs[:, :-1], arcs[:, 1:]).sum(axis=1) + _DISTANCE * np.abs(radii - preferred)
     # A CAD program may ignore the text's place, and stand it on the middle of the arc. That place is kept clear too.
-    tangent = _reading_way(quarter_turn(middle))
+    tangent = quarter_turn(middle) * (1 if quarter_turn(middle) @ [1, 1e-3] > 0 else -1)
     on_arc = arcs[:, len(rays) // 2] - half[1] * quarter_turn(tangent)
     if labels.workshop:
-        lines += np.minimum(labels.text_cost(on_arc, half, tangent), _OVERHANG)
+        lines += np.minimum(labels.text_cost(on_arc, half, tangent), 4 * _OVERHANG)
+        lines += 2 * _DISTANCE * np.abs(radii - preferred)
     hidden = labels.text_cost(places, half)
     costs = np.minimum(hidden, _PAST) + lines[:, None]
     row, column = np.unravel_index(np.argmin(costs), costs.shape)

@@ -1,7 +1,7 @@
 """This module gives what is dimensioned, where it lies in the assembly's frame, and on which part."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -48,6 +48,8 @@ class Length:
     along: Array
     """This is its direction, which a length of zero has too."""
     guides: list[Guide] = field(default_factory=list)
+    stops: Array | None = None
+    """If it is adjusted, its last end may be set between these two places."""
 
     def is_true_in(self, view: View) -> bool:
         return bool(abs(self.along @ view.axes[2]) < _TRUE)
@@ -116,6 +118,7 @@ def stage_measure(
         on_a_line = datums.carrier(callout.part) == "frame" and not is_a_pivot
         stops = last + np.outer(callout.cut or callout.slot, along) / spec.shown_length(1.0)
         length.guides.extend(_slot(stops, along, cross(length.normal, along), pin, on_a_line))
+        length = replace(length, stops=stops)
     return _owner(callout.stage, datums, datums.carrier(callout.part)), length
 
 

@@ -56,7 +56,8 @@ def _between_arms(breakdown: Breakdown, body: int) -> Iterator[Measure]:
     shaft, spec = breakdown.assembly.shafts[body - 1], breakdown.spec
     first, turn = shaft.driven, abs(shaft.angle)
     yield reference_length(spec, "", first.origin, shaft.driver.origin)
-    if LEAST_ANGLE < math.degrees(turn) < 180 - LEAST_ANGLE:
+    # A pinion is round, and has no arm from which to measure.
+    if body <= len(breakdown.assembly.design.stages) and LEAST_ANGLE < math.degrees(turn) < 180 - LEAST_ANGLE:
         quarter, reach = np.sign(shaft.angle) * cross(first.axis, first.arm), 2 * breakdown.assembly.stock.hub
         yield Angle(reference(spec, "", turn, angle=True), first.origin, first.arm, quarter, turn, reach)
 

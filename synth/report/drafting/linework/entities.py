@@ -10,8 +10,9 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.report.assembly.vectors import bounds
+from synth.report.assembly.vectors import PLANE_Y, bounds, quarter_turn, unit
 from synth.report.drafting.dimensioning.dimension_text import Size
+from synth.report.drafting.linework.arcs import Contour, filled
 from synth.report.pictures import lettering
 
 LINE_SPACING = 1.7
@@ -64,6 +65,8 @@ class Line:
     closed: bool = False
     filled: bool = False
     """Only an arrowhead is filled."""
+    bulges: Array | None = None
+    """These make arcs of its pieces, as in a `Contour`. Without them, arcs are sought among its points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,9 +164,22 @@ def _corners(entity: Entity) -> Array:
             width = text_width(entity.text)
             left = -width / 2 * entity.centred
             return entity.points + entity.height * np.array([[left, -_DESCENT], [left + width, _ASCENT]])
+        case Dimension(direction=None):
+            return np.concatenate([extents(entity.drawn), _text_on_arc(entity)])
         case Dimension():
             return extents(entity.drawn)
+        case Line() if entity.bulges is not None:
+            return np.reshape(filled(Contour(entity.points, entity.bulges)).bounds, (2, 2))
     return entity.points
+
+
+def _text_on_arc(angle: Dimension) -> Array:
+    """Return the corners of an angle's text where a CAD program that redraws it may put it: on the arc's middle."""
+    letter = next(entity.height for entity in angle.drawn if isinstance(entity, Text))
+    (width, height), outward = block_size(angle.size.lines(), letter), unit(angle.points[2] - angle.points[4], PLANE_Y)
+    up = outward * (np.sign(outward[1]) or 1)
+    sides = np.array([width * quarter_turn(up), height * up])
+    return angle.points[2] + np.array([[-0.5, 0], [0.5, 0], [-0.5, 1], [0.5, 1]]) @ sides
 
 
 def moved(entities: Iterable[Entity], shift: Sequence[float] | Array) -> list[Entity]:
