@@ -61,7 +61,7 @@ class ViewPicture:
 
         The first dimensions take the best places, so a crowded picture tries them in other orders too.
         """
-        for note in notes:
+        for note in sorted(notes, key=lambda note: note.kind == "letter"):
             line = self.place(note.points)
             if note.kind == "arrow":
                 self.labels.line(line)

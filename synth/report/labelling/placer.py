@@ -134,7 +134,10 @@ def letter(labels: Labels, centre: Array, text: str, radius: float) -> None:
     costs = labels.text_cost(places, 0.7 * half) + np.array([[0], [4], [10]])
     costs[np.isinf(labels.text_cost(places, half))] = np.inf
     if np.isfinite(costs.min()):
-        labels.write([text], places.reshape(-1, 2)[np.argmin(costs)], bold=True)
+        place = places.reshape(-1, 2)[np.argmin(costs)]
+        labels.write([text], place, bold=True)
+        # A word close beside a lone letter would be read with it.
+        labels.keep_clear(place, half + 2 * GAP * LEVEL)
     else:
         note(labels, centre, [text], bold=True)
 
