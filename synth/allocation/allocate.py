@@ -126,7 +126,7 @@ def _with_tolerances(design: Design, tolerances: Mapping[str, float], grades: Ma
     stages = []
     for number, stage in enumerate(design.stages, 1):
         own = dict(stage.tolerances)
-        for name in stage.values:
+        for name in {**stage.values, **stage.tolerances}:
             full, old = numbered(name, number), tolerance_of(stage, name, design.spec.production)
             if old and full in tolerances:
                 # A grade's name cannot say that its band is off centre.

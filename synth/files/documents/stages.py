@@ -10,6 +10,10 @@ from synth.files.text import plain
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import DIAMETER
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, read_unit
+from synth.model.built.adjusters import adjusters_of
+from synth.model.built.built_unit import follows
+from synth.model.built.fixed_levers import why_not_fixed
+from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.chains import check_output, check_place, find_mechanism
 from synth.model.design import Stage
 from synth.model.findings import warning
@@ -22,7 +26,15 @@ KINDS = {"length": LENGTH, "angle": ANGLE, "number": NUMBER}
 
 def read_stages(top: Section, spec: Spec, attachments: Attachments) -> tuple[Stage, ...]:
     listed = top.sections("stage")
-    return tuple(_stage(table, place, spec, attachments, table is listed[-1]) for place, table in enumerate(listed))
+    stages = tuple(_stage(table, place, spec, attachments, table is listed[-1]) for place, table in enumerate(listed))
+    for number, (table, stage) in enumerate(zip(listed, stages, strict=True), 1):
+        if follows(stage):
+            named = next(name for name in SHAFT_ANGLES if name in stage.tolerances)
+            if "start" in stage.tolerances:
+                raise table.error("tolerance", f"gives both start and {named}, from which the start follows; keep one")
+            if cause := why_not_fixed(stages, number, adjusters_of(spec, stages)):
+                raise table.error("tolerance", f"cannot give {named}, since {cause}; give start in its place")
+    return stages
 
 
 def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, last: bool) -> Stage:
@@ -82,8 +94,8 @@ def _tolerances(
     section: Section, mechanism: Mechanism, sizes: dict[str, float], bands: dict[str, str], production: Production
 ) -> dict[str, Tolerance]:
     """Return each dimension's tolerance. As on a drawing, its own band overrides one that is given for every length."""
-    units = mechanism.units
-    places = _by_dimension(section, "tolerance", mechanism, list(units))
+    units, sizes = dict.fromkeys(SHAFT_ANGLES, "deg") | mechanism.units, dict.fromkeys(SHAFT_ANGLES, 0.0) | sizes
+    places = _by_dimension(section, "tolerance", mechanism, list(mechanism.units | units))
     for_all = not isinstance(section.get("tolerance", {}), dict)
     if for_all and places.keys() - bands.keys():
         places = {name: place for name, place in places.items() if name not in bands}

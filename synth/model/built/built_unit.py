@@ -16,6 +16,8 @@ from synth.model.built.sources import (
     ON_DIMENSIONS,
     SET_BACK,
     Part,
+    carried_turn,
+    start_follows,
     inputs_at,
     inputs_at_readings,
     motion_with,
@@ -98,11 +100,16 @@ def tolerance_of(stage: Stage, name: str, production: Production) -> Tolerance |
     return part_of_stage(stage, name).tolerance(production)
 
 
+def follows(stage: Stage) -> bool:
+    """Say whether a stage's start angle follows from the stage before, and is not set from the frame."""
+    return start_follows(stage.mechanism, stage.tolerances)
+
+
 def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
     """Return the design's built unit. One with no adjusters of its own gets errors of setting for so many."""
     spec, adjusters = design.spec, adjusters_of(design.spec, design.stages)
     made: list[Variable] = []
-    stages = []
+    stages: list[dict[str, Node]] = []
     for number, stage in enumerate(design.stages, 1):
         own = [adjuster for adjuster in adjusters if adjuster.stage == number]
         # Whatever error a dimension is made with, adjusting it takes that out.
@@ -110,6 +117,9 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
             values = _dimensions(
                 stage, number, spec.production, {adjuster.part for adjuster in own if adjuster.alone}, made
             )
+        if follows(stage) and all(adjuster.part != "start" for adjuster in own):
+            before = design.stages[number - 2]
+            values["start"] += carried_turn(before.mechanism, stages[-1], before.values)
         stages.append(_with_changes(values, stage, own))
 
     element, pointer = travel_error(spec), pointer_error(spec, len(adjusters) or adjusters_to_come)

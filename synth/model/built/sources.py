@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from synth.formula.expression import Array, Node, call, substitute, variable
+from synth.formula.expression import ZERO, Array, Node, call, substitute, variable
 from synth.model.built.friction import TOOTH_ANGLE, velocity
 from synth.model.dials import MARKS_IN_DIAL
 from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
@@ -28,6 +28,12 @@ READING = "_reading"
 """This variable counts the readings of an adjustment from 0, and is −1 at any other reading."""
 SET_BACK = "set_back"
 """This is the error in a flat's set-back against its ball: a dimension that no catalog file lists."""
+ARM_ANGLE, SQUARENESS = SHAFT_ANGLES = "arm_angle", "squareness"
+"""A stage may give tolerances for these two angles about its driving shaft. Its start angle then follows from them.
+
+The first is from the arm that the stage before drives to this stage's driving arm. The second is on the frame, from
+that stage's guide or line of pivots to this one's. Both rise the way that the start angle does.
+"""
 
 BandVariance = Callable[[str], float]
 
@@ -57,20 +63,41 @@ def has_flat(mechanism: Mechanism) -> bool:
     return bool(geometry and geometry.normal and (geometry.driver.ball or geometry.driven.ball))
 
 
+def _met_sooner(mechanism: Mechanism) -> Node:
+    """Return how much sooner the driver meets a flat that stands proud by SET_BACK."""
+    geometry = mechanism.geometry
+    if not (geometry and geometry.normal):
+        return ZERO
+    contact = geometry.points[geometry.driver.joint]
+    return variable(SET_BACK) / dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
+
+
 @cache
 def motion_with(mechanism: Mechanism, set_back: bool) -> Node:
     """Return a stage's motion from the zero point, perhaps with the error SET_BACK in its flat."""
     geometry = mechanism.geometry
     if not (set_back and geometry and geometry.normal):
         return mechanism.motion
-    contact = geometry.points[geometry.driver.joint]
-    # The driver meets a flat that stands proud so much sooner.
-    sooner = variable(SET_BACK) / dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
+    sooner = _met_sooner(mechanism)
     drive, at_rest = variable(DRIVE), substitute(sooner, {DRIVE: 0})
     if mechanism.takes == "length":
         # Its start angle is that of the driven lever, which is mounted with the flat as it is.
         return substitute(mechanism.motion, {DRIVE: drive + (sooner - at_rest)})
     return substitute(mechanism.motion, {DRIVE: drive + sooner}) - substitute(mechanism.motion, {DRIVE: at_rest})
+
+
+def start_follows(mechanism: Mechanism, tolerances: Mapping[str, Tolerance]) -> bool:
+    """Say whether a stage with these tolerances has its driving arm fixed to the lever before it."""
+    return any(name in tolerances and name not in mechanism.units for name in SHAFT_ANGLES)
+
+
+def carried_turn(mechanism: Mechanism, made: Mapping[str, Node], nominal: Mapping[str, float]) -> Node:
+    """Return how far a stage's driven lever stands from its nominal angle at the zero point, as the stage was `made`."""
+    rest = substitute(mechanism.angle, {DRIVE: 0})
+    turn = call("wrap", substitute(rest, made) - substitute(rest, nominal))
+    if SET_BACK in made and mechanism.takes == "angle":
+        turn = turn + substitute(substitute(mechanism.motion, {DRIVE: _met_sooner(mechanism)}), {**made, DRIVE: ZERO})
+    return turn
 
 
 @dataclass(frozen=True)
@@ -98,7 +125,7 @@ class Part:
         if self.name in self.tolerances:
             return self.tolerances[self.name]
         if self.name == "start":
-            return production.start_tolerance
+            return None if start_follows(self.mechanism, self.tolerances) else production.start_tolerance
         return production.tolerance if self.is_length else None
 
 
@@ -172,6 +199,27 @@ class _SetBacks:
     def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
         half = production.bands[SET_BACK] if part.name == SET_BACK else 0.0
         return half and half**2 * band_variance(production.distribution), 0.0
+
+
+class _ShaftAngles:
+    """A driving arm that is fixed to the lever before it is off by the errors of that lever and of the frame.
+
+    It also turns with that lever, by `carried_turn`.
+    """
+
+    def exact(self, value: Node, part: Part, production: Production) -> tuple[Node, list[Variable]]:
+        errors = []
+        if part.name == "start" and start_follows(part.mechanism, part.tolerances):
+            for name, sense in ((ARM_ANGLE, 1), (SQUARENESS, -1)):
+                if tolerance := part.tolerances.get(name):
+                    label = numbered(name, part.stage)
+                    errors.append(Variable(label, 0.0, tolerance.law(0.0), "deg", tolerance.terms, source="angles"))
+                    value = value + sense * variable(label)
+        return value, errors
+
+    def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
+        # Only a design's own stages state these, and a search's candidates have no tolerances of their own.
+        return 0.0, 0.0
 
 
 def _in_band(production: Production, key: str, names: Iterable[str], unit: str = "mm") -> tuple[Variable, ...]:
@@ -262,7 +310,7 @@ def _setting(spec: Spec, readings: int) -> EndError | None:
     return EndError(variable(DRIVE) + error / spec.gear, errors)
 
 
-ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances(), _SetBacks())
+ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances(), _SetBacks(), _ShaftAngles())
 _ON_TRAVEL = (_characteristic, _travel_tolerance)
 _ON_POINTER = (_run_out, _centring, _setting)
 

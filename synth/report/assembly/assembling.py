@@ -14,7 +14,10 @@ import numpy as np
 from synth.accuracy.error import pose
 from synth.accuracy.result import Result
 from synth.formula.expression import Array
+from synth.model.built.sources import ARM_ANGLE, SHAFT_ANGLES
 from synth.model.design import Design
+from synth.model.kinematics.mechanism import numbered
+from synth.report.assembly.vectors import square_to
 from synth.model.gears import Mesh
 from synth.model.stock import Stock, stock_for
 from synth.report.assembly.gear import gear_pieces
@@ -28,6 +31,7 @@ from synth.report.assembly.views import View, views_along
 from synth.report.words.making import instrument_words
 
 _TRAVEL_POSES = 41
+_PARALLEL = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,10 @@ class Shaft:
         """Return the angle from the driven arm to the driver's, in radians, in the sense in which the shaft turns as
         its angle rises.
         """
-        first, second = self.driven.arm, self.driver.arm
+        return self.turn(self.driven.arm, self.driver.arm)
+
+    def turn(self, first: Array, second: Array) -> float:
+        """Return the angle between two directions across the shaft, in the sense in which its own angle rises."""
         return math.atan2(round(float(cross(first, second) @ self.driven.axis), 12) + 0.0, first @ second)
 
 
@@ -111,10 +118,35 @@ class Assembly:
         """Return each mesh of the gear train with its piece."""
         return list(zip(self.design.spec.train.meshes, self.pieces[len(self.design.stages) :], strict=True))
 
+    def shaft_sides(self, stage: int, name: str) -> tuple[Array, Array]:
+        """Return the two directions between which an arm angle or a squareness lies, about this stage's driving shaft."""
+        shaft = self.shafts[stage - 2]
+        if name == ARM_ANGLE:
+            return shaft.driven.arm, shaft.driver.arm
+        before, own = self.pieces[stage - 2 : stage]
+        return _datum(before, before.exit, before.entry), _datum(own, own.entry, own.exit)
+
+    @property
+    def shaft_angles(self) -> dict[str, float]:
+        """Return the arm angle and the squareness of each stage after the first, by name, in radians."""
+        return {
+            numbered(name, stage): shaft.turn(*self.shaft_sides(stage, name))
+            for stage, shaft in enumerate(self.shafts[: len(self.design.stages) - 1], 2)
+            for name in SHAFT_ANGLES
+        }
+
     @property
     def undrawn(self) -> list[int]:
         """Return the numbers of the stages whose mechanisms have no points. Each is drawn as a closed box."""
         return [number for number, mechanism in enumerate(self.design.mechanisms, 1) if mechanism.geometry is None]
+
+
+def _datum(piece: Piece, shaft: Port, other: Port) -> Array:
+    """Return the direction, across one of a piece's shafts, of its other guide or shaft, or of the line to that pivot."""
+    for direction in (other.axis, other.origin - shaft.origin, *piece.axes.T):
+        if np.linalg.norm(cross(direction, shaft.axis)) > _PARALLEL:
+            break
+    return square_to(shaft.axis, direction)
 
 
 def travel_of(design: Design) -> Array:

@@ -44,7 +44,7 @@ def sheet_of(result: Result, proposed: bool) -> Sheet:
     assembly = assembly_of(result)
     if assembly is None:
         raise InputError(f"{result.chain} cannot assemble at the zero point, and cannot be drawn", "--dxf")
-    dimensions, across = callouts(result, every_start=True), float(assembly.size.max())
+    dimensions, across = callouts(result, True, assembly.shaft_angles), float(assembly.size.max())
     breakdown = Breakdown(assembly, dimensions)
     parts = [general_arrangement(breakdown), frame(breakdown), *moving_parts(breakdown)]
     blanks = blanks_of(breakdown, parts[1:])

@@ -41,7 +41,8 @@ class Annotation:
 def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
     """Return everything that is written on the drawing, at the zero point."""
     at_zero = assembly.at_zero
-    dimensions, stages = callouts(result), list(zip(result.stages, at_zero.pieces, strict=False))
+    dimensions = [callout for callout in callouts(result) if not callout.about_shaft]
+    stages = list(zip(result.stages, at_zero.pieces, strict=False))
     notes = []
     for (stage, piece), letters in zip(stages, pivot_letters(result.stages), strict=True):
         notes += _pivots(stage, piece, letters, with_driver=piece is at_zero.pieces[0])

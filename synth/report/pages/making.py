@@ -29,7 +29,7 @@ _MOST_ENLARGED = 1.6
 def making_sections(result: Result, assembly: Assembly | None) -> list[Section]:
     if result.design is None:
         return []
-    dimensions = callouts(result, every_start=True)
+    dimensions = callouts(result, True, assembly.shaft_angles if assembly else None)
     steps, pictures = assembly_steps(result, dimensions), []
     if assembly and steps:
         breakdown = Breakdown(assembly, dimensions)

@@ -3,13 +3,14 @@ units.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from synth.accuracy.digits import safe_decimals
 from synth.accuracy.result import Result
 from synth.model.built.adjusters import Adjuster, adjusters_of
-from synth.model.built.built_unit import tolerance_of
+from synth.model.built.built_unit import follows, tolerance_of
+from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.design import Stage
 from synth.model.kinematics.mechanism import numbered
 from synth.model.spec import Spec
@@ -24,6 +25,8 @@ _ROOMY_SLOT = 1.25
 
 Of a normal scatter, the tails beyond it are a tenth or less of those beyond the least.
 """
+_SHORTEST_CUT = {"mm": 0.5, "in": 0.02, "°": 1.0, "": 0.0}
+"""A slot is cut to at least this travel each way, by its unit. A shorter one is only a hole."""
 _MOST_SLOT_DECIMALS = 5
 _NOISE = 1e-6  # of the last digit: what a change of unit leaves on a round figure
 
@@ -54,6 +57,10 @@ class Callout:
     """This is how far its pin may lie from the centre of its hole."""
     cut: tuple[float, float] | None = None
     """A simulated slot is cut to these ends, with room to spare and for the error with which the part is made."""
+    follows: bool = False
+    """This tells whether it is a start angle that follows from other dimensions, and is given for reference."""
+    about_shaft: bool = False
+    """This tells whether it is one of the two angles that take the place of such a start. The layout gives its size."""
 
     @property
     def name(self) -> str:
@@ -115,8 +122,18 @@ def stage_title(number: int, stage: Stage) -> str:
     return f"Stage {number}, {stage.mechanism.called or stage.mechanism.name}"
 
 
-def callouts(result: Result, every_start: bool = False) -> list[Callout]:
-    """Return every dimension stage by stage, and the start angle where it is not a plain zero or with `every_start`."""
+def callouts(result: Result, every_start: bool = False, layout: Mapping[str, float] | None = None) -> list[Callout]:
+    """Return every dimension, stage by stage.
+
+    Parameters
+    ----------
+    result : Result
+        The design and its check.
+    every_start : bool
+        Whether to include a start angle that is a plain zero.
+    layout : mapping of str to float, optional
+        The angles about each shaft in radians, by name, as they are drawn. Without it their sizes are 0.
+    """
     if result.design is None:
         return []
     spec, decimals = result.design.spec, safe_decimals(result)
@@ -136,8 +153,18 @@ def callouts(result: Result, every_start: bool = False) -> list[Callout]:
                 callout = replace(callout, deviations=None, grade="", clearance=0.0)
             needed = every_start or stage.start or stage.mechanism.linkage or callout.deviations or adjuster
             if part != "start" or (needed and stage.mechanism.has_start):
-                dimensions.append(callout)
+                dimensions.append(replace(callout, follows=part == "start" and follows(stage) and not adjuster))
+        if follows(stage) and numbered("start", number) not in adjusters:
+            dimensions += [_about_shaft(number, stage, part, layout or {}) for part in SHAFT_ANGLES]
     return dimensions
+
+
+def _about_shaft(number: int, stage: Stage, part: str, layout: Mapping[str, float]) -> Callout:
+    """Return an angle about a stage's driving shaft, to the digit that is lost in its tolerance."""
+    band = deviations_of(stage.tolerances.get(part), 0.0, math.degrees(1))
+    decimals = max(math.ceil(-math.log10(_IDLE * (band[1] - band[0]))), 0) if band else _MOST_SLOT_DECIMALS
+    size = round(math.degrees(layout.get(numbered(part, number), 0.0)), decimals) + 0.0
+    return Callout(number, part, "°", size, decimals, band, False, None, about_shaft=True)
 
 
 def _callout(spec: Spec, number: int, stage: Stage, part: str, decimals: int) -> Callout:
@@ -194,8 +221,9 @@ def cut_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
     for part in adjuster.direction:
         if tolerance := tolerance_of(stage, part, spec.production):
             made += tolerance.width(stage.values[part]) + abs(tolerance.shift)
-    made *= drawing_unit(spec, adjuster.unit)[1]
-    return rounded_outward([_ROOMY_SLOT * slot[0] - made, _ROOMY_SLOT * slot[1] + made])
+    unit, factor = drawing_unit(spec, adjuster.unit)
+    least, greatest = _ROOMY_SLOT * slot[0] - made * factor, _ROOMY_SLOT * slot[1] + made * factor
+    return rounded_outward([min(least, -_SHORTEST_CUT[unit]), max(greatest, _SHORTEST_CUT[unit])])
 
 
 def rounded_outward(ends: Sequence[float], digits: int = 2) -> tuple[float, float]:

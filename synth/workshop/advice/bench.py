@@ -105,14 +105,17 @@ def _dials(design: Design) -> list[float | None]:
 
 
 def room_taken(design: Design, sources: list[str]) -> list[float]:
-    """Return the greatest share that each of these sources takes of the room which all others leave, to first order."""
+    """Return the greatest share that each source takes of the room which all others leave, to first order.
+
+    The name of one variable counts as a source too.
+    """
     response = DesignResponse(design, detail="sketch")
     joint, tangent = response.joint, response.tangent
     (modes, limits), (side_slopes, side_room) = response.modes(), response.side_conditions()
     slopes = np.vstack([modes @ tangent.gradient.T, side_slopes])
     room = np.append(limits - modes @ tangent.value, side_room)
     squares = np.nan_to_num(sigmas(response.production.required_yield) * slopes * joint.std) ** 2
-    names = np.array([variable.source for variable in joint.variables])
+    names = np.array([variable.name if variable.name in sources else variable.source for variable in joint.variables])
     others = squares[:, ~np.isin(names, sources)].sum(axis=1)
     free = np.maximum(room**2 - others, (_LEAST_FREE * room) ** 2)
     with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """Finds the tolerances that a design needs on its drawing, and confirms each by the simulation that `check` runs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -23,6 +23,7 @@ from synth.workshop.advice.general_tolerance import (
     with_general_tolerance,
     with_production_stated,
 )
+from synth.workshop.advice.measurable import measurable_angles, with_angles
 from synth.workshop.advice.rule import WORKSHOP_TOLERANCE
 from synth.workshop.yields import with_yield
 
@@ -36,7 +37,7 @@ _TRIES, _LEAST_STEP, _MOST_STEP = 6, 0.95, 2.0
 _LOOSEST, _LOOSEST_SHARE = 0.1, 0.01
 """A drawing gains nothing from a tolerance above the greater of these: a length in mm, a share of the shortest arm."""
 _STRICTNESS = (1.0, 4.0)
-"""The bench's bands are narrowed by these factors in turn, until some tolerance on the lengths passes with them."""
+"""The bands of the bench and the angles are narrowed by these factors in turn, until some tolerance on the lengths passes with them."""
 _LEAST_LEFT = 0.5
 """The first tolerance that is tried beside the bench's bands is at least this share of the widest without them."""
 
@@ -45,7 +46,7 @@ def confirmed(result: Result) -> Result:
     """Return a passing result with its widest tolerances, untrimmed and trimmed, and with its verdict as built.
 
     A design that states no tolerances gets the untrimmed one if a workshop can hold that, and else the trimmed one.
-    It also gets the bench's bands, and its tolerance is narrowed to leave room for them.
+    It also gets the bench's bands and the measurable angles, and its tolerance is narrowed if they need the room.
     """
     design = result.design
     assert design
@@ -75,8 +76,10 @@ def _proposed(nominal: Result, trimmed: bool, widest: float) -> Result | None:
     limit = min(widest, for_drawing(design.spec, max(_LOOSEST, _LOOSEST_SHARE * shortest_arm(design))))
     for strictness in _STRICTNESS:
         banded, taken = with_bench_bands(design, strictness)
-        first = min(widest * math.sqrt(max(1 - taken**2, _LEAST_LEFT**2)), limit)
-        build = partial(_built, replace(nominal, design=banded), trimmed)
+        angles, first = measurable_angles(banded, limit, strictness)
+        if not angles:
+            first = min(widest * math.sqrt(max(1 - taken**2, _LEAST_LEFT**2)), limit)
+        build = partial(_built, replace(nominal, design=banded), trimmed, angles=angles)
         if built := _widest_passing(nominal, build, first, limit)[1]:
             return built
     return None
@@ -133,7 +136,7 @@ def _widest_passing(
     return passed, best
 
 
-def _built(nominal: Result, trimmed: bool, tolerance: float, close_calls: bool = False) -> Result:
+def _built(nominal: Result, trimmed: bool, tolerance: float, close_calls: bool = False, angles: Mapping[str, float] | None = None) -> Result:
     assert nominal.design
     design = with_general_tolerance(with_adjustment(nominal.design, trimmed), tolerance, rounded=True)
-    return with_yield(replace(nominal, design=with_production_stated(design)), close_calls=close_calls)
+    return with_yield(replace(nominal, design=with_production_stated(with_angles(design, angles or {}))), close_calls=close_calls)

@@ -7,7 +7,8 @@ from typing import Any
 
 from synth.accuracy.result import Result
 from synth.model.built.adjusters import adjusters_of, dimension_names
-from synth.model.built.built_unit import tolerance_of
+from synth.model.built.built_unit import follows, tolerance_of
+from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.design import Design, FrozenDict, Stage
 from synth.model.kinematics.mechanism import numbered
 from synth.model.rounding import rounded_down
@@ -52,13 +53,13 @@ def forbids_trim(design: Design) -> bool:
 def exact_dimensions(design: Design) -> list[str]:
     """Return the dimensions that a simulation takes as exact: they have no tolerance and are not set at assembly."""
     adjusted = {adjuster.name for adjuster in adjusters_of(design.spec, design.stages)}
-    return [
-        numbered(part, number)
-        for number, stage in enumerate(design.stages, 1)
-        for part, unit in stage.mechanism.units.items()
-        if unit and (part != "start" or stage.mechanism.has_start)
-        if numbered(part, number) not in adjusted and not tolerance_of(stage, part, design.spec.production)
-    ]
+    exact = []
+    for number, stage in enumerate(design.stages, 1):
+        parts = [part for part, unit in stage.mechanism.units.items() if unit and part != "start"]
+        if stage.mechanism.has_start and numbered("start", number) not in adjusted:
+            parts += SHAFT_ANGLES if follows(stage) else ["start"]
+        exact += [numbered(part, number) for part in parts if not tolerance_of(stage, part, design.spec.production)]
+    return [name for name in exact if name not in adjusted]
 
 
 def shortest_arm(design: Design) -> float:

@@ -13,7 +13,7 @@ from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Shape
 from synth.report.assembly.spring import input_arrow, return_spring
 from synth.report.assembly.views import View
-from synth.report.drafting.dimensioning.measures import Guide, Measure, Owner, Tag, stage_measure
+from synth.report.drafting.dimensioning.measures import Guide, Measure, Owner, Tag, shaft_measure, stage_measure
 from synth.report.words.callouts import Callout
 from synth.report.words.formats import figure
 from synth.report.words.making.dimension_words import part_names
@@ -46,7 +46,10 @@ class Breakdown:
         datums = [Datums.of(stage) for stage in stages]
         for callout in dimensions:
             own, piece = datums[callout.stage - 1], assembly.pieces[callout.stage - 1]
-            if own and (owned_measure := stage_measure(self.spec, callout, own, piece, assembly.stock.ball)):
+            if callout.about_shaft:
+                owner, measure = shaft_measure(assembly, callout)
+                self.measures[owner].append(measure)
+            elif own and (owned_measure := stage_measure(self.spec, callout, own, piece, assembly.stock.ball)):
                 self.measures[owned_measure[0]].append(owned_measure[1])
 
     def ports(self, body: int) -> list[Port]:

@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from synth.formula.expression import Array
-from synth.model.built.sources import SET_BACK
+from synth.model.built.sources import ARM_ANGLE, SET_BACK
 from synth.model.datums import Datums
 from synth.model.design import Design
 from synth.model.kinematics.geometry import Link
 from synth.model.spec import Spec
+from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.dimension_ends import angle_sides, length_ends
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Shape
@@ -147,11 +148,22 @@ def _angle(callout: Callout, datums: Datums, piece: Piece) -> Angle | None:
     arm = cross(datums.points[corner.link.joint] - corner.vertex, corner.axis)
     reach = datums.size / 2 if datums.is_zero(arm) or corner.kind == "trace" else float(np.linalg.norm(arm))
     turn = sense * (datums.stage.values[callout.part] + added)
-    angle = Angle(size, sides.vertex, first, quarter, turn, reach)
+    angle = Angle(replace(size, reference=callout.follows), sides.vertex, first, quarter, turn, reach)
     if size.callout.slot:
         rim = angle.arc(turn + np.radians(np.linspace(*(size.callout.cut or size.callout.slot), 9)))
         angle.guides.append(Guide("SLOTS", np.array([angle.vertex, *rim, angle.vertex])))
     return angle
+
+
+def shaft_measure(assembly: Assembly, callout: Callout) -> tuple[Owner, Measure]:
+    """Return the angle between two arms, on their lever, or the squareness about their shaft, on the frame."""
+    shaft, sides = assembly.shafts[callout.stage - 2], assembly.shaft_sides(callout.stage, callout.part)
+    size, added, sense = angle_size(callout)
+    vertex, reach = shaft.driven.origin, 3 * assembly.stock.hub
+    first, quarter = arc(1.0, np.array([0, sense * math.pi / 2]) - added, sides[0], cross(shaft.driven.axis, sides[0]))
+    lines = [Guide("CENTRES", vertex + np.outer([0, reach], side)) for side in sides]
+    angle = Angle(size, vertex, first, quarter, math.radians(size.callout.value), reach, lines)
+    return ("body", callout.stage - 1) if callout.part == ARM_ANGLE else FRAME, angle
 
 
 def flat_measures(design: Design, piece: Piece, flat: Shape, root: Port) -> list[Measure]:

@@ -57,14 +57,19 @@ def _between_arms(breakdown: Breakdown, body: int) -> Iterator[Measure]:
     first, turn = shaft.driven, abs(shaft.angle)
     yield reference_length(spec, "", first.origin, shaft.driver.origin)
     # A pinion is round, and has no arm from which to measure.
-    if body <= len(breakdown.assembly.design.stages) and LEAST_ANGLE < math.degrees(turn) < 180 - LEAST_ANGLE:
+    is_free = body <= len(breakdown.assembly.design.stages) and not _is_one_piece(breakdown, body)
+    if is_free and LEAST_ANGLE < math.degrees(turn) < 180 - LEAST_ANGLE:
         quarter, reach = np.sign(shaft.angle) * cross(first.axis, first.arm), 2 * breakdown.assembly.stock.hub
         yield Angle(reference(spec, "", turn, angle=True), first.origin, first.arm, quarter, turn, reach)
 
 
+def _is_one_piece(breakdown: Breakdown, body: int) -> bool:
+    return any(measure.size.callout.about_shaft for measure in breakdown.measures["body", body])
+
+
 def _two_arms(breakdown: Breakdown, body: int) -> str:
     stages = breakdown.assembly.design.stages
-    if body >= len(stages) or not stages[body].mechanism.has_start:
+    if body >= len(stages) or _is_one_piece(breakdown, body) or not stages[body].mechanism.has_start:
         return "All of it is fixed on one shaft."
     return f"Both arms are fixed on one shaft, at the angle that gives {numbered('start', body + 1)} on assembly."
 

@@ -32,8 +32,9 @@ def assembly_steps(result: Result, dimensions: Sequence[Callout]) -> list[str]:
         return []
     design, spec = result.design, result.design.spec
     adjusters = adjusters_of(spec, design.stages)
-    starts = [callout for callout in dimensions if callout.part == "start"]
+    starts = [callout for callout in dimensions if callout.part == "start" and not callout.follows]
     return [
+        *_inspecting(dimensions),
         _joining(design, adjusters),
         *_zeroing(spec, starts),
         *(_adjusting(design, adjusters, starts) if adjusters else ()),
@@ -41,6 +42,15 @@ def assembly_steps(result: Result, dimensions: Sequence[Callout]) -> list[str]:
         "Test it over the whole range against the allowed error."
         + " Reject a unit that an adjuster's slot does not let you set." * bool(adjusters),
     ]
+
+
+def _inspecting(dimensions: Sequence[Callout]) -> Iterator[str]:
+    if angles := [callout.name for callout in dimensions if callout.about_shaft]:
+        starts = [callout.name for callout in dimensions if callout.follows]
+        yield (
+            f"Check {in_words(angles)} on the loose parts. Those arms stay fixed to each other, so {in_words(starts)} "
+            f"{'need' if len(starts) > 1 else 'needs'} no setting."
+        )
 
 
 def _joining(design: Design, adjusters: Sequence[Adjuster]) -> str:
@@ -62,7 +72,7 @@ def _zeroing(spec: Spec, starts: Sequence[Callout]) -> Iterator[str]:
     yield text
     if settings:
         yield (
-            f"Still at the zero point, turn each further driving arm on its shaft until {in_words(settings)}, and fix "
+            f"Still at the zero point, turn each loose driving arm on its shaft until {in_words(settings)}, and fix "
             "it. Measure each start angle from the frame, so that their errors do not add up."
         )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth.model.built.sources import ARM_ANGLE
 from synth.model.datums import X_AXIS, Datums
 from synth.model.design import Stage
 from synth.model.kinematics.geometry import Link
@@ -154,10 +155,23 @@ class StageWords:
         if corner.kind == "trace":
             return f"from {self._datum_line(geometry.driver)} to the direction in which the traced point is read"
         link = corner.link
-        side = "flat" if self.other(link).ball and not link.ball else "arm"
-        side = f"driving {side}" if link is geometry.driver else side
-        end = f"the {side} of {self.link(link)}" if corner.kind == "arm" else f"the normal of the {link.name}"
+        end = f"the {self.side(link)} of {self.link(link)}" if corner.kind == "arm" else f"the normal of the {link.name}"
         return f"from {self._datum_line(link)} to {end}, at the zero point"
+
+    def side(self, link: Link) -> str:
+        """Name that part of a lever which its angle is measured to."""
+        side = "flat" if self.other(link).ball and not link.ball else "arm"
+        return f"driving {side}" if link is self.datums.geometry.driver else side
+
+    def frame_datum(self, lever: Link) -> str:
+        """Name what fixes the stage's place about this lever's shaft: its guide, its other shaft or its pivots."""
+        other = self.other(lever)
+        if other.slides:
+            flat = ", with its flat square to it" * (self.side(other).endswith("flat"))
+            return f"the guide of {self.link(other)}{flat}"
+        if _are_parallel(*(self.datums.direction(link.axis) for link in (lever, other))):
+            return f"the line {self.letter(lever)}{self.letter(other)}"
+        return f"the axis of {self.pivot(other)}"
 
     def _datum_line(self, link: Link) -> str:
         """Name the stage's x axis."""
@@ -215,6 +229,14 @@ def stage_words(stages: Sequence[Stage]) -> list[StageWords | None]:
     """Return the words for each stage, or None for one that has no points or cannot assemble."""
     described = zip(map(Datums.of, stages), pivot_letters(stages), strict=True)
     return [StageWords(datums, letters) if datums else None for datums, letters in described]
+
+
+def about_shaft(before: StageWords, own: StageWords, part: str) -> str:
+    """Return what the arm angle or the squareness between two stages is measured between."""
+    driven, driver = before.datums.geometry.driven, own.datums.geometry.driver
+    if part == ARM_ANGLE:
+        return f"on {own.link(driver)}, from its {before.side(driven)} to its {own.side(driver)}"
+    return f"on the frame, seen along {own.pivot(driver)}, from {before.frame_datum(driven)} to {own.frame_datum(driver)}"
 
 
 def measured(words: StageWords | None, stage: Stage, part: str) -> str:

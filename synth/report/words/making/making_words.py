@@ -11,6 +11,7 @@ from synth.accuracy.error import pose
 from synth.accuracy.result import Result, on_paper
 from synth.model.built.adjusters import Adjuster, adjusters_of
 from synth.model.built.built_unit import tolerance_of
+from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.design import Design
 from synth.model.given import in_words
 from synth.model.kinematics.mechanism import UNIT_NAMES
@@ -24,11 +25,12 @@ from synth.report.words.callouts import (
     slot_of,
     with_unit,
 )
-from synth.report.words.formats import figure, percent, position
+from synth.report.words.formats import figure, length, percent, position
 from synth.report.words.making.bench_words import EXACT, bench_facts
-from synth.report.words.making.dimension_words import StageWords, measured, stage_words
+from synth.report.words.making.dimension_words import StageWords, about_shaft, measured, stage_words
 from synth.report.words.own_units import error_size
 from synth.report.words.results.result_words import output_size
+from synth.workshop.advice.general_tolerance import for_drawing
 
 _TOO_LOOSE = (
     "This design passes on paper, but too many of its units would fail. It must not be made to these tolerances."
@@ -44,6 +46,8 @@ _LAWS = {
     "uniform": "evenly over its band",
 }
 _ENVELOPE_POINTS, _LIMIT_DIGITS = 201, 4
+_BY_PROTRACTOR = 0.5
+"""A vernier protractor can check a band of ± so many degrees."""
 _JUST_BESIDE = 1e-4  # of the span
 _FULL_DIGITS = 9
 """A figure of the user's own is given whole, without the noise of a change of unit."""
@@ -72,7 +76,7 @@ def caution(result: Result) -> str:
 def _bands(design: Design) -> list[str]:
     """Return the law of each tolerance that a dimension has."""
     tolerances = (
-        tolerance_of(stage, part, design.spec.production) for stage in design.stages for part in stage.mechanism.units
+        tolerance_of(stage, part, design.spec.production) for stage in design.stages for part in (*stage.mechanism.units, *SHAFT_ANGLES)
     )
     return [tolerance.distribution for tolerance in tolerances if tolerance and tolerance.half]
 
@@ -83,9 +87,12 @@ def dimension_rows(result: Result, dimensions: Sequence[Callout]) -> list[Row]:
     for callout in dimensions:
         stage = design.stages[callout.stage - 1]
         own = words[callout.stage - 1]
-        text = "; ".join(
-            [measured(own, stage, callout.part), *_sense(design, own, callout), *_remarks(design, callout)]
-        )
+        before = words[callout.stage - 2]
+        if callout.about_shaft and before and own:
+            between = about_shaft(before, own, callout.part)
+        else:
+            between = measured(None if callout.about_shaft else own, stage, callout.part)
+        text = "; ".join([between, *_sense(design, own, callout), *_gauging(design, callout), *_remarks(design, callout)])
         rows.append(Row(callout.name, callout.size, _tolerance(callout), text))
     # A trimmed arm that is the sum of several lengths is no dimension itself.
     for adjuster in adjusters_of(design.spec, design.stages):
@@ -100,6 +107,8 @@ def dimension_rows(result: Result, dimensions: Sequence[Callout]) -> list[Row]:
 
 def _tolerance(callout: Callout) -> str:
     band = callout.tolerance + f" ({callout.grade})" * bool(callout.grade)
+    if callout.follows:
+        return "for reference"
     if not callout.adjusted:
         return band or EXACT
     slot = ", ".join(callout.slot_words) or "slot not known"
@@ -116,6 +125,16 @@ def _sense(design: Design, words: StageWords | None, callout: Callout) -> Iterat
         if abs(after - before) > 0:
             way = "rises" if after > before else "falls"
             yield f"positive the way that lever turns as the reading {way}"
+
+
+def _gauging(design: Design, callout: Callout) -> Iterator[str]:
+    """Say how to measure an angle: its band as a length at the end of its stage's first arm, and with what."""
+    arm = next(iter(design.stages[callout.stage - 1].arms.values()), None)
+    if arm and callout.deviations and (callout.about_shaft or callout.part == "start"):
+        half = (callout.deviations[1] - callout.deviations[0]) / 2
+        rise = length(design.spec, for_drawing(design.spec, abs(arm) * math.radians(half)))
+        means = "a protractor" if half >= _BY_PROTRACTOR else "a dial gauge and a sine bar or a square"
+        yield f"check it with {means}, as ±{rise} in {length(design.spec, abs(arm), 3)}"
 
 
 def _remarks(design: Design, callout: Callout) -> Iterator[str]:
@@ -167,6 +186,7 @@ def _slots(adjusters: Sequence[Adjuster]) -> str:
     if free := [adjuster.name for adjuster in adjusters if not adjuster.has_slot]:
         text += f" The yield was judged with no limit on {in_words(free)}, so the length to cut leaves room to spare"
         text += ", and for the part's own error."
+    text += " Move each by a fine screw or an eccentric, and judge it by the output, not by its size."
     return text
 
 

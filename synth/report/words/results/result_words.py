@@ -144,6 +144,8 @@ def _dimension(callout: Callout) -> str:
     text = f"{callout.part} = {callout.text}"
     if callout.part == "start" and not callout.value and callout.band:
         text = f"start angle within {callout.band}°"
+    if callout.about_shaft:
+        text = f"{callout.part.replace('_', ' ')} {f'within {callout.band}°' if callout.band else 'exact'}"
     return text + " (set at assembly)" * callout.adjusted
 
 
