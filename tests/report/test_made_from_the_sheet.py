@@ -77,7 +77,12 @@ def test_a_comparator():
     lengths, angles = ("r2", "l2"), ("start1", "arm_angle2", "squareness2")
     k = shop.sizes["k1"][0]
     nominal = [*(shop.sizes[name][0] for name in lengths), *np.radians([shop.sizes[name][0] for name in angles]), 0, 0]
-    made = [*map(shop.made, lengths), *np.radians([*map(shop.made, angles)]), shop.error("set-back"), shop.error("set-back")]
+    made = [
+        *map(shop.made, lengths),
+        *np.radians([*map(shop.made, angles)]),
+        shop.error("set-back"),
+        shop.error("set-back"),
+    ]
     assert turn(x, k, *nominal) == pytest.approx(np.radians(15 * x), abs=np.radians(0.002))
 
     mark, ends = shop.dial(), x[[0, -1]]

@@ -20,7 +20,7 @@ SIZES = {"sine": {"k": 12.5}, "1": {"r": 30, "l": 52}, "4": {"r": 20, "l": 15}}
 def chain(second=FIXED, third=FIXED, first=None, **production):
     stages = stage("sine", 8, **SIZES["sine"]), stage(1, -6, **SIZES["1"]), stage(4, 3, **SIZES["4"])
     for entry, tolerance in zip(stages, (first, second, third), strict=True):
-        entry["dimensions"] |= {"tolerance": tolerance} if tolerance else {}
+        entry |= {"tolerance": tolerance} if tolerance else {}
     return instrument(*stages, production={"tolerance": "0.02 mm", "start_tolerance": "1 deg"} | production)
 
 

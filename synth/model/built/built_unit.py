@@ -17,12 +17,12 @@ from synth.model.built.sources import (
     SET_BACK,
     Part,
     carried_turn,
-    start_follows,
     inputs_at,
     inputs_at_readings,
     motion_with,
     part_names,
     pointer_error,
+    start_follows,
     travel_error,
 )
 from synth.model.built.unit_limits import UnitLimits

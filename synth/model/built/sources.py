@@ -92,7 +92,7 @@ def start_follows(mechanism: Mechanism, tolerances: Mapping[str, Tolerance]) -> 
 
 
 def carried_turn(mechanism: Mechanism, made: Mapping[str, Node], nominal: Mapping[str, float]) -> Node:
-    """Return how far a stage's driven lever stands from its nominal angle at the zero point, as the stage was `made`."""
+    """Return how far a stage's driven lever stands from its nominal angle at the zero point, as it was `made`."""
     rest = substitute(mechanism.angle, {DRIVE: 0})
     turn = call("wrap", substitute(rest, made) - substitute(rest, nominal))
     if SET_BACK in made and mechanism.takes == "angle":

@@ -16,9 +16,8 @@ from synth.accuracy.result import Result
 from synth.formula.expression import Array
 from synth.model.built.sources import ARM_ANGLE, SHAFT_ANGLES
 from synth.model.design import Design
-from synth.model.kinematics.mechanism import numbered
-from synth.report.assembly.vectors import square_to
 from synth.model.gears import Mesh
+from synth.model.kinematics.mechanism import numbered
 from synth.model.stock import Stock, stock_for
 from synth.report.assembly.gear import gear_pieces
 from synth.report.assembly.indicator import Indicator, index_and_scale, pointer_and_dial, reading_sense
@@ -26,7 +25,7 @@ from synth.report.assembly.joining import joined, upright
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.piece import Piece, Port, closed_box
 from synth.report.assembly.solids import Shape, swept
-from synth.report.assembly.vectors import bounds, cross
+from synth.report.assembly.vectors import bounds, cross, square_to
 from synth.report.assembly.views import View, views_along
 from synth.report.words.making import instrument_words
 
@@ -119,7 +118,7 @@ class Assembly:
         return list(zip(self.design.spec.train.meshes, self.pieces[len(self.design.stages) :], strict=True))
 
     def shaft_sides(self, stage: int, name: str) -> tuple[Array, Array]:
-        """Return the two directions between which an arm angle or a squareness lies, about this stage's driving shaft."""
+        """Return the two sides of an arm angle or a squareness, about this stage's driving shaft."""
         shaft = self.shafts[stage - 2]
         if name == ARM_ANGLE:
             return shaft.driven.arm, shaft.driver.arm
@@ -142,7 +141,7 @@ class Assembly:
 
 
 def _datum(piece: Piece, shaft: Port, other: Port) -> Array:
-    """Return the direction, across one of a piece's shafts, of its other guide or shaft, or of the line to that pivot."""
+    """Return the direction, seen along a piece's shaft, of its guide, its other shaft or its line of pivots."""
     for direction in (other.axis, other.origin - shaft.origin, *piece.axes.T):
         if np.linalg.norm(cross(direction, shaft.axis)) > _PARALLEL:
             break

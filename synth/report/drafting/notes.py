@@ -74,7 +74,7 @@ def note_blocks(
         *finding_facts(result.design.spec, result.findings),
     ]
     steps = [(f"{number}.", step) for number, step in enumerate(assembly_steps(result, dimensions), 1)]
-    lists = {"Dimensions": (rows, 10), "Data": (facts, 14), "Assembly and adjustment": (steps, 3)}
+    lists = {"Dimensions": (rows, 11.5), "Data": (facts, 14), "Assembly and adjustment": (steps, 3)}
     return [_listed(title, entries, indent) for title, (entries, indent) in lists.items() if entries]
 
 

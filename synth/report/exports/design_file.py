@@ -97,7 +97,8 @@ def _stage(stage: Stage, production: Production, inches: bool) -> dict[str, Any]
     units = stage.mechanism.units
     if stage.tolerances:
         entries["tolerance"] = {
-            name: _tolerance(tolerance, units.get(name, "deg"), production, inches) for name, tolerance in stage.tolerances.items()
+            name: _tolerance(tolerance, units.get(name, "deg"), production, inches)
+            for name, tolerance in stage.tolerances.items()
         }
     if stage.clearances:
         entries["clearance"] = {name: _written(value, "mm", inches) for name, value in stage.clearances.items()}

@@ -37,7 +37,7 @@ _TRIES, _LEAST_STEP, _MOST_STEP = 6, 0.95, 2.0
 _LOOSEST, _LOOSEST_SHARE = 0.1, 0.01
 """A drawing gains nothing from a tolerance above the greater of these: a length in mm, a share of the shortest arm."""
 _STRICTNESS = (1.0, 4.0)
-"""The bands of the bench and the angles are narrowed by these factors in turn, until some tolerance on the lengths passes with them."""
+"""The bands of the bench and the angles are narrowed by these factors in turn, until some design passes."""
 _LEAST_LEFT = 0.5
 """The first tolerance that is tried beside the bench's bands is at least this share of the widest without them."""
 
@@ -46,7 +46,7 @@ def confirmed(result: Result) -> Result:
     """Return a passing result with its widest tolerances, untrimmed and trimmed, and with its verdict as built.
 
     A design that states no tolerances gets the untrimmed one if a workshop can hold that, and else the trimmed one.
-    It also gets the bench's bands and the measurable angles, and its tolerance is narrowed if they need the room.
+    It also gets the bench's bands and the measurable angles, and a closer tolerance if they need the room.
     """
     design = result.design
     assert design
@@ -136,7 +136,15 @@ def _widest_passing(
     return passed, best
 
 
-def _built(nominal: Result, trimmed: bool, tolerance: float, close_calls: bool = False, angles: Mapping[str, float] | None = None) -> Result:
+def _built(
+    nominal: Result,
+    trimmed: bool,
+    tolerance: float,
+    close_calls: bool = False,
+    angles: Mapping[str, float] | None = None,
+) -> Result:
     assert nominal.design
     design = with_general_tolerance(with_adjustment(nominal.design, trimmed), tolerance, rounded=True)
-    return with_yield(replace(nominal, design=with_production_stated(with_angles(design, angles or {}))), close_calls=close_calls)
+    return with_yield(
+        replace(nominal, design=with_production_stated(with_angles(design, angles or {}))), close_calls=close_calls
+    )

@@ -155,7 +155,9 @@ class StageWords:
         if corner.kind == "trace":
             return f"from {self._datum_line(geometry.driver)} to the direction in which the traced point is read"
         link = corner.link
-        end = f"the {self.side(link)} of {self.link(link)}" if corner.kind == "arm" else f"the normal of the {link.name}"
+        end = (
+            f"the {self.side(link)} of {self.link(link)}" if corner.kind == "arm" else f"the normal of the {link.name}"
+        )
         return f"from {self._datum_line(link)} to {end}, at the zero point"
 
     def side(self, link: Link) -> str:
@@ -236,7 +238,9 @@ def about_shaft(before: StageWords, own: StageWords, part: str) -> str:
     driven, driver = before.datums.geometry.driven, own.datums.geometry.driver
     if part == ARM_ANGLE:
         return f"on {own.link(driver)}, from its {before.side(driven)} to its {own.side(driver)}"
-    return f"on the frame, seen along {own.pivot(driver)}, from {before.frame_datum(driven)} to {own.frame_datum(driver)}"
+    return (
+        f"on the frame, seen along {own.pivot(driver)}, from {before.frame_datum(driven)} to {own.frame_datum(driver)}"
+    )
 
 
 def measured(words: StageWords | None, stage: Stage, part: str) -> str:

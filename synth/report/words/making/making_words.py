@@ -76,7 +76,9 @@ def caution(result: Result) -> str:
 def _bands(design: Design) -> list[str]:
     """Return the law of each tolerance that a dimension has."""
     tolerances = (
-        tolerance_of(stage, part, design.spec.production) for stage in design.stages for part in (*stage.mechanism.units, *SHAFT_ANGLES)
+        tolerance_of(stage, part, design.spec.production)
+        for stage in design.stages
+        for part in (*stage.mechanism.units, *SHAFT_ANGLES)
     )
     return [tolerance.distribution for tolerance in tolerances if tolerance and tolerance.half]
 
@@ -92,7 +94,9 @@ def dimension_rows(result: Result, dimensions: Sequence[Callout]) -> list[Row]:
             between = about_shaft(before, own, callout.part)
         else:
             between = measured(None if callout.about_shaft else own, stage, callout.part)
-        text = "; ".join([between, *_sense(design, own, callout), *_gauging(design, callout), *_remarks(design, callout)])
+        text = "; ".join(
+            [between, *_sense(design, own, callout), *_gauging(design, callout), *_remarks(design, callout)]
+        )
         rows.append(Row(callout.name, callout.size, _tolerance(callout), text))
     # A trimmed arm that is the sum of several lengths is no dimension itself.
     for adjuster in adjusters_of(design.spec, design.stages):
