@@ -36,6 +36,11 @@ def settled_dial(spec: Spec) -> float | None:
     return spec.dial or (spec.layout.case if spec.layout else None)
 
 
+def ordinary_dials(spec: Spec) -> list[float]:
+    """Return the ordinary diameters in mm, the smallest first."""
+    return [INCH * size for size in _INCH_DIALS] if spec.inches else list(map(float, _METRIC_DIALS))
+
+
 def dial_diameter(spec: Spec, clear: float) -> float:
     """Return the dial's outer diameter: as the spec settles it, or else an ordinary size.
 
@@ -43,7 +48,7 @@ def dial_diameter(spec: Spec, clear: float) -> float:
     """
     if settled := settled_dial(spec):
         return settled
-    sizes = [INCH * size for size in _INCH_DIALS] if spec.inches else list(map(float, _METRIC_DIALS))
+    sizes = ordinary_dials(spec)
     roomy = [size for size in sizes if MARKS_IN_DIAL * size >= clear] or sizes[-1:]
     allowed = allowed_motion(spec) or math.inf
     return next((size for size in roomy if MARKS_IN_DIAL * size * allowed >= LEAST_SEEN), roomy[0])

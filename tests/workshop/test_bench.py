@@ -43,7 +43,7 @@ def test_the_saved_file_has_the_bands_and_the_dial_that_were_simulated(comparato
 
 def test_a_setting_that_no_bench_holds_is_advised_with_what_it_takes(comparator):
     spec = comparator.design.spec
-    # 1 µm is 0.015° of the pointer, which is 0.026 mm at the marks of the largest handy dial.
+    # 1 µm is 0.015° of the pointer, which is 0.026 mm at the marks of the largest ordinary dial.
     assert comparator.passes and spec.dial == 250 and 0.004 < math.degrees(spec.production.bands["setting"]) < 0.0075
     assert "measuring microscope" in facts(comparator)["Beyond a bench"]
     band = facts(comparator)["Setting"].split(",")[0]

@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.model.built.sources import SET_BACK, has_flat
 from synth.model.design import Design, FrozenDict
-from synth.model.dials import MARKS_IN_DIAL
+from synth.model.dials import LEAST_SEEN, MARKS_IN_DIAL, dial_diameter, ordinary_dials, settled_dial
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.scatter.methods.estimate import sigmas
@@ -27,11 +27,8 @@ class Reach(NamedTuple):
     ample: float
 
 
-BENCH = {"setting": Reach(0.02, 0.1), "centring": Reach(0.01, 0.1), SET_BACK: Reach(0.005, 0.05)}
+BENCH = {"setting": Reach(0.02, LEAST_SEEN), "centring": Reach(0.01, 0.1), SET_BACK: Reach(0.005, 0.05)}
 """The setting is measured at the marks: by eye to 0.1 mm, and under a lens to 0.02 mm."""
-_DIALS = {"mm": (100, 160, 250, 400, 630, 1000), "in": (4, 6, 10, 16, 25, 40)}
-_HANDY_DIALS = 3
-"""So many of the sizes may be chosen for the sake of the reading. The rest serve only to cover a large movement."""
 _SHARE, _MOST_SHARE = 0.3, 0.55
 """A band takes the first share of the room, or up to the second where a bench could not hold it otherwise."""
 _LEAST_FREE = 0.2
@@ -94,14 +91,12 @@ def with_bench_bands(design: Design, strictness: float = 1.0) -> tuple[Design, f
 
 
 def _dials(design: Design) -> list[float | None]:
-    """Return the diameters in mm to choose from, the smallest first. Each has its marks clear of the longest arm."""
+    """Return the diameters in mm to choose from, the smallest first. Their marks lie clear of the levers."""
     spec = design.spec
-    if spec.dial or not has_dial(spec):
-        return [spec.dial]
-    sizes = [size / spec.shown_length(1.0) for size in _DIALS[spec.length_unit]]
-    longest = max((abs(arm) for stage in design.stages for arm in stage.arms.values()), default=0.0)
-    first = next((place for place, size in enumerate(sizes) if MARKS_IN_DIAL * size >= longest), len(sizes) - 1)
-    return [*sizes[first : max(_HANDY_DIALS, first + 1)]]
+    if settled_dial(spec) or not has_dial(spec):
+        return [settled_dial(spec) if has_dial(spec) else spec.dial]
+    least = dial_diameter(spec, sum(max(map(abs, stage.arms.values()), default=0.0) for stage in design.stages))
+    return [size for size in ordinary_dials(spec) if size >= least]
 
 
 def room_taken(design: Design, sources: list[str]) -> list[float]:

@@ -169,7 +169,7 @@ class StageWords:
         """Name what fixes the stage's place about this lever's shaft: its guide, its other shaft or its pivots."""
         other = self.other(lever)
         if other.slides:
-            flat = ", with its flat square to it" * (self.side(other).endswith("flat"))
+            flat = " (gauged square to its flat)" * (self.side(other).endswith("flat"))
             return f"the guide of {self.link(other)}{flat}"
         if _are_parallel(*(self.datums.direction(link.axis) for link in (lever, other))):
             return f"the line {self.letter(lever)}{self.letter(other)}"
