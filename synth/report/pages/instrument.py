@@ -16,7 +16,7 @@ from synth.report.illustration.dial_drawing import full_size
 from synth.report.illustration.moving_drawing import draw
 from synth.report.pages.blocks import Motion, Picture, Section
 from synth.report.pages.making import making_sections
-from synth.report.words.formats import length, position
+from synth.report.words.formats import length, output_size, position
 from synth.report.words.making import hardware_words
 from synth.report.words.making.gear_words import gear_facts
 from synth.report.words.own_units import error_size
@@ -70,7 +70,7 @@ def _readings(result: Result, x: Array) -> list[str]:
     verb, form = ("turned", ".2f") if spec.gives == "angle" else ("moved", ".4f")
     # The pointer's motion counts up the dial, unless the spec prescribes the output with its sign.
     gain = spec.gear * (-1 if result.sense == "falling" and not spec.outright else 1)
-    moves = (result_words.output_size(spec, motion, form) for motion in gain * pose(result.design, x).output + 0.0)
+    moves = (output_size(spec, motion, form) for motion in gain * pose(result.design, x).output + 0.0)
     readings = [f"x = {position(spec, at, spec.unit)}, {verb} {move}" for at, move in zip(x, moves, strict=True)]
     if not result.sense:
         return readings

@@ -77,3 +77,10 @@ def command_line(verb: str, **options: object) -> str:
 def length(spec: Spec, millimetres: float | None, digits: int = 4) -> str:
     """Format a length in the spec's own unit of length."""
     return figure(millimetres and spec.shown_length(millimetres), spec.length_unit, digits)
+
+
+def output_size(spec: Spec, value: float, form: str) -> str:
+    """Return a motion of the output, with its unit."""
+    if spec.gives == "angle":
+        return f"{math.degrees(value):{form}}°"
+    return f"{spec.shown_length(value):{form}} {spec.length_unit}"

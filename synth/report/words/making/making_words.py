@@ -25,11 +25,10 @@ from synth.report.words.callouts import (
     slot_of,
     with_unit,
 )
-from synth.report.words.formats import figure, length, percent, position
+from synth.report.words.formats import figure, length, output_size, percent, position
 from synth.report.words.making.bench_words import EXACT, bench_facts
 from synth.report.words.making.dimension_words import StageWords, about_shaft, measured, stage_words
 from synth.report.words.own_units import error_size
-from synth.report.words.results.result_words import output_size
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _TOO_LOOSE = (

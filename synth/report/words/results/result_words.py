@@ -13,6 +13,7 @@ from synth.report.words.formats import (
     DIGITS,
     figure,
     length,
+    output_size,
     percent,
     position,
     share_failing,
@@ -46,13 +47,6 @@ def usable_range(result: Result) -> str:
 
 def is_exact(result: Result) -> bool:
     return result.utilisation is not None and result.utilisation < _ROUNDING
-
-
-def output_size(spec: Spec, value: float, form: str) -> str:
-    """Return a motion of the output, with its unit."""
-    if spec.gives == "angle":
-        return f"{math.degrees(value):{form}}°"
-    return f"{spec.shown_length(value):{form}} {spec.length_unit}"
 
 
 def about(spec: Spec) -> str:
