@@ -59,7 +59,7 @@ def compensated(design: Design, nominal: Assessment | None = None) -> Design:
         coefficients = np.clip(coefficients + change[:, 0], -GREATEST_EXPANSION, GREATEST_EXPANSION)
     stages = list(design.stages)
     for (place, name), coefficient in zip(open_lengths.values(), coefficients, strict=True):
-        chosen = {name: float(f"{round(coefficient / _PPM, 1 if abs(coefficient) < 100 * _PPM else 0)}e-6")}
+        chosen = {name: float(f"{round(coefficient / _PPM, 1 if abs(coefficient) < 100 * _PPM else 0)}e-6") + 0.0}
         stages[place] = replace(stages[place], expansions={**stages[place].expansions, **chosen})
     return Design(spec, tuple(stages))
 
