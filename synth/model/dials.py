@@ -11,9 +11,9 @@ MARKS_IN_DIAL = 0.4
 """The radius of the dial's marks is this share of its outer diameter."""
 LEAST_SEEN = 0.1
 """An unaided eye places a pointer against its marks to about so many mm."""
-_METRIC_DIALS = (40, 50, 63, 80, 100, 160, 250)
+_METRIC_DIALS = (40, 50, 63, 80, 100, 125, 160, 200, 250)
 _INCH_DIALS = (1.5, 2, 2.5, 3.5, 4.5, 6, 8.5)
-"""These are nominal sizes of gauges, from EN 837-1 and from ASME B40.100."""
+"""These are the preferred numbers of the series R10, and the nominal sizes of gauges in ASME B40.100."""
 
 
 def allowed_motion(spec: Spec) -> float | None:

@@ -21,7 +21,7 @@ _PLAIN = 0.01, 1e5
 """A scale that ends between these has its readings written out."""
 _TICKS = (0.55, 0.8, 1.1)
 """This is the length of a small, a middle and a main mark, in letters."""
-_CLOSEST, _ROOMY = 0.22, 0.8
+_CLOSEST, _ROOMY = 0.22, 0.6
 """Marks are no closer than this share of a letter, or than so many mm if that is less."""
 _USUAL_DIVISIONS = 50
 """A scale whose spec has no envelope is cut into at least so many."""
