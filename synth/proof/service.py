@@ -174,7 +174,8 @@ class _ServiceProver:
 
 def _open_stages(design: Design) -> tuple[list[dict[str, Node]], dict[str, Series]]:
     """Return the stages with a variable for each dimension, and its ball. As a number it would be folded in floats."""
-    drive, stages, dimensions = variable(DRIVE), [], {}
+    drive, stages = variable(DRIVE), []
+    dimensions: dict[str, Series] = {}
     for number, stage in enumerate(design.stages, 1):
         stages.append({name: variable(f"{name} {number}") for name in stage.values} | {DRIVE: drive})
         dimensions |= {f"{name} {number}": series(value) for name, value in stage.values.items()}
