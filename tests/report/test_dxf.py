@@ -15,8 +15,11 @@ from instruments import HOEKEN, PASSING, STRAIGHT_LINE, instrument, instrument_t
 
 import synth
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
+from synth.report.assembly import assembling
 from synth.report.drafting.dimensioning.dimension_text import angle_size
 from synth.report.drafting.dxf import dxf_text
+from synth.report.illustration.dial_drawing import dial_svg
+from synth.report.pages.instrument import drawn_sections
 from synth.report.words.callouts import Callout
 
 FOUR_BAR = {"crank": 21, "coupler": 63, "rocker": 42, "frame": 56}
@@ -295,3 +298,13 @@ def test_a_small_range_is_lettered_without_signs_that_a_stroke_font_lacks():
 def test_the_title_block_has_the_drawings_number_and_revision():
     document = drawn(instrument(*PASSING, drawing={"number": "LC-104", "revision": "C2"}))
     assert {"LC-104", "C2"} <= {text.dxf.text for text in document.modelspace().query('TEXT[layer=="TITLE"]')}
+
+
+def test_the_page_the_sheet_and_the_dial_come_from_one_assembly(monkeypatch):
+    built, assemble = [], assembling.assemble
+    monkeypatch.setattr(assembling, "assemble", lambda *arguments: built.append(arguments) or assemble(*arguments))
+    result = synth.check(instrument(*PASSING))
+    assert drawn_sections(result, "The instrument")
+    assert dxf_text(result)
+    assert dial_svg(result)
+    assert len(built) == 1

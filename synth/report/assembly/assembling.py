@@ -6,7 +6,7 @@ The frame's z points out of the dial at the viewer, and y is up. The pointer tur
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -164,7 +164,27 @@ def assembly_of(result: Result, x: Array | None = None) -> Assembly | None:
     """Assemble a result's design, with the pointer set as the check set it."""
     if result.design is None:
         return None
-    return assemble(result.design, x, result.pointer_offset * result.design.spec.free_zero)
+    offset = result.pointer_offset * result.design.spec.free_zero
+    return _over_its_travel(_Itself(result.design), offset) if x is None else assemble(result.design, x, offset)
+
+
+@dataclass(frozen=True)
+class _Itself:
+    """This class keys a cache by a design's identity, since a design holds mappings and has no hash."""
+
+    design: Design
+
+    def __hash__(self) -> int:
+        return id(self.design)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Itself) and other.design is self.design
+
+
+@lru_cache(maxsize=1)
+def _over_its_travel(key: _Itself, pointer_offset: float) -> Assembly | None:
+    """Assemble a design once for the page, the sheet and the dial."""
+    return assemble(key.design, None, pointer_offset)
 
 
 def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0) -> Assembly | None:
