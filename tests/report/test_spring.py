@@ -52,8 +52,8 @@ def test_the_comparators_spring_turns_shaft_b_back_and_has_the_specs_figures():
     design = instrument(*COMPARATOR, spring={"torque": "80 uN*m", "rate": "15 uN*m/rad"})
     note = facts(design)["Spring"]
     assert "turns shaft B counter-clockwise in the front view" in note
-    assert "0.08 N·mm at the zero point" in note
-    assert "0.015 N·mm/rad" in note
+    assert "80 uN*m at the zero point" in note
+    assert "15 uN*m/rad" in note
     assembly = assemble(design)
     first, *_, last = return_spring(assembly).arrow(assembly.stock) - assembly.pieces[-1].exit.origin
     assert np.cross(first, last)[2] > 0

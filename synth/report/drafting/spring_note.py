@@ -3,7 +3,6 @@
 from synth.model.spec import Spec
 from synth.report.assembly.assembling import Assembly
 from synth.report.assembly.spring import ReturnSpring, return_spring
-from synth.report.words.formats import figure
 from synth.report.words.making.dimension_words import part_names
 
 _NO_ONE_SPRING = (
@@ -18,7 +17,7 @@ def spring_note(assembly: Assembly) -> str:
     if spring is None:
         return _NO_ONE_SPRING
     name = part_names(assembly.design.stages, len(assembly.meshes))[spring.body]
-    action = f"pushes {name.title} along its arrow" if spring.port.slides else f"turns shaft {name.letter}"
+    action = f"pushes the {name.title} along its arrow" if spring.port.slides else f"turns shaft {name.letter}"
     readings = "lower" if spring.against_reading else "higher"
     text = f"It {action}{_way(assembly, spring)}, towards the {readings} readings."
     if any(piece.contact and piece.contact.radius for piece in assembly.pieces):
@@ -40,9 +39,10 @@ def _strength(spec: Spec, spring: ReturnSpring) -> str:
     stated = spec.service.spring
     if stated is None:
         return "The spec gives no strength: keep it light, and wound up over the whole travel."
-    load, motion = ("N", "mm") if spec.gives == "length" else ("N·mm", "rad")
-    text = f"At the output it gives {figure(stated.preload)} {load} at the zero point"
-    text += f", and its rate is {figure(stated.rate)} {load}/{motion}." if stated.rate else ", throughout the travel."
+    # The figures are quoted as the spec writes them, in the units by which the spring is bought.
+    written = spec.source.document["spring"]
+    text = f"At the output it gives {written['force' if spec.gives == 'length' else 'torque']} at the zero point"
+    text += f", and its rate is {written['rate']}." if stated.rate else ", and throughout the travel."
     if not spring.against_reading:
         text += " The check took it to act towards the lower readings, which would lift the input's contact."
     return text
