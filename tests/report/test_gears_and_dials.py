@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from instruments import PASSING, instrument, stage
 from pytest import approx
 
 import synth
@@ -16,7 +17,6 @@ from synth.model.kinematics.mechanism import DRIVE
 from synth.report.assembly.assembling import assemble
 from synth.report.assembly.dial_notes import dial_sentences
 from synth.report.words.making.gear_words import gear_facts
-from tests.instruments import PASSING, instrument, stage
 
 GAUGE = {"input": {"range": ["0 bar", "10 bar"], "travel": "4 mm"}, "envelope": {"class": "EN 837-1 1.6"}}
 ALTIMETER = {"input": {"range": ["-1000 ft", "20000 ft"], "travel": "2.4 mm"}, "envelope": {"E": "20 ft"}}
