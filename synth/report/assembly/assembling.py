@@ -219,12 +219,9 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
 
 def _pieces(design: Design, x: Array, stock: Stock, sizing: slice) -> list[Piece]:
     """Return the stages and the gear as pieces, each in its own coordinates."""
-    motions, first = pose(design, x).motions, design.mechanisms[0].geometry
-    # Every driver pushes as the reading rises, unless an input plunger, which can only push, then draws back.
-    plunger = first and first.driver.slides and first.normal is not None
-    pushing = motions[0][sizing] * (1 if plunger else np.sign(design.spec.travel.total))
+    motions = pose(design, x).motions
     pieces = [
-        stage_piece(stage, drives, outputs, stock, sizing, -1 if drives[sizing] @ pushing < 0 else 1)
+        stage_piece(stage, drives, outputs, stock, sizing, -1 if drives[sizing] @ motions[0][sizing] < 0 else 1)
         if stage.mechanism.geometry
         else closed_box(stage.mechanism, drives, outputs, stock, sizing)
         for stage, (drives, outputs) in zip(design.stages, pairwise(motions), strict=True)

@@ -22,7 +22,7 @@ def stage_piece(stage: Stage, drives: Array, outputs: Array, stock: Stock, trave
     """Return a stage as rigid parts.
 
     The first pose is the zero point. The parts are sized for the poses of the `travel`, which starts with it. The
-    `sense` is −1 if the stage's input falls as the chain is pushed against its spring.
+    `sense` is −1 if the stage's input falls as the chain's rises.
     """
     assert stage.mechanism.geometry
     return _Builder(stage, stage.mechanism.geometry, drives, stock, travel, sense).piece(outputs)
@@ -85,7 +85,7 @@ class _Builder:
     def _contact(self, driver: Body) -> Contact | None:
         """Return the contact between the links, if they touch.
 
-        Every driver pushes as the chain moves one way, so that one spring holds all the contacts closed.
+        Every driver pushes as the chain's input rises, so that one spring holds all the contacts closed.
         """
         geometry = self.geometry
         if geometry.normal is None or geometry.driven.light:

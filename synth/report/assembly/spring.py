@@ -85,11 +85,10 @@ def _sense(values: Array) -> int:
 def input_arrow(assembly: Assembly) -> Array:
     """Return a line that ends in the direction of a rising reading, past the plunger's end or round the shaft."""
     port, stock = assembly.pieces[0].entry, assembly.stock
-    sense = 1 if assembly.design.spec.travel.total > 0 else -1
     if not port.slides:
-        return _arrow(port, sense, 3.3 * stock.hub, 0.0)
+        return _arrow(port, 1, 3.3 * stock.hub, 0.0)
     clear = np.nanmax(port.motion * (port.axis @ port.outward)) + stock.ball
-    return _arrow(port, sense, clear, 0.06 * assembly.size.max())
+    return _arrow(port, 1, clear, 0.06 * assembly.size.max())
 
 
 def _arrow(port: Port, sense: int, distance: float, length: float) -> Array:

@@ -24,7 +24,7 @@ def spring_note(assembly: Assembly) -> str:
         text += " Only that sense holds every ball against its flat on the side that is drawn."
     else:
         text += " It takes up the play of every joint before it."
-    return f"{text} {_strength(spec, spring)}"
+    return f"{text} {_strength(spec)}"
 
 
 def _way(assembly: Assembly, spring: ReturnSpring) -> str:
@@ -35,14 +35,11 @@ def _way(assembly: Assembly, spring: ReturnSpring) -> str:
     return f" {'counter-' * bool(counter)}clockwise in the {view.name.lower()}"
 
 
-def _strength(spec: Spec, spring: ReturnSpring) -> str:
+def _strength(spec: Spec) -> str:
     stated = spec.service.spring
     if stated is None:
         return "The spec gives no strength: keep it light, and wound up over the whole travel."
     # The figures are quoted as the spec writes them, in the units by which the spring is bought.
     written = spec.source.document["spring"]
     text = f"At the output it gives {written['force' if spec.gives == 'length' else 'torque']} at the zero point"
-    text += f", and its rate is {written['rate']}." if stated.rate else ", and throughout the travel."
-    if not spring.against_reading:
-        text += " The check took it to act towards the lower readings, which would lift the input's contact."
-    return text
+    return text + (f", and its rate is {written['rate']}." if stated.rate else ", and throughout the travel.")
