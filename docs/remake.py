@@ -81,6 +81,8 @@ def main() -> None:
         stage = synth.Stage(mechanism, dimensions, math.radians(angle), -1 if "rocker" in dimensions else 1)
         save_svg(mechanism_picture(stage), name)
 
+    advice = synth.rank(synth.example("dial-comparator")).advice
+    save_svg(draw(advice, assembly_of(advice), WIDE).views[FRONT.name], "dial-comparator")
     ranking = synth.rank(synth.example("comparator"))
     save_svg(draw(ranking.advice, assembly_of(ranking.advice), WIDE).views[FRONT.name], "instrument")
     sample = ROOT / "reports" / "sample"

@@ -39,7 +39,7 @@ def test_an_example_is_met(name, cli):
 
 OTHERS = {
     "as-built": ("rank", "--chains", "tangent+4", "--effort", "quick"),
-    "gauge": ("design", "--chain", "tangent+4", "--effort", "quick"),
+    **dict.fromkeys(("gauge", "dial-comparator"), ("design", "--chain", "tangent+4", "--effort", "quick")),
     "barometer": ("design", "--chain", "slidercrank", "--effort", "quick"),
     "built-comparator": ("tolerance", "--method", "fosm"),
     **dict.fromkeys(("slider-crank", "lever-clearance", "sine-scatter", "crank-assembly"), ("tolerance",)),
