@@ -26,12 +26,8 @@ def layout_faults(design: Design) -> list[Finding]:
     # A gap moves the parts by no more than its own size.
     if layout.case and (needed := float(movement.least_diameter(fine=True)[0]) + 2 * miss) > layout.case:
         digits = max(4, math.ceil(math.log10(needed / (needed - layout.case))) + 1)
-        sizes = (
-            Figure(needed, "mm", digits),
-            " about the pointer's shaft, but layout.case is ",
-            Figure(layout.case, "mm"),
-        )
-        return [failure("case", "the movement needs a diameter of ", *sizes, key="layout.case")]
+        case = ", but layout.case is ", Figure(layout.case, "mm")
+        return [failure("case", *_needs(needed, digits), *case, key="layout.case")]
     return []
 
 
@@ -62,14 +58,7 @@ def larger_than_dial(design: Design) -> list[Finding]:
         wording = "one stage of the movement alone measures ", Figure(size, "mm", 3), *dial
     else:
         size = float(movement_of(design).least_diameter(fine=True)[0])
-        remedy = "; layout.case would hold it to a size"
-        wording = (
-            "the movement needs a diameter of ",
-            Figure(size, "mm", 3),
-            " about the pointer's shaft",
-            *dial,
-            remedy,
-        )
+        wording = *_needs(size, 3), *dial, "; layout.case would hold it to a size"
     return [warning("larger-than-dial", *wording, key="scale.dial")] if size > spec.dial else []
 
 

@@ -17,8 +17,12 @@ _DECIMAL_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROD_IN_BALLS = 0.76
 HUB_IN_BALLS, JOINT_IN_BALLS = 2, 1.6
 """A lever's hub, and its end about a link's pin, have these radii in those of a ball."""
-FLAT_IN_BALLS = math.hypot(HUB_IN_BALLS, 1 + 2 * _ROD_IN_BALLS)
-"""A flat runs on past its contact, and stands back from it. Its corner is at most so many radii of a ball away."""
+FLAT_IN_BALLS = 1 + 2 * _ROD_IN_BALLS
+"""The back of a flat is at most so many radii of a ball behind the centre of the ball that it touches."""
+SECTOR_SPARE = 0.8
+"""A sector runs on past each end of its travel by this share of the pinion's radius."""
+WIDEST_SECTOR = 1.5 * math.pi
+"""A sector that would span more than this angle is made as a whole wheel."""
 _NO_ARMS = 20.0
 """This is the length in mm that stands for the arms of a chain that has none."""
 _SHORTEST_IN_BALLS, _LONGEST_IN_BALLS = 2.5, 16

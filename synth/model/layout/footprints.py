@@ -8,20 +8,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from synth.formula.expression import Array, Program
+from synth.formula.expression import ONE, ZERO, Array, Program
 from synth.model.gears import USUAL_TEETH, Mesh
-from synth.model.kinematics.geometry import Geometry, Link
+from synth.model.kinematics.geometry import Geometry
 from synth.model.kinematics.mechanism import DRIVE, Mechanism
-from synth.model.stock import FLAT_IN_BALLS, HUB_IN_BALLS, JOINT_IN_BALLS
+from synth.model.stock import FLAT_IN_BALLS, HUB_IN_BALLS, JOINT_IN_BALLS, SECTOR_SPARE, WIDEST_SECTOR
 
-_SPARE_TEETH = 3
-"""A sector runs on for at most so many teeth past the last that works."""
-_WHOLE_WHEEL = 1.5 * math.pi
-"""A sector that would span more than this angle is made as a whole wheel."""
+_LAST_TOOTH = 1.4
+"""A sector ends on a whole tooth, at most so many pitches further on than it must."""
+_STEM, _GUIDE = 12, 3
+"""A stem is about so many radii of a ball longer than its travel, and its guide reaches so many to each side."""
+_TRUE = 1e-6
+
+_Disc: TypeAlias = tuple[Array, Array]
 
 
 class Bar(NamedTuple):
@@ -78,68 +81,102 @@ class Footprint:
 
 
 def stage_footprint(
-    mechanism: Mechanism, values: Mapping[str, Any], drives: Array, outputs: Array, ball: Array
+    mechanism: Mechanism, values: Mapping[str, Any], drives: Array, outputs: Array, ball: Array, pushes: Array
 ) -> Footprint:
-    """Return a stage's footprint, for balls of this radius. The first pose of `drives` must be the zero point."""
+    """Return a stage's footprint, for balls of this radius.
+
+    The first pose of `drives` and `outputs` must be the zero point. `pushes` is 1 if the drive rises with the input's
+    travel, and otherwise −1.
+    """
     geometry = mechanism.geometry
     assert geometry
-    posed = {**values, DRIVE: drives}
-    x_y_z = np.broadcast_arrays(drives, *geometry.positions(posed))[1:]
-    points = {name: x_y_z[3 * i] + 1j * x_y_z[3 * i + 1] for i, name in enumerate(geometry.points)}
-    shaft = points[geometry.driven.points[0]][0]
-    points = {name: place - shaft for name, place in points.items()}
-    x, y, entry_z, _, _, exit_z = np.broadcast_arrays(ball, *_axes(geometry)({**values, DRIVE: drives[0]}))[1:]
+    rows = np.broadcast_arrays(drives, *_program(geometry)({**values, DRIVE: drives}))[1:]
+    entry_z, exit_z = np.sign(rows[0][0]), np.sign(rows[1][0])
+    axis, normal, *places = (x + 1j * y for x, y in zip(rows[2::2], rows[3::2], strict=True))
+    shaft = places[list(geometry.points).index(geometry.driven.points[0])][0]
+    points = {name: place - shaft for name, place in zip(geometry.points, places, strict=True)}
 
     driver, outward = geometry.driver, None
-    discs, bars = _lever(geometry, geometry.driven, points, np.sign(exit_z) * outputs, ball, 1)
+    root, joint = points[driver.points[0]][0], points[driver.joint][0]
     if driver.slides:
-        entry, sense = points[driver.joint][0], (x + 1j * y) / np.hypot(x, y)
-        outward = sense * np.where(((points[driver.points[0]][0] - entry) / sense).real > 0, 1, -1)
-        bars.append(Bar(points[driver.points[0]], points[driver.joint], ball, None))
+        entry, sense = joint, axis[0] / np.abs(axis[0])
+        outward = sense * np.where(((root - joint) / sense).real > 0, 1, -1)
+        push = np.where(np.abs(((joint - root) / normal[0]).real) > _TRUE, joint - root, pushes * sense)
     else:
-        entry, sense = points[driver.points[0]][0], np.sign(entry_z)
-        own_discs, own_bars = _lever(geometry, driver, points, sense * drives, ball, 0)
+        entry, sense, push = root, entry_z, pushes * entry_z * 1j * (joint - root)
+    # As in the drawing, every driver pushes, and that settles on which side of its contact a flat is.
+    normal = normal / np.abs(normal) * np.where((push / normal[0]).real < 0, -1, 1)
+    discs, bars = _lever(geometry, points, 1, exit_z * outputs, normal, ball)
+    if driver.slides:
+        bars += [Bar(points[a], points[b], _GUIDE * ball, None) for a, b in pairwise(driver.points)]
+        stem = points[driver.points[0]]
+        stem = stem + outward * ((points[driver.joint] - stem) / outward).real
+        bars.append(Bar(stem, stem + outward * (_STEM * ball + np.ptp(drives, axis=0)), _GUIDE * ball, None))
+    else:
+        own_discs, own_bars = _lever(geometry, points, 0, entry_z * drives, -normal, ball)
         discs, bars = discs + own_discs, bars + own_bars
     if coupler := geometry.coupler:
         discs += [(points[name], JOINT_IN_BALLS * ball) for name in set(coupler.points) - set(geometry.driven.points)]
         bars += [Bar(points[a], points[b], JOINT_IN_BALLS * ball, None) for a, b in pairwise(coupler.points)]
     centres, radii = map(np.array, zip(*discs, strict=True))
-    return Footprint(entry, sense, np.sign(exit_z), centres, radii, bars, outward)
+    return Footprint(entry, sense, exit_z, centres, radii, bars, outward)
 
 
 @cache
-def _axes(geometry: Geometry) -> Program:
+def _program(geometry: Geometry) -> Program:
+    """Return a program for z of both links' axes, then x and y of the driver's axis, the normal and each point."""
     assert geometry.driver.axis and geometry.driven.axis
-    return Program([*geometry.driver.axis, *geometry.driven.axis])
+    vectors = geometry.driver.axis, geometry.normal or (ONE, ZERO), *geometry.points.values()
+    plane = (coordinate for vector in vectors for coordinate in vector[:2])
+    return Program([geometry.driver.axis[2], geometry.driven.axis[2], *plane])
 
 
 def _lever(
-    geometry: Geometry, link: Link, points: Mapping[str, Array], turns: Array, ball: Array, body: int
-) -> tuple[list[tuple[Array, Array]], list[Bar]]:
-    """Return the discs and the bars of a link that `turns` counter-clockwise by these angles."""
+    geometry: Geometry, points: Mapping[str, Array], body: int, turns: Array, behind: Array, ball: Array
+) -> tuple[list[_Disc], list[Bar]]:
+    """Return the discs and the bars of the driver (body 0) or the driven link (1).
+
+    The link `turns` counter-clockwise by these angles. If it has a flat, `behind` points from the contact into it.
+    """
+    link = geometry.driven if body else geometry.driver
     pivot, joint = points[link.points[0]], points[link.joint]
     if link.wheel:
         radius = np.maximum(np.abs(joint - pivot)[0], HUB_IN_BALLS * ball)
         return [(pivot, radius)], [Bar(pivot, pivot, radius, body)]
-    outline = [points[name] for name in link.points[1:]]
+    outline, discs = [points[name] for name in link.points[1:]], [(pivot, HUB_IN_BALLS * ball)]
     width = (JOINT_IN_BALLS if geometry.coupler else 1) * ball
     if geometry.normal is not None and not link.ball:
-        # A flat is as long as the track of its contact, whatever length the mechanism's own outline gives it.
-        rotation = np.exp(1j * turns)
-        track = (joint - pivot) / rotation
-        ends = np.argmin(np.nan_to_num(np.abs(track), nan=np.inf), 0), np.argmax(np.nan_to_num(np.abs(track)), 0)
-        outline[-1:] = [pivot + rotation * np.take_along_axis(track, end[None], 0) for end in ends]
-        width = FLAT_IN_BALLS * ball
-    discs = [(pivot, HUB_IN_BALLS * ball), *((place, width) for place in outline)]
+        width = (FLAT_IN_BALLS + 1) * ball
+        discs += [*((place, width) for place in outline[:-1]), *_flat(pivot, joint, behind, np.exp(1j * turns), ball)]
+        outline[-1] = joint
+    else:
+        discs += [(place, width) for place in outline]
     return discs, [Bar(first, last, width, body) for first, last in pairwise([pivot, *outline])]
+
+
+def _flat(pivot: Array, joint: Array, behind: Array, rotation: Array, ball: Array) -> list[_Disc]:
+    """Return the corners of a flat, which runs from its hub to just past the track of its contact.
+
+    A face that is curved, as a cam's is, gets discs about those corners that take in its whole depth.
+    """
+    track, normals = (joint - pivot) / rotation, behind / rotation
+    normal, along = normals[0], 1j * normals[0] * np.where((track[0] / normals[0]).imag < 0, -1, 1)
+    reach, level = (track / along).real, (track[0] / normal).real
+    first = np.minimum(np.fmin.reduce(reach) - HUB_IN_BALLS * ball, 0)
+    last = np.fmax.reduce(reach) + HUB_IN_BALLS * ball
+    curved = np.fmax.reduce(np.abs(normals - normal)) > _TRUE
+    radius = curved * (np.fmax.reduce(np.abs((track / normal).real - level)) + FLAT_IN_BALLS * ball)
+    corners = (first, FLAT_IN_BALLS), (last, FLAT_IN_BALLS), (last, 1)
+    return [(pivot + rotation * (end * along + (level + depth * ball) * normal), radius) for end, depth in corners]
 
 
 def mesh_footprint(mesh: Mesh, turns: Array, ball: Array) -> Footprint:
     """Return the footprint of a mesh whose wheel or sector makes these `turns`, by pose and candidate."""
     module = mesh.module or 2 * min(mesh.wheel, mesh.pinion) / USUAL_TEETH
-    swing, spare = np.fmax.reduce(turns) - np.fmin.reduce(turns), _SPARE_TEETH * math.pi * module / mesh.wheel
+    swing, spare = np.fmax.reduce(turns) - np.fmin.reduce(turns), SECTOR_SPARE / mesh.ratio
     # The teeth span the swing and move through it, so they sweep it on each side of the line of centres.
-    sweep = np.where(swing + 2 * spare > _WHOLE_WHEEL, math.pi, np.minimum(swing + spare, math.pi))
+    sweep = np.minimum(swing + spare + _LAST_TOOTH * math.pi * module / mesh.wheel, math.pi)
+    sweep = np.where(swing + 2 * spare > WIDEST_SECTOR, math.pi, sweep)
     ones, tips = np.ones(turns.shape, complex), mesh.wheel + module
     shaft = -mesh.centre_distance * ones
     rim = shaft + tips * np.exp(1j * sweep * np.linspace(-1, 1, len(turns))[:, None])

@@ -42,7 +42,8 @@ class Movement:
         self.count = sum(len(group.members) for group in places[0])
         self.ball = _ball(spec, places, self.count)
         x = np.append(spec.zero, np.linspace(spec.low, spec.high, poses))
-        motion = np.broadcast_to(spec.travel(x)[:, None], (len(x), self.count))
+        self._travel = spec.travel(x)[:, None]
+        motion = np.broadcast_to(self._travel, (len(x), self.count))
         self._forwards = -1 if spec.travel.total < 0 else 1
         footprints = []
         for groups in places:
@@ -76,7 +77,8 @@ class Movement:
         for mechanism, values, members in groups:
             own = drives[:, members]
             outputs[:, members] = mechanism.kinematics({**values, DRIVE: own})[0]
-            footprints.append(stage_footprint(mechanism, values, own, outputs[:, members], self.ball[members]))
+            pushes = np.where(np.nansum(own * self._travel, axis=0) < 0, -1, 1)
+            footprints.append(stage_footprint(mechanism, values, own, outputs[:, members], self.ball[members], pushes))
         return side_by_side(footprints, [group.members for group in groups], self.count), outputs
 
     @cached_property

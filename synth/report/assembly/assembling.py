@@ -18,14 +18,17 @@ from synth.model.built.sources import ARM_ANGLE, SHAFT_ANGLES
 from synth.model.design import Design
 from synth.model.gears import Mesh
 from synth.model.kinematics.mechanism import numbered
+from synth.model.layout.arrangement import arrangement_of
+from synth.model.layout.demands import obstacle
 from synth.model.stock import Stock, stock_for
+from synth.report.assembly.bearings import Bearings, carried
 from synth.report.assembly.gear import gear_pieces
 from synth.report.assembly.indicator import Indicator, index_and_scale, pointer_and_dial, reading_sense
-from synth.report.assembly.joining import joined, upright
+from synth.report.assembly.joining import diameter_of, joined, laid_out, upright
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.piece import Piece, Port, closed_box
-from synth.report.assembly.solids import Shape, swept
-from synth.report.assembly.vectors import bounds, cross, square_to
+from synth.report.assembly.solids import Shape, fixed, swept
+from synth.report.assembly.vectors import arc, bounds, cross, square_to
 from synth.report.assembly.views import View, views_along
 from synth.report.words.making import instrument_words
 
@@ -71,6 +74,10 @@ class Assembly:
     """These are the front view first. Each shaft is seen end on in one of them."""
     envelope: Array
     """These are points of the parts' surfaces over the whole travel, and of the dial's edge."""
+    diameter: float
+    """Over the whole travel, the parts but the input and the pointer take this diameter about the last shaft."""
+    bearings: Bearings | None
+    """This says how the shafts are carried. A spatial movement has None."""
 
     @property
     def zero_pose(self) -> int:
@@ -201,20 +208,24 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
     pieces = _pieces(design, readings, stock, sizing)
     if not all(np.isfinite(shape.points[sizing]).all() for piece in pieces for shape in piece.shapes):
         return None
-    scale = design.spec.stated_scale
-    swing = scale.swing if scale and design.spec.gives == "angle" else None
-    pieces = upright(joined(pieces, stock, sizing, swing), reading_sense(design))
+    pieces = _placed(design, pieces, stock, sizing)
     shapes = [shape for piece in pieces for shape in piece.shapes]
     show = index_and_scale if pieces[-1].exit.slides else pointer_and_dial
     indicator = show(design, pieces[-1].exit, [shape.at(sizing) for shape in shapes], stock, pointer_offset)
     shapes += shafts_of(pieces, stock, indicator)
+    case = design.spec.layout.case if design.spec.layout else None
+    shapes, bearings = carried(shapes, pieces, stock, slice(1, sizing.stop), case)
+    if case:
+        shapes.append(fixed(len(readings), "path").line("case", arc(case / 2, np.linspace(0, math.tau, 121))))
     if indicator and indicator.pointer:
         shapes.append(replace(indicator.pointer, stage=len(pieces)))
     everything = swept(shape.at(sizing) for shape in shapes)
     if indicator:
         everything = np.concatenate([everything, indicator.outline])
-    views = _views(design, pieces)
-    return Assembly(design, readings, tuple(pieces), tuple(shapes), stock, indicator, views, everything).at(asked)
+    views, diameter = _views(design, pieces), diameter_of([piece.at(sizing) for piece in pieces])
+    return Assembly(
+        design, readings, tuple(pieces), tuple(shapes), stock, indicator, views, everything, diameter, bearings
+    ).at(asked)
 
 
 def _pieces(design: Design, x: Array, stock: Stock, sizing: slice) -> list[Piece]:
@@ -231,6 +242,18 @@ def _pieces(design: Design, x: Array, stock: Stock, sizing: slice) -> list[Piece
         replace(piece, shapes=[replace(shape, stage=number) for shape in piece.shapes])
         for number, piece in enumerate(pieces, 1)
     ]
+
+
+def _placed(design: Design, pieces: list[Piece], stock: Stock, sizing: slice) -> list[Piece]:
+    """Place the pieces by the spec's layout. With none, join them at right angles, unless that outgrows the dial."""
+    spec, plane = design.spec, not obstacle(design.mechanisms)
+    if spec.layout and plane and (arrangement := arrangement_of(design, spec.layout.case)):
+        return laid_out(pieces, arrangement, stock, sizing)
+    swing = spec.scale.swing if spec.stated_scale and spec.gives == "angle" else None
+    square = upright(joined(pieces, stock, sizing, swing), reading_sense(design))
+    outgrows = plane and spec.dial and diameter_of([piece.at(sizing) for piece in square]) > spec.dial
+    arrangement = arrangement_of(design, spec.dial) if outgrows else None
+    return laid_out(pieces, arrangement, stock, sizing) if arrangement else square
 
 
 def shafts_of(pieces: list[Piece], stock: Stock, indicator: Indicator | None = None) -> list[Shape]:

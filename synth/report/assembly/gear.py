@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.model.gears import Mesh, Train
-from synth.model.stock import Stock
+from synth.model.stock import SECTOR_SPARE, WIDEST_SECTOR, Stock
 from synth.report.assembly.piece import Piece, Port
 from synth.report.assembly.solids import Body
 from synth.report.assembly.vectors import X, Z, arc
@@ -15,8 +15,6 @@ _TOOTH = np.array([[-0.38, -1.25], [-0.12, 1], [0.12, 1], [0.38, -1.25]])
 """A tooth's corners are given along the pitch circle in pitches, and out from it in modules."""
 _MOST_DRAWN_TEETH = 600
 """A wheel with more teeth than this is drawn as its pitch circle, since they could not be seen."""
-_SPARE = 0.8
-"""A sector runs on past each end of its travel by this share of the pinion's radius."""
 _THICKEST_SHAFT = 0.55
 """A shaft's radius is at most this share of its wheel's, so that it stays inside the roots of the teeth."""
 
@@ -33,9 +31,9 @@ def _mesh_piece(mesh: Mesh, turns: Array, stock: Stock, travel: slice) -> Piece:
     """Return a mesh whose wheel turns about the origin, and its pinion the other way about a centre on the x axis."""
     centre = mesh.centre_distance * X
     wheel, pinion = Body("driver", 0 * X, Z, turns), Body("driven", centre, -Z, turns * mesh.ratio)
-    spare = _SPARE / mesh.ratio
+    spare = SECTOR_SPARE / mesh.ratio
     first, last = -turns[travel].max() - spare, -turns[travel].min() + spare
-    if last - first > 1.5 * math.pi:
+    if last - first > WIDEST_SECTOR:
         outline, first, last = _rim(mesh.wheel, mesh.module), -math.pi, math.pi
     else:
         boss = arc(min(stock.hub, mesh.wheel / 2), np.linspace(last + 0.7, first - 0.7 + math.tau, 12))

@@ -2,13 +2,16 @@
 
 The angle between two arms on one shaft changes nothing in the kinematics, so it is chosen for a clear and compact
 layout. Each piece is turned by whole right angles, which keeps the pivots' distances along the frame's own axes.
+A movement that has to fit a case is placed as its arrangement says.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from synth.formula.expression import Array
+from synth.model.layout.arrangement import Arrangement
 from synth.model.stock import Stock
 from synth.report.assembly.indicator import least_radius
 from synth.report.assembly.piece import Piece, Port
@@ -20,6 +23,8 @@ _OVERLAP, _BENT, _ASKEW = 7.0, 0.1, 2.0
 """Against 1 for doubling the size, these are the costs of a piece that lies wholly over the others, of a bent lever,
 and of a shaft that runs the way the plunger does, which leaves no view with both upright.
 """
+_CROSSED = 2.0
+"""This is the cost of a piece that passes across a shaft, which then needs a bridge."""
 
 
 def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None) -> list[Piece]:
@@ -30,7 +35,8 @@ def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None
     placed, up = pieces[:1], _up(pieces[0].entry)
     for piece in pieces[1:]:
         last, shaft = placed[-1], placed[-1].exit
-        gap = _overhang(last, shaft, stock, travel) + stock.layer + _overhang(piece, piece.entry, stock, travel)
+        gap = _gap(last, piece, stock, travel)
+        earlier = [placed_piece.entry for placed_piece in placed]
         before, own = (
             np.concatenate([_skeleton(placed_piece, travel) for placed_piece in placed]),
             _skeleton(piece, travel),
@@ -41,12 +47,47 @@ def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None
         costs = []
         for axes, shift in options:
             groups, port = [before, own @ axes.T + shift], piece.exit.placed(axes, shift)
+            crossed = _crosses(groups[1], earlier, stock) + _crosses(before, [port], stock)
             if swing and piece is pieces[-1]:
                 groups.append(_pointer_and_dial(np.concatenate(groups), port, up, swing, stock))
             bend = (1 + axes @ piece.entry.arm @ shaft.arm) ** 3 * _BENT
-            costs.append(_crowding(groups, shaft, stock) + bend + _ASKEW * (not port.slides) * abs(port.axis @ up))
+            askew = _ASKEW * (not port.slides) * abs(port.axis @ up)
+            costs.append(_crowding(groups, shaft, stock) + bend + askew + _CROSSED * crossed)
         placed.append(piece.placed(*options[int(np.argmin(np.round(costs, 6)))]))
     return placed
+
+
+def laid_out(pieces: list[Piece], arrangement: Arrangement, stock: Stock, travel: slice) -> list[Piece]:
+    """Place the pieces of a plane chain as the arrangement says, each in front of the one before."""
+    placed: list[Piece] = []
+    for piece, (mirrored, turn, shaft) in zip(pieces, arrangement.placements, strict=True):
+        along = math.cos(turn) * X + math.sin(turn) * Y
+        axes = np.column_stack([along, cross(Z, along) * (-1 if mirrored else 1), Z])
+        level = placed[-1].exit.origin[2] + _gap(placed[-1], piece, stock, travel) if placed else 0.0
+        shift = np.array([shaft.real, shaft.imag, 0]) - axes @ (piece.exit.origin * (X + Y))
+        placed.append(piece.placed(axes, shift + (level - piece.entry.origin[2]) * Z))
+    return placed
+
+
+def diameter_of(pieces: Sequence[Piece]) -> float:
+    """Return the diameter about the pointer's shaft of upright pieces over their poses, less an input that slides."""
+    first, *others = pieces
+    shapes = [
+        shape for shape in first.shapes if not (first.entry.slides and (shape.body == 0 or shape.part == "guide"))
+    ]
+    points = swept([*shapes, *(shape for piece in others for shape in piece.shapes)]) - pieces[-1].exit.origin
+    return 2 * float(np.hypot(*points[:, :2].T).max())
+
+
+def _gap(last: Piece, piece: Piece, stock: Stock, travel: slice) -> float:
+    """Return the distance along their shared shaft from the hub of the last piece to that of the next."""
+    return _overhang(last, last.exit, stock, travel) + stock.layer + _overhang(piece, piece.entry, stock, travel)
+
+
+def _crosses(points: Array, ports: Sequence[Port], stock: Stock) -> int:
+    """Return how many of these ports have a shaft whose line passes through the points."""
+    distances = (np.linalg.norm(cross(points - port.origin, port.axis), axis=1) for port in ports if not port.slides)
+    return sum(bool(distance.min() < stock.hub) for distance in distances)
 
 
 def _up(entry: Port) -> Array:

@@ -16,7 +16,23 @@ _ROUND_END = np.linspace(-1, 1, 9)
 
 Role: TypeAlias = Literal["frame", "driver", "coupler", "driven", "pointer", "path"]
 Feature: TypeAlias = Literal[
-    "arm", "flat", "edge", "ball", "pin", "shaft", "stem", "guide", "wheel", "pitch", "pointer", "beam", "path", "box"
+    "arm",
+    "flat",
+    "edge",
+    "ball",
+    "pin",
+    "shaft",
+    "stem",
+    "guide",
+    "wheel",
+    "pitch",
+    "pointer",
+    "beam",
+    "path",
+    "box",
+    "bridge",
+    "plate",
+    "case",
 ]
 
 

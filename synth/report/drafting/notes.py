@@ -10,6 +10,7 @@ from typing import NamedTuple
 from synth.accuracy.result import Result
 from synth.model.text import printable
 from synth.report.assembly.assembling import Assembly
+from synth.report.assembly.layout_notes import layout_facts
 from synth.report.drafting.linework.entities import LINE_SPACING, Entity, extents, paragraph, rectangle, wrapped
 from synth.report.drafting.linework.figures import HEADING
 from synth.report.drafting.spring_note import spring_note
@@ -59,6 +60,7 @@ def facts_of(result: Result, assembly: Assembly | None) -> list[tuple[str, str]]
         *duty_facts(result),
         *hardware_facts(assembly.design, assembly.stock.ball),
         ("Spring", spring_note(assembly)),
+        *layout_facts(assembly),
     ]
 
 

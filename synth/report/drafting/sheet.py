@@ -15,6 +15,7 @@ from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
 from synth.report.drafting.dimensioning.frame import frame
 from synth.report.drafting.dimensioning.general_arrangement import general_arrangement
 from synth.report.drafting.dimensioning.parts import moving_parts
+from synth.report.drafting.dimensioning.side_view import side_views
 from synth.report.drafting.linework.blanks import Blank, blank_figure, blanks_of
 from synth.report.drafting.linework.entities import Entity, extents, moved, rectangle, scaled
 from synth.report.drafting.linework.figures import captioned, dial_figure, part_figure
@@ -48,6 +49,7 @@ def sheet_of(result: Result, proposed: bool) -> Sheet:
     breakdown = Breakdown(assembly, dimensions)
     parts = [general_arrangement(breakdown), frame(breakdown), *moving_parts(breakdown)]
     blanks = blanks_of(breakdown, parts[1:])
+    parts[1:1] = side_views(breakdown)
     notes = [*warning_block(result), *note_blocks(result, dimensions, assembly, proposed)]
     tolerance = general_tolerance(dimensions) + ", proposed" * proposed
     title_size, *note_sizes = _sizes([title_block(result, tolerance, ""), *notes])

@@ -61,6 +61,8 @@ def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
         notes.append(Annotation("letter", piece.exit.origin[None], [pinion.letter], (Z,)))
         point = piece.entry.origin + mesh.wheel / mesh.centre_distance * (piece.exit.origin - piece.entry.origin)
         notes.append(Annotation("title", point[None], ["Gear", mesh_label(mesh)], (Z,)))
+    for circle in (shape.points[0] for shape in at_zero.shapes if shape.part == "case"):
+        notes.append(Annotation("title", circle[::10], ["Case"], (Z,)))
     return notes
 
 

@@ -69,7 +69,9 @@ def end_positions(shapes: Sequence[Shape], view: View, scaled: Callable[[Array],
     if not all(view.faces(shape.depth) for shape in shapes if shape.depth is not None):
         return ""
     moving = [
-        shape for shape in shapes if shape.part not in ("wheel", "pitch", "path", "pin") and len(shape.points) > 1
+        shape
+        for shape in shapes
+        if shape.part not in ("wheel", "pitch", "path", "pin", "case", "bridge") and len(shape.points) > 1
     ]
     lines = [line for shape in moving for line in scaled(view.outline(shape).polygon[[0, -1]])]
     return svg.strokes(lines, 'class="ends" stroke="#c3c9d1" stroke-width="0.6" stroke-dasharray="3 2"')
@@ -120,7 +122,7 @@ def _style(shape: Shape, end_on: bool) -> str:
             fill = edge = "#39424e"
         case "guide":
             fill = "url(#hatch)"
-        case "pitch":
+        case "pitch" | "case":
             return f'stroke="{edge}" {CENTRE_LINE}'
         case "beam" | "path":
             return f'class="{shape.part}" stroke="{POINTER}"'

@@ -12,6 +12,7 @@ from synth.report.assembly.solids import swept
 from synth.report.drafting.dimensioning.breakdown import Breakdown, Part
 from synth.report.drafting.dimensioning.frame import frame
 from synth.report.drafting.dimensioning.parts import moving_parts
+from synth.report.drafting.dimensioning.side_view import side_views
 from synth.report.drafting.linework.figures import part_figure
 from synth.report.drafting.linework.page_figure import figure_svg
 from synth.report.drafting.notes import CONVENTIONS, facts_of
@@ -33,7 +34,7 @@ def making_sections(result: Result, assembly: Assembly | None) -> list[Section]:
     steps, pictures = assembly_steps(result, dimensions), []
     if assembly and steps:
         breakdown = Breakdown(assembly, dimensions)
-        pictures = _pictures([frame(breakdown), *moving_parts(breakdown)])
+        pictures = _pictures([frame(breakdown), *moving_parts(breakdown)], side_views(breakdown))
     html = render(
         "making.html",
         caution=caution(result),
@@ -47,9 +48,13 @@ def making_sections(result: Result, assembly: Assembly | None) -> list[Section]:
     return [Section("To make it", html=Markup(html))]
 
 
-def _pictures(parts: list[Part]) -> list[Picture]:
-    """Draw the parts that have a size to be made to. A lever's side view shows none, and is left to the DXF."""
+def _pictures(parts: list[Part], assemblies: list[Part]) -> list[Picture]:
+    """Draw the parts that have a size to be made to. A lever's side view shows none, and is left to the DXF.
+
+    The `assemblies` follow them, and are drawn although they have no sizes.
+    """
     parts = [_abridged(part) for part in parts if not all(measure.size.reference for measure in part.measures)]
+    parts += assemblies
     sizes = [max(np.ptp(view.project(_points(part)), axis=0).max() for view in part.views) for part in parts]
     pictures = []
     for part, size in zip(parts, sizes, strict=True):

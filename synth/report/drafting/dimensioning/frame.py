@@ -63,9 +63,9 @@ def _free_distances(breakdown: Breakdown) -> Iterator[Measure]:
 def _hole_tags(breakdown: Breakdown) -> Iterator[Tag]:
     """Yield a tag with each hole's coordinates, in the view along its shaft.
 
-    Each of x, y and z counts from the first shaft that has one.
+    Each of x, y and z counts from the first shaft that has one or, with a layout, from the pointer's.
     """
-    spec, datum = breakdown.spec, dict[str, float]()
+    spec, datum = breakdown.spec, dict.fromkeys("xy" if breakdown.spec.layout else "", 0.0)
     for letter, shaft in breakdown.shafts().items():
         middle, place = shaft.points[0].mean(axis=0), []
         for name, value, along in zip("xyz", middle, shaft.axis, strict=True):

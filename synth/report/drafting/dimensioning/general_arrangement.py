@@ -27,6 +27,8 @@ def general_arrangement(breakdown: Breakdown) -> Part:
     for text, line, axes in arrows:
         guides.append(Guide("SPRING", line, arrow=True))
         tags.append(Tag(text, line[0], view=next((view for view in views if any(map(view.faces, axes))), None)))
+    cases = (shape.points[0] for shape in assembly.shapes if shape.part == "case")
+    tags += [Tag("case", circle[circle[:, 1].argmin()]) for circle in cases]
     boxes = (shape for shape in assembly.shapes if shape.part == "box")
     tags += [Tag(f"stage {box.stage}, of no true size", box.points[0].mean(axis=0)) for box in boxes]
     return Part(

@@ -16,7 +16,7 @@ from synth.report.drafting.linework.entities import Circle, Entity, Line
 
 _ROUND = np.linspace(0, math.tau, 72, endpoint=False)
 _ROUND_PARTS = ("ball", "pin", "shaft")
-_LINE_LAYERS = {"pitch": "CENTRES", "beam": "PATH", "path": "PATH"}
+_LINE_LAYERS = {"pitch": "CENTRES", "case": "FRAME", "beam": "PATH", "path": "PATH"}
 _SEEN, _HIDDEN, _INSIDE = 0, 1, 2
 _TINY, _PROBE = 1e-7, 1e-6  # mm
 
