@@ -60,7 +60,7 @@ def carried(
     shafts = [shape for shape in shapes if shape.part == "shaft"]
     if not all(FRONT.faces(shaft.axis) for shaft in shafts) or any(shape.part in ("edge", "box") for shape in shapes):
         return list(shapes), None
-    frame = _Frame(sweeps_of([shape.at(travel) for shape in shapes]), stock, len(shapes[0].points), case)
+    frame = _Frame(sweeps_of([shape.at(travel) for shape in shapes]), shafts, stock, case)
     collisions, cut = strikes(frame.sweeps), {}
     for shaft in shafts:
         assert shaft.body is not None
@@ -77,14 +77,14 @@ def carried(
     if not frame.short_ends:
         return list(shapes), Bearings(strikes=tuple(collisions))
     shapes = [*(cut.get(shape, shape) for shape in shapes), *frame.bridges]
-    return shapes, Bearings(tuple(frame.short_ends), tuple(collisions), frame.plates([*shafts, *frame.bridges]))
+    return shapes, Bearings(tuple(frame.short_ends), tuple(collisions), frame.plates())
 
 
 class _Frame:
     """A frame is two plates about a movement, to which bridges are added one by one."""
 
-    def __init__(self, sweeps: list[Sweep], stock: Stock, poses: int, case: float | None) -> None:
-        self.sweeps, self.stock, self.body, self.case = sweeps, stock, fixed(poses), case
+    def __init__(self, sweeps: list[Sweep], shafts: Sequence[Shape], stock: Stock, case: float | None) -> None:
+        self.sweeps, self.shafts, self.stock, self.case = sweeps, shafts, stock, case
         levels = np.array([sweep.levels for sweep in sweeps])
         self.faces = {-1: levels.min() - stock.plate / 2, 1: levels.max() + stock.plate / 2}
         """The plates have their inner faces at these levels, by side."""
@@ -118,6 +118,8 @@ class _Frame:
             feet = feet[np.hypot(*feet[:, :2].T) + width <= self.case / 2]
         spans = shapely.linestrings(np.stack([0 * feet + centre, feet], axis=1)[..., :2])
         posts, free = shapely.points(feet[:, :2]), np.ones(len(feet), bool)
+        for other in (other for other in self.shafts if other is not shaft):
+            free &= ~shapely.dwithin(spans, shapely.points(other.points[0, 0, :2]), clearance + other.radius)
         for sweep in self.sweeps:
             if sweep.is_between(*sorted(levels)):
                 free[free] = ~sweep.comes_within(spans[free], clearance)
@@ -125,18 +127,18 @@ class _Frame:
                 free[free] = ~sweep.comes_within(posts[free], clearance)
         if not free.any():
             return False
-        foot = feet[np.argmax(free)]
+        foot, body = feet[np.argmax(free)], fixed(len(shaft.points))
         solids = [
-            self.body.plate("bridge", bar(centre, foot, (width, width)), np.ptp(levels) * Z),
-            self.body.cylinder("bridge", foot, np.array([*foot[:2], self.faces[side]]), width),
+            body.plate("bridge", bar(centre, foot, (width, width)), np.ptp(levels) * Z),
+            body.cylinder("bridge", foot, np.array([*foot[:2], self.faces[side]]), width),
         ]
         self.bridges += [replace(solid, stage=shaft.stage) for solid in solids]
         self.sweeps = [*self.sweeps, *(Sweep(solid.at(slice(1))) for solid in solids)]
         return True
 
-    def plates(self, borne: Sequence[Shape]) -> tuple[Shape, ...]:
-        """Return the two plates, large enough for these shafts and bridges."""
-        low, high = bounds(swept(borne)) + np.array([[-1], [1]]) * self.stock.hub
+    def plates(self) -> tuple[Shape, ...]:
+        """Return the two plates, large enough for the shafts and the bridges."""
+        low, high = bounds(swept([*self.shafts, *self.bridges])) + np.array([[-1], [1]]) * self.stock.hub
         sides, thickness = ((high - low) * X, (high - low) * Y), self.stock.plate
         corners = (np.array([*low[:2], face + side * thickness / 2]) for side, face in self.faces.items())
         return tuple(fixed(1).plate("plate", box(corner, *sides), thickness * Z) for corner in corners)
