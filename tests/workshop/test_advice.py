@@ -103,7 +103,8 @@ def test_the_advised_file_passes_as_built_and_fails_with_wider_tolerances(compar
     assert run.json["stages"] == stages_of(advice)
     assert (run.json["pf"], run.json["built_utilisation"]) == approx((advice.pf, advice.built_utilisation))
     text = Path("out/advised.toml").read_text(encoding="utf-8")
-    wider = re.sub(r'(tolerance = [^"]*")([\d.]+)', lambda found: f"{found[1]}{1.5 * float(found[2])}", text)
+    bands = r'\b((?:tolerance|start|arm_angle|squareness|setting|centring|set_back) = ")([\d.]+)'
+    wider = re.sub(bands, lambda band: f"{band[1]}{1.5 * float(band[2])}", text)
     Path("wider.toml").write_text(wider, encoding="utf-8")
     assert cli("check", "wider.toml").code == 1
 
