@@ -168,6 +168,10 @@ def _spring_faults(curves: ServiceCurves, rising: Array, falling: Array) -> list
 def _unknowns(design: Design) -> list[Finding]:
     """Return a finding for each stage whose file lacks what its friction or its drift depends on."""
     service, expansions, findings = design.spec.service, design.expansions, []
+    load = design.spec.load
+    if service.spring and design.spec.envelope.measuring_force and (load.torque or load.thrust or load.forces):
+        text = "the measuring force is reckoned under the spring alone, and [load] adds to it; add that to the spring's"
+        findings.append(not_shown("measuring-force", text, key="load"))
     for number, mechanism in enumerate(design.mechanisms, 1):
         stage = f"stage {number}, '{mechanism.name}',"
         if service.friction and not has_known_forces(mechanism):

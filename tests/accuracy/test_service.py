@@ -106,6 +106,8 @@ def test_a_class_limits_the_measuring_force_and_the_retrace():
     # The plunger carries 7.85 N for each N·mm on the pointer, and the class allows 0.5 N.
     assert codes(synth.check(instrument(rack, **lever, spring={"torque": "0.06 N*mm"}))) == []
     assert codes(synth.check(instrument(rack, **lever, spring={"torque": "0.07 N*mm"}))) == ["measuring-force"]
+    loaded = instrument(rack, **lever, spring={"torque": "0.06 N*mm"}, load={"torque": "5 N*mm"})
+    assert codes(synth.check(loaded)) == ["measuring-force"]
     for loop, failures in (("0.37 %", []), ("0.38 %", ["hysteresis"])):
         lever["input"]["hysteresis"] = loop
         assert codes(synth.check(instrument(rack, **lever))) == failures
