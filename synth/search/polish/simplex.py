@@ -40,6 +40,11 @@ class MinimaxPrograms:
         self.inverse[size, :size] = pull * corner
         self.inverse[size, size] = self.inverse[size + 1, size + 1] = -1
 
+    @property
+    def prices(self) -> Array:
+        """These are the dual weights of the rows in the `basis`, by slot and program."""
+        return np.maximum(-self.inverse[self.size] - self.inverse[self.size + 1], 0)
+
     def keep(self, chosen: Array) -> None:
         """Drop all but the chosen programs."""
         self.slopes, self.basis = self.slopes.take(chosen, axis=-1), self.basis.take(chosen, axis=-1)
