@@ -78,7 +78,12 @@ def explore(run: Run, jobs: Sequence[Job]) -> list[Job]:
     family = Family(run.spec, [job.chain for job in jobs])
     plan = plan_for(family, run.effort, run.chains)
     objective = Objective(family, plan.nodes)
-    pool = restarted(objective, np.arange(len(jobs)), plan, range(RESTARTS)).best(_KEPT_MINIMA, same=SAME_MINIMUM)
+    return with_minima(objective, jobs, restarted(objective, np.arange(len(jobs)), plan, range(RESTARTS)))
+
+
+def with_minima(objective: Objective, jobs: Sequence[Job], pool: Pool) -> list[Job]:
+    """Return the jobs, each with its chain's best distinct candidates in the pool as its local minima."""
+    family, pool = objective.family, pool.best(_KEPT_MINIMA, same=SAME_MINIMUM)
     minima: list[list[LocalMinimum]] = [[] for _ in jobs]
     for owner, point, merit, restart_bits in zip(pool.owner, pool.points.T, pool.merit, pool.restart_bits, strict=True):
         minima[owner].append(

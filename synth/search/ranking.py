@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from synth.accuracy.result import Result, placed, reach_of
 from synth.candidates.space import chain_spaces, require_given_names
 from synth.model.design import Design
 from synth.model.kinematics.mechanism import Chain, chain_name
 from synth.model.spec import Spec
+from synth.search.algorithms import Algorithm, explore_by
 from synth.search.effort import LEADERS, Effort
 from synth.search.equivalents import equivalent_chains
 from synth.search.procedure import Job, Run, explore, refine
@@ -28,10 +30,16 @@ _WORTH_WORKERS = {False: 400, True: 40}
 
 
 def rank_chains(
-    spec: Spec, chains: Sequence[Chain], effort: Effort, cores: int | None, scheduler: str | None, progress: Progress
+    spec: Spec,
+    chains: Sequence[Chain],
+    effort: Effort,
+    cores: int | None,
+    scheduler: str | None,
+    progress: Progress,
+    algorithm: Algorithm | None = None,
 ) -> list[Result]:
     require_given_names(spec, chains)
-    return search_chains(spec, chains, effort, cores, scheduler, progress)
+    return search_chains(spec, chains, effort, cores, scheduler, progress, algorithm=algorithm)
 
 
 def search_chains(
@@ -42,17 +50,20 @@ def search_chains(
     scheduler: str | None,
     progress: Progress,
     widen: bool = True,
+    algorithm: Algorithm | None = None,
 ) -> list[Result]:
     """Search and rank the chains, without checking that they have the names in [given].
 
-    Without `widen`, a chain that fails keeps its design of least error.
+    Without `widen`, a chain that fails keeps its design of least error. An `algorithm` is the only global search.
     """
     run = Run(spec, effort, len(chains), widen)
     if cores is None:
-        cores = -1 if sum(1 / _WORTH_WORKERS[_is_rugged(spec, chain)] for chain in chains) >= 1 else 1
+        cores = -1 if algorithm or sum(1 / _WORTH_WORKERS[_is_rugged(spec, chain)] for chain in chains) >= 1 else 1
     with workers(cores, scheduler) as mapper:
-        jobs = _run_pass(mapper, explore, run, with_shorter(chains), part_of(progress, 0, _FIRST_PASS))
-        jobs = with_warm_starts(spec, _with_standing(run, jobs), siblings=spec.free_starts)
+        first_pass: Pass = partial(explore_by, algorithm) if algorithm else explore
+        jobs = _run_pass(mapper, first_pass, run, with_shorter(chains), part_of(progress, 0, _FIRST_PASS))
+        if not algorithm:
+            jobs = with_warm_starts(spec, _with_standing(run, jobs), siblings=spec.free_starts)
         jobs = _run_pass(mapper, refine, run, jobs, part_of(progress, _FIRST_PASS, 1))
     same = equivalent_chains(jobs)
     rows = [adopted(spec, job.result, same.get(chain_name(job.chain))) for job in jobs if job.listed and job.result]
