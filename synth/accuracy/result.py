@@ -127,6 +127,8 @@ class Result(Judged, Viewable):
     restarts_agreed = _FromPart[int | None]("standing")
     search_utilisation = _FromPart[float | None]("standing")
     search_max_error = _FromPart[float | None]("standing")
+    lower_bound = _FromPart[float | None]("standing")
+    optimum_proved = _FromPart[bool]("standing")
     polynomial = _FromPart[str | None]("match")
     conditions = _FromPart[tuple[str, ...] | None]("match")
     working = _FromPart[Working | None]("match")
@@ -219,6 +221,8 @@ class Result(Judged, Viewable):
             "pointer_offset": self.design.spec.shown_output(self.pointer_offset) if self.design else 0.0,
             **{name: value for name, value in vars(self.service).items() if name != "findings"},
             "budget": self.budget and [vars(line) for line in self.budget],
+            "lower_bound": self.lower_bound,
+            "optimum_proved": self.optimum_proved,
             "stroke": self.stroke,
             "pivots": self.pivots,
             "pressure_angle": self.pressure_angle and math.degrees(self.pressure_angle),

@@ -111,6 +111,10 @@ class Standing:
     search_utilisation: float | None = None
     """The search reaches this utilisation with the chain, where the ranking is by an analytical method."""
     search_max_error: float | None = None
+    lower_bound: float | None = None
+    """It is proved that no design of this chain, within the spec's limits, has a smaller theoretical utilisation."""
+    optimum_proved: bool = False
+    """The chain's best design is within 1 % of that bound."""
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,8 @@ class Ranking(Viewable):
         The names or patterns that were asked for in place of the spec's.
     method : str
         How the dimensions were found.
+    algorithm : str or None
+        The algorithm of pymoo's that took the place of the default search, if any.
 
     Examples
     --------
@@ -59,6 +61,7 @@ class Ranking(Viewable):
     chains: str | None = None
     """These names or patterns were asked for in place of the spec's."""
     method: str = "search"
+    algorithm: str | None = None
 
     def __repr__(self) -> str:
         return f"Ranking({self.spec.name!r}, {len(self)} chains, best {self.best.chain})"
@@ -165,8 +168,9 @@ class Ranking(Viewable):
         """
         names = {chain_name(chain) for chain in chains_of(self.spec, designs)} if designs else set()
         method = None if self.method == "search" else self.method
+        search = {"algorithm": self.algorithm, "prove": any(row.lower_bound for row in self.rows)}
         command = command_line(
-            "rank", chains=self.chains, method=method, effort=self.effort, seed=self.spec.search.seed
+            "rank", chains=self.chains, method=method, effort=self.effort, seed=self.spec.search.seed, **search
         )
         write = partial(folders.save_ranking, Path(folder), self.spec, self.rows)
         remedies, supplement = NOT_SOUGHT, Supplement()

@@ -1,20 +1,30 @@
 """These functions rank chains, design one, and trade the error for something else."""
 
+import math
 from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING
 
-from synth.accuracy.result import Result
+from synth.accuracy.result import Result, placed
 from synth.api.arguments import Subject, as_asked, option, seeded
 from synth.api.ranking import Ranking
+from synth.errors import InputError, quoted
 from synth.model.built.adjusters import require_names
 from synth.model.chains import chain_of, chains_of
 from synth.report.front import Front
+from synth.search.algorithms import ALGORITHMS, Algorithm
 from synth.search.effort import EFFORTS
+from synth.search.progress import part_of
 from synth.workshop.analytical import rows_by_method
+from synth.workshop.optimality import with_lower_bounds
 from synth.workshop.synthesis import METHODS, designed, ranked_rows
 
 if TYPE_CHECKING:
     from synth.search.problem import ChainProblem
+
+_PROVE_SECONDS = 60.0
+_SHARE_OF_SEARCH = 0.1
+"""The search takes this share of the time of a ranking with proofs."""
 
 
 def rank(
@@ -27,6 +37,9 @@ def rank(
     jobs: int | None = 1,
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
+    algorithm: str | None = None,
+    prove: bool = False,
+    prove_seconds: float | None = None,
 ) -> Ranking:
     """Find each chain's best design, and rank the chains by their error.
 
@@ -49,6 +62,12 @@ def rank(
         The address of a dask cluster to run on. It changes no result.
     progress : callable, optional
         A function that is called with the share of the work that is done, from 0 to 1.
+    algorithm : {"de", "ga", "pso", "cmaes"}, optional
+        One of pymoo's algorithms as the global search, in place of the default. The polish and the check follow.
+    prove : bool
+        Whether to prove a `lower_bound` on the theoretical utilisation of each chain.
+    prove_seconds : float, optional
+        The time that the proofs may take, 60 s by default. Giving it implies `prove`.
 
     Returns
     -------
@@ -67,11 +86,29 @@ def rank(
     chosen, told = option("method", method, METHODS), progress or (lambda _: None)
     listed = chains_of(spec, chains)
     require_names(spec, listed)
+    solver, seconds = _search_options(chosen, algorithm, prove, prove_seconds)
+    searching = _SHARE_OF_SEARCH if seconds else 1.0
     if chosen == "search":
-        rows = ranked_rows(spec, listed, level, jobs, scheduler, told)
+        rows = ranked_rows(spec, listed, level, jobs, scheduler, part_of(told, 0, searching), solver)
     else:
         rows = rows_by_method(spec, listed, chosen, level, jobs, scheduler, told)
-    return Ranking(spec, tuple(map(with_estimates, rows)), level, as_asked(chains), chosen)
+    rows = tuple(map(with_estimates, rows))
+    if seconds:
+        rows = with_lower_bounds(spec, rows, level, seconds, jobs, scheduler, part_of(told, searching, 1))
+    return Ranking(spec, rows, level, as_asked(chains), chosen, solver)
+
+
+def _search_options(
+    method: str, algorithm: str | None, prove: bool, seconds: float | None
+) -> tuple[Algorithm | None, float]:
+    """Return the algorithm, and the seconds for proofs, which are 0 if none is wanted."""
+    for name, asked in (("algorithm", algorithm), ("prove", prove or seconds is not None)):
+        if asked and method != "search":
+            raise InputError(f"belongs to the search, and cannot go with the method {method}", name)
+    if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < math.inf):
+        raise InputError(f"must be a number of seconds above zero, not {quoted(seconds)}", "prove_seconds")
+    solver = None if algorithm is None else option("algorithm", algorithm, ALGORITHMS)
+    return solver, seconds or _PROVE_SECONDS * bool(prove)
 
 
 def design(
@@ -82,6 +119,9 @@ def design(
     points: Sequence[float] | None = None,
     effort: str = "normal",
     seed: int | None = None,
+    algorithm: str | None = None,
+    prove: bool = False,
+    prove_seconds: float | None = None,
 ) -> Result:
     """Find one chain's dimensions, and check their true error.
 
@@ -100,6 +140,12 @@ def design(
         How hard to search.
     seed : int, optional
         The random seed, in place of the file's.
+    algorithm : {"de", "ga", "pso", "cmaes"}, optional
+        One of pymoo's algorithms as the global search, in place of the default. The polish and the check follow.
+    prove : bool
+        Whether to prove a `lower_bound` on the theoretical utilisation of each chain.
+    prove_seconds : float, optional
+        The time that the proofs may take, 60 s by default. Giving it implies `prove`.
 
     Returns
     -------
@@ -118,7 +164,11 @@ def design(
     level = option("effort", effort, EFFORTS)
     named = chain_of(spec, chain)
     require_names(spec, [named])
-    return with_estimates(designed(spec, named, None if chosen == "search" else chosen, points, level))
+    solver, seconds = _search_options(chosen, algorithm, prove, prove_seconds)
+    result = with_estimates(designed(spec, named, None if chosen == "search" else chosen, points, level, solver))
+    if not seconds:
+        return result
+    return placed(with_lower_bounds(spec, [result], level, seconds, 1, None, lambda _: None)[0], rank=None)
 
 
 def problem(spec: Subject, chain: str) -> "ChainProblem":

@@ -9,6 +9,12 @@ import synth
 from synth.cli import options, terminal, waiting
 from synth.errors import InputError
 
+Algorithm = Annotated[
+    str | None, typer.Option(metavar="de|ga|pso|cmaes", help="Search every chain with this algorithm of pymoo's.")
+]
+ProveOptimum = Annotated[bool, typer.Option("--prove", help="Prove how small each chain's error can be.")]
+ProveSeconds = Annotated[float | None, typer.Option(metavar="S", help="The time for those proofs. Default: 60.")]
+
 
 def rank(
     file: options.SpecFile = None,
@@ -22,6 +28,9 @@ def rank(
     top: Annotated[int, typer.Option(min=0, metavar="N", help="Rows to show.")] = 10,
     effort: options.Effort = "normal",
     seed: options.Seed = None,
+    algorithm: Algorithm = None,
+    prove: ProveOptimum = False,
+    prove_seconds: ProveSeconds = None,
     jobs: Annotated[
         int | None,
         typer.Option("--jobs", "-j", metavar="N", help="Cores to use; -1 for all. Default: all, where that pays."),
@@ -48,9 +57,20 @@ def rank(
     names = [chain_name(chain) for chain in kept]
     check_ranking_folder(folder, spec, names, not no_report, dxf)
 
-    with waiting.progress(f"Searching {len(ranked):,} chain{'s' * (len(ranked) > 1)}") as advance:
+    doing = "Searching and proving" if prove or prove_seconds else "Searching"
+    with waiting.progress(f"{doing} {len(ranked):,} chain{'s' * (len(ranked) > 1)}") as advance:
         ranking = synth.rank(
-            spec, chains, method=method, effort=effort, seed=seed, jobs=jobs, scheduler=scheduler, progress=advance
+            spec,
+            chains,
+            method=method,
+            effort=effort,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=advance,
+            algorithm=algorithm,
+            prove=prove,
+            prove_seconds=prove_seconds,
         )
         # The files come first, so that a fault in the advice or the remedies costs no row.
         written = ranking.save(folder, names, report=not no_report, dxf=dxf)
@@ -77,6 +97,9 @@ def design(
     ] = None,
     effort: options.Effort = "normal",
     seed: options.Seed = None,
+    algorithm: Algorithm = None,
+    prove: ProveOptimum = False,
+    prove_seconds: ProveSeconds = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print a coefficient match's working as LaTeX.")] = False,
     dxf: options.Dxf = False,
     no_report: options.NoReport = False,
@@ -106,7 +129,17 @@ def design(
         raise InputError("needs --method chebyshev or legendre, which have a working to show", "--latex")
     if latex and as_json:
         raise InputError("cannot go with --json, since each takes the whole of standard output", "--latex")
-    result = synth.design(spec, chain, method, points=places, effort=effort, seed=seed)
+    result = synth.design(
+        spec,
+        chain,
+        method,
+        points=places,
+        effort=effort,
+        seed=seed,
+        algorithm=algorithm,
+        prove=prove,
+        prove_seconds=prove_seconds,
+    )
     level, chosen = option("effort", effort, EFFORTS), option("method", method, METHODS)
     alone = Ranking(seeded(spec, seed), (result,), level, result.chain, chosen)
     name = result.chain + ("" if result.method == "search" else f"-{result.method}") + ".toml"
@@ -121,7 +154,8 @@ def design(
     written = save_design() if one_file else []
     # With no design nothing is written, but an earlier run's page and tables must not pass for this one's.
     if not one_file and (result.design or target.is_dir()):
-        asked = {"chain": result.chain, "method": result.method, "points": points, "effort": effort}
+        asked: dict[str, object] = {"chain": result.chain, "method": result.method, "points": points, "effort": effort}
+        asked |= {"algorithm": algorithm, "prove": prove}
         command = options.reported(no_report, "design", **asked, seed=spec.search.seed if seed is None else seed)
         written = save_result(target, spec, result, name, dxf, command if result.design else None, remedies)
     if latex:

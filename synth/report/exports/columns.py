@@ -14,6 +14,7 @@ from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, numbered
 from synth.model.service import FALLING, RISING
 from synth.model.spec import Spec
 from synth.model.text import printable
+from synth.report.words.results.optimum_words import proof_note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +54,8 @@ def result_columns(rows: Sequence[Result]) -> list[Column]:
     if rows[0].method not in (None, "search"):
         table += columns(search_utilisation="", search_max_error=error_unit)
     table += columns(restarts="", restarts_agreed="")
+    if any(row.lower_bound for row in rows):
+        table += [*columns(lower_bound="", optimum_proved=""), Column("proved", "", list(map(proof_note, rows)))]
     if any(entry["stroke"] is not None for entry in entries):
         table += columns(stroke="mm")
     return table + columns(tolerance_untrimmed="mm", tolerance_trimmed="mm")

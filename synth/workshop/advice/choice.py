@@ -30,7 +30,11 @@ def advised(spec: Spec, rows: Sequence[Result]) -> Result | None:
             if can_be_made(spec, simulated) or not can_be_made(spec, row):
                 break
     build = next(by_preference(spec, finished), None)
-    return build and with_remarks(with_best_class(build), *ignored_findings(Design(spec, build.stages)))
+    if build is None:
+        return None
+    if proved := next((row for row in rows if row.chain == build.chain and row.lower_bound), None):
+        build = placed(build, lower_bound=proved.lower_bound, optimum_proved=proved.optimum_proved)
+    return with_remarks(with_best_class(build), *ignored_findings(Design(spec, build.stages)))
 
 
 def _finished(row: Result) -> Result | None:

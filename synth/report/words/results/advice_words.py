@@ -14,6 +14,7 @@ from synth.report.words.callouts import plain_number
 from synth.report.words.formats import length, percent, utilisation
 from synth.report.words.making.bench_words import bands_in_words, beyond_the_bench
 from synth.report.words.own_units import worded
+from synth.report.words.results.optimum_words import simpler_chains
 from synth.report.words.results.remedy_words import outlook
 from synth.report.words.results.result_words import (
     chain_words,
@@ -45,6 +46,7 @@ def recommendation(spec: Spec, rows: Sequence[Result], build: Result | None, rem
     doubt = f" The search failed for {failed} of the chains; ranking.csv says why." if failed else ""
     return (
         (_choice(spec, rows, build) if build else _failure(spec, rows, outlook(spec, remedies)))
+        + simpler_chains(spec, rows, build)
         + _by_method(rows)
         + doubt
     )

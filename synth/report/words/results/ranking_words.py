@@ -8,6 +8,7 @@ from synth.model.spec import Spec
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import error_unit
+from synth.report.words.results.optimum_words import proof_note
 from synth.report.words.results.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
 from synth.workshop.advice.ignored import ignored_keys
 
@@ -24,8 +25,10 @@ def note(result: Result) -> str:
     """Return a few words for a ranking's row."""
     if result.design is None:
         nothing = "no solution" if is_analytical(result) else "no usable range"
-        return next((words for code, words in _NO_DESIGN.items() if has_code(result.findings, code)), nothing)
+        cause = next((words for code, words in _NO_DESIGN.items() if has_code(result.findings, code)), nothing)
+        return ", ".join(filter(None, (cause, proof_note(result))))
     marks = {
+        proof_note(result): result.lower_bound,
         f"same as {result.same_as}": result.same_as,
         "unusable": not result.usable,
         "breaks a limit": is_analytical(result) and not result.keeps_limits,

@@ -23,6 +23,7 @@ from synth.report.words.formats import (
 from synth.report.words.glossary import explained
 from synth.report.words.own_units import error_size, error_unit, finding_facts, worded
 from synth.report.words.results.adjuster_words import adjuster_facts
+from synth.report.words.results.optimum_words import bound_facts
 from synth.report.words.results.service_words import service_facts
 
 _ROUNDING = 1e-9
@@ -211,7 +212,8 @@ def _optimum_facts(spec: Spec, result: Result) -> Iterator[tuple[str, str]]:
         places = ", ".join(position(spec, round(peak.x / spec.span, 6) * spec.span, digits=3) for peak in result.peaks)
         level = "level and alternating" if result.equioscillates else "not equioscillating"
         yield "Error peaks", f"at x = {places} {spec.unit}".strip() + f"; {level}"
-    if result.restarts:
+    yield from bound_facts(spec, result)
+    if result.restarts and not result.optimum_proved:
         caution = "; a better design may exist, so try --effort thorough or another --seed" * is_unconfirmed(result)
         verb = "agrees" if result.restarts_agreed == 1 else "agree"
         yield "Restarts", f"{result.restarts_agreed or 0} of {result.restarts} {verb}{caution}"
@@ -228,7 +230,7 @@ def is_analytical(result: Result) -> bool:
 
 def is_unconfirmed(result: Result) -> bool:
     """Tell whether no second restart of the search came to the same design."""
-    return bool(result.restarts) and (result.restarts_agreed or 0) < 2
+    return bool(result.restarts) and not result.optimum_proved and (result.restarts_agreed or 0) < 2
 
 
 def largest_error(spec: Spec, result: Result) -> str:
