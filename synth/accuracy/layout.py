@@ -20,15 +20,16 @@ def layout_faults(design: Design) -> list[Finding]:
     if cause := obstacle(design.mechanisms):
         return [not_shown("layout", f"{design.chain} cannot be laid out, since {cause}", key="layout")]
     movement = movement_of(design)
-    miss = float(movement.miss[0])
-    if miss > CENTRE_SLACK:
-        return [failure("input-place", *_out_of_reach(movement), key="layout.input")]
-    # A gap moves the parts by no more than its own size.
-    if layout.case and (needed := float(movement.least_diameter(fine=True)[0]) + 2 * miss) > layout.case:
+    miss, faults = float(movement.miss[0]), []
+    # A gap that is let pass moves the parts by no more than its own size.
+    shift = miss if miss <= CENTRE_SLACK else 0.0
+    if layout.case and (needed := float(movement.least_diameter(fine=True)[0]) + 2 * shift) > layout.case:
         digits = max(4, math.ceil(math.log10(needed / (needed - layout.case))) + 1)
         case = ", but layout.case is ", Figure(layout.case, "mm")
-        return [failure("case", *_needs(needed, digits), *case, key="layout.case")]
-    return []
+        faults.append(failure("case", *_needs(needed, digits), *case, key="layout.case"))
+    if miss > CENTRE_SLACK:
+        faults.append(failure("input-place", *_out_of_reach(movement), key="layout.input"))
+    return faults
 
 
 def _needs(diameter: float, digits: int) -> tuple[Wording, ...]:

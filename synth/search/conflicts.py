@@ -28,6 +28,13 @@ def with_motion_fault(row: Result, family: Family, minima: Pool) -> Result | Non
     return replace(row, nominal=replace(row.nominal, findings=nearest)) if nearest else None
 
 
+def cannot_fit(family: Family, minima: Pool) -> bool:
+    """Say whether a chain's best candidate breaks the layout, which holds for the whole travel."""
+    if family.spec.layout is None or not np.isfinite((best := minima.best(1)).merit).any():
+        return False
+    return bool(layout_faults(family.design(int(best.owner[0]), best.points[:, 0])))
+
+
 def with_conflict(row: Result, family: Family, owner: int) -> Result:
     """Return the row with the keys of [given] to blame, if no design keeps the limits over the whole range."""
     given = family.spec.given.on(family.chains[owner])

@@ -15,7 +15,7 @@ from synth.formula.expression import Array
 from synth.model.findings import failure
 from synth.model.kinematics.mechanism import Chain
 from synth.model.spec import Spec
-from synth.search.conflicts import with_conflict, with_motion_fault
+from synth.search.conflicts import cannot_fit, with_conflict, with_motion_fault
 from synth.search.effort import ANALYTICAL_RESTART, RESTARTS, Effort, Plan, extra_restarts_for, plan_for
 from synth.search.finalists import Finalist, least_error, least_error_near, polished_minima
 from synth.search.polish.objective import Objective, Targets
@@ -115,6 +115,7 @@ def refine(run: Run, jobs: Sequence[Job]) -> list[Job]:
     reached(_BEFORE_WIDENING)
 
     failing = [i for i, job in enumerate(jobs) if job.listed and not (i in best and best[i].assessment.passes)]
+    failing = [i for i in failing if i in best or not cannot_fit(family, pool.of_chains(np.array([i])))]
     widest = widest_range(objective, minima, np.array(failing), plan) if failing and run.widen else {}
     best |= least_error_near(objective, widest, best)
     done, agreed = [], pool.agreement(len(jobs))

@@ -37,7 +37,7 @@ def closing_start(spec: Spec, chain: Chain, values: Sequence[Mapping[str, Any]],
         start, now = stated, gaps(stated)
         before = np.maximum(now, 0).sum(axis=0)
         for _ in range(_STEPS):
-            if not (now > _CLOSED).any():
+            if not ((now > _CLOSED) & (np.abs(start - stated) <= 2 * most)).any():
                 break
             slopes = (now > _CLOSED) * (gaps(start + _NUDGE) - now) / _NUDGE
             start = start - np.nan_to_num((slopes * now).sum(axis=0) / (slopes**2).sum(axis=0))

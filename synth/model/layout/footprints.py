@@ -76,8 +76,9 @@ class Footprint:
 
         Both arguments and the result run by layout and candidate.
         """
-        distances = np.abs((shaft / turn)[:, None, None] + self.centres)
-        return np.asarray(np.fmax.reduce(np.fmax.reduce(distances, axis=2) + self.radii, axis=1))
+        offset = (shaft / turn)[:, None, None]
+        squares = (offset.real + self.centres.real) ** 2 + (offset.imag + self.centres.imag) ** 2
+        return np.asarray(np.fmax.reduce(np.sqrt(np.fmax.reduce(squares, axis=2)) + self.radii, axis=1))
 
 
 def stage_footprint(

@@ -7,7 +7,7 @@ shafts' distances from the centre and on the side to which it bends.
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -41,10 +41,8 @@ class Movement:
         self.spec, self.layout, self.slides = spec, spec.layout or Layout(), spec.takes == "length"
         self.count = sum(len(group.members) for group in places[0])
         self.ball = _ball(spec, places, self.count)
-        x = np.append(spec.zero, np.linspace(spec.low, spec.high, poses))
-        self._travel = spec.travel(x)[:, None]
-        motion = np.broadcast_to(self._travel, (len(x), self.count))
-        self._forwards = -1 if spec.travel.total < 0 else 1
+        self._travel, marks = _travel_and_marks(spec, poses)
+        motion = np.broadcast_to(self._travel, (len(marks), self.count))
         footprints = []
         for groups in places:
             footprint, motion = self._stage(groups, motion)
@@ -52,9 +50,7 @@ class Movement:
         for mesh in spec.train.meshes:
             footprints.append(mesh_footprint(mesh, motion, self.ball))
             motion = motion * mesh.ratio
-        scale = spec.stated_scale
-        marks = scale(x) * (scale.direction or 1) if scale else x - spec.zero
-        sense = np.where(np.nansum(motion * marks[:, None], axis=0) < 0, 1, -1)
+        sense = np.where(np.nansum(motion * marks, axis=0) < 0, 1, -1)
         self.footprints: list[Footprint] = []
         self.mirrored: list[Array] = []
         for place in reversed(range(len(footprints))):
@@ -85,7 +81,8 @@ class Movement:
     def held_turn(self) -> Array:
         """A first stage that is held is turned by this factor."""
         assert self.layout.direction is not None
-        return np.exp(1j * self.layout.direction) / (self._forwards * self.footprints[0].entry_sense)
+        forwards = -1 if self._travel[-1, 0] < self._travel[1, 0] else 1
+        return np.exp(1j * self.layout.direction) / (forwards * self.footprints[0].entry_sense)
 
     @cached_property
     def anchor(self) -> Array | None:
@@ -158,6 +155,13 @@ class Movement:
         """Return the diameter about the pointer's shaft that the most compact of the layouts needs."""
         reaches = [reach.min(axis=0) for reach in self.reaches(self.bends(fine))]
         return 2 * np.maximum(self.held_reach, np.max(reaches, axis=0).min(axis=0) if reaches else 0)
+
+
+@lru_cache(maxsize=8)
+def _travel_and_marks(spec: Spec, poses: int) -> tuple[Array, Array]:
+    """Return columns of the input's travel and of the marks' places up the dial: at the zero point, then by pose."""
+    x, scale = np.append(spec.zero, np.linspace(spec.low, spec.high, poses)), spec.stated_scale
+    return spec.travel(x)[:, None], (scale(x) * (scale.direction or 1) if scale else x - spec.zero)[:, None]
 
 
 def swung(footprint: Footprint, bearing: Array) -> Array:
