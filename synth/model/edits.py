@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 Kind: TypeAlias = Literal[
-    "gear", "longer arms", "shorter arms", "both arms", "pressure angle", "chains",
+    "gear", "longer arms", "shorter arms", "both arms", "pressure angle", "case", "chains",
     "adjuster", "tolerance", "step", "swing", "range", "accuracy",
     "materials", "compensation", "temperature range", "spring", "pins", "setting",
 ]  # fmt: skip

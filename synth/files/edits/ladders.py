@@ -18,6 +18,7 @@ from synth.model.spec import Spec
 _MOST_GEAR, _LEAST_GEAR = 100, 1 / 20
 """These factors on the spec's gear ratio bound the edits."""
 _MOST_ARM, _LEAST_ARM = 5, 1 / 5
+_MOST_CASE = 3
 _PRESSURE_ANGLES = range(5, 85, 5)
 """These angles, in degrees, are offered as limits. Past 80°, friction locks any lever."""
 
@@ -32,6 +33,7 @@ def ladders_of(spec: Spec, patterns: Sequence[str], leader: str) -> list[Ladder]
         *_gears(spec),
         *_arms(spec, top.section("limits")),
         _pressure_angles(spec),
+        _cases(spec, top.section("layout")),
         _more_chains(spec, patterns, leader),
         *making_ladders(spec, top, leader),
         *service_ladders(spec, top, leader),
@@ -67,6 +69,12 @@ def _arms(spec: Spec, limits: Section) -> Iterator[Ladder]:
 def _pressure_angles(spec: Spec) -> Ladder:
     wider = (angle for angle in _PRESSURE_ANGLES if math.radians(angle) > spec.limits.greatest_pressure_angle)
     return Ladder("pressure angle", tuple((Line("limits.pressure_angle", f"{angle} deg"),) for angle in wider))
+
+
+def _cases(spec: Spec, layout: Section) -> Ladder:
+    case = spec.layout and spec.layout.case
+    larger = spelled_figures(case, layout.measure("case", LENGTH).unit, _MOST_CASE, FINE) if case else []
+    return Ladder("case", tuple((Line("layout.case", diameter),) for diameter in larger))
 
 
 def _more_chains(spec: Spec, patterns: Sequence[str], leader: str) -> Ladder:

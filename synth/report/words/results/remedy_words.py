@@ -16,6 +16,7 @@ _NAMES: dict[Kind, str] = {
     "shorter arms": "shorter arms",
     "both arms": "a wider arm limit",
     "pressure angle": "a wider pressure angle",
+    "case": "a larger case",
     "chains": "another chain",
     "adjuster": "an adjuster",
     "tolerance": "a closer tolerance",
