@@ -19,7 +19,9 @@ from synth.report.words.making.assembly_steps import assembly_steps
 from synth.report.words.making.hardware_words import hardware_facts
 from synth.report.words.making.making_words import caution, dimension_rows, duty_facts
 from synth.report.words.own_units import finding_facts
+from synth.report.words.results.budget_words import left_out_facts
 from synth.report.words.results.headline_words import PROPOSED, Headline, built_headline, nominal_headline
+from synth.report.words.results.service_words import service_facts
 from synth.version import __version__
 
 COLUMN = 72.0
@@ -72,6 +74,8 @@ def note_blocks(
     stages = "; ".join(stage_title(number, stage) for number, stage in enumerate(result.stages, 1))
     facts = [("Mechanism", stages), *[("Tolerances", PROPOSED)] * proposed, *facts_of(result, assembly)]
     facts += [
+        *service_facts(result),
+        *left_out_facts(result.design),
         ("On this sheet", f"{CONVENTIONS} {_SIGNS} {_BLANKS}"),
         *finding_facts(result.design.spec, result.findings),
     ]
