@@ -14,7 +14,7 @@ from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, numbered
 from synth.model.service import FALLING, RISING
 from synth.model.spec import Spec
 from synth.model.text import printable
-from synth.report.words.results.optimum_words import proof_note
+from synth.report.proof_note import proof_note
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,24 +3,15 @@
 from collections.abc import Sequence
 
 from synth.accuracy.result import Result
-from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
-
-
-def proof_note(row: Result) -> str:
-    """Return a few words on the chain's lower bound, or none if it has none."""
-    if not row.lower_bound:
-        return ""
-    if row.lower_bound > 1:
-        return "proved: cannot pass"
-    return "proved best within 1 %" if row.optimum_proved else f"proved: none under {_bound(row.lower_bound)}"
+from synth.report.proof_note import shown_bound
 
 
 def bound_facts(spec: Spec, row: Result) -> list[tuple[str, str]]:
     """Return the sentence on the chain's lower bound, with its heading, if it has one."""
     if not row.lower_bound:
         return []
-    text = f"proved: no {row.chain} {_scope(spec)} has a utilisation under {_bound(row.lower_bound)} in theory"
+    text = f"proved: no {row.chain} {_scope(spec)} has a utilisation under {shown_bound(row.lower_bound)} in theory"
     if row.lower_bound > 1:
         return [("Lower bound", f"{text}, so it cannot pass")]
     return [("Lower bound", text + ("; the best found is within 1 % of that" if row.optimum_proved else ""))]
@@ -39,7 +30,3 @@ def simpler_chains(spec: Spec, rows: Sequence[Result], build: Result | None) -> 
 
 def _scope(spec: Spec) -> str:
     return "within the limits" + " and with zero start angles" * (not spec.free_starts)
-
-
-def _bound(bound: float) -> str:
-    return f"{rounded_down(bound, 3):.3g}"

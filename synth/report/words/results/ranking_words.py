@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from synth.accuracy.result import Result
 from synth.model.findings import has_code
 from synth.model.spec import Spec
+from synth.report.proof_note import proof_note
 from synth.report.words.formats import heading, utilisation
 from synth.report.words.glossary import Legend, legend_of
 from synth.report.words.own_units import error_unit
-from synth.report.words.results.optimum_words import proof_note
 from synth.report.words.results.result_words import is_analytical, is_unconfirmed, largest_error, usable_end
 from synth.workshop.advice.ignored import ignored_keys
 
