@@ -28,6 +28,8 @@ CAPITAL = LETTER / TYPE_SIZE
 _USUAL_EXTENSION, _USUAL_SIDE = 4.0, 10.0
 """A length's extension lines and an angle's sides usually reach this many letter heights."""
 _SIDE_STUB = 0.5  # in letters
+_LINES_OF_A_LENGTH = 3
+"""The placer first draws the dimension line and the two extension lines."""
 _ROUND = np.linspace(0, math.tau, 25)
 
 
@@ -65,7 +67,12 @@ class Board:
         points, direction = self._length(measure) if isinstance(measure, Length) else (self._angle(measure), None)
         points = np.insert(points, 3, self._labels.texts[-1].centre, axis=0) / self._scale
         layer = "REFERENCE" if measure.size.reference else "DIMENSIONS"
-        self.entities.append(Dimension(layer, points, measure.size, self._take_placed(layer), direction))
+        leaders = []
+        if direction is not None:
+            # A program that redraws a length gives no leader to a text that stands off, so that is a line of its own.
+            leaders = [Line(layer, line / self._scale) for line in self._labels.lines[_LINES_OF_A_LENGTH:]]
+            del self._labels.lines[_LINES_OF_A_LENGTH:]
+        self.entities += [Dimension(layer, points, measure.size, self._take_placed(layer), direction), *leaders]
 
     def _length(self, length: Length) -> tuple[Array, float]:
         """Place a length, and return the points and the direction that define it for a CAD program."""
