@@ -109,3 +109,10 @@ def test_a_curve_that_is_no_arc_keeps_its_points():
     contour = with_arcs(np.column_stack([x, x**2]), closed=False)
     assert len(contour.points) == 30
     assert not contour.bulges.any()
+
+
+def test_the_frames_plate_in_a_case_is_a_disc_of_the_cases_size():
+    design = instrument(stage("sine", k=9), layout={"case": "60 mm"})
+    plate, *_ = cut(design)
+    assert area_within(plate).area == pytest.approx(math.pi * 30**2, rel=1e-3)
+    assert len(plate) == 2

@@ -30,7 +30,11 @@ def frame(breakdown: Breakdown) -> Part:
     if all(FRONT.faces(shaft.axis) for shaft in shafts.values()):
         points = np.concatenate([swept(shapes), *(guide.points for guide in guides)])
         box = bounds(points) + np.array([[-1], [1]]) * assembly.stock.hub
-        guides.append(Guide("FRAME", np.column_stack([box[_CORNERS, [0, 1]], np.zeros(len(_CORNERS))])))
+        plate = np.column_stack([box[_CORNERS, [0, 1]], np.zeros(len(_CORNERS))])
+        # The corners of a square plate would stand out of a case, so that takes a round one.
+        for case in (shape.points[0] for shape in assembly.shapes if shape.part == "case"):
+            plate = np.concatenate([case, case[:1]])
+        guides.append(Guide("FRAME", plate))
         return part
     for shaft in shafts.values():
         # Long enough to show where it meets or passes the others.
