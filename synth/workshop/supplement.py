@@ -5,12 +5,15 @@ from typing import TYPE_CHECKING
 
 from synth.accuracy.result import Result
 from synth.errors import InputError
+from synth.model.built.sources import SET_BACK
 from synth.series.matching import analytical_design
 
 if TYPE_CHECKING:
     from synth.scatter.analysis import Scatter
 
 _SAMPLES = 65_536
+_WITH_SET_BACK = 16_384
+"""A unit with errors of set-back is several times slower to judge, and this many still fill the page's plots."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ def supplement_of(shown: Result, theory: Result | None) -> Supplement:
     if spec.production.scatters and shown.built_utilisation is not None and shown.pf not in (0, 1):
         from synth.scatter.analysis import analyse
 
-        scatter = analyse(shown.design, "importance", _SAMPLES, spec.search.seed)
+        samples = _WITH_SET_BACK if SET_BACK in spec.production.bands else _SAMPLES
+        scatter = analyse(shown.design, "importance", samples, spec.search.seed)
     return Supplement(theory, scatter, _analytical_designs(theory) if theory and theory.method == "search" else ())
 
 

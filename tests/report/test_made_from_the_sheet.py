@@ -12,6 +12,8 @@ import synth
 from synth.report.drafting.dxf import dxf_text
 from synth.workshop.advice.as_drawn import as_drawn
 
+pytestmark = pytest.mark.slow
+
 UNITS, MAY_FAIL = 100_000, 0.0027
 LABEL = re.compile(r"(\|?)([a-z_-]+\d?)(?: ([-+] \d+)°)?\|? = ")
 

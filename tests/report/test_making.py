@@ -154,7 +154,10 @@ def test_the_notes_give_the_elements_bend_and_a_slot_that_allows_for_the_parts_o
     # At midrange the parabola is 0.002·25 above its chord, of a travel of 9.8.
     assert "x - 0.002*x^2, which departs from a straight line by up to 0.51 %" in facts["Travel"]
     # A lone lever's trim has nothing to take up but its own error.
-    assert callouts(result)[0].cut == pytest.approx((-0.05, 0.05), abs=0.002)
+    assert callouts(result)[0].cut == (-0.5, 0.5), "a shorter slot cannot be cut"
+    production["tolerance"] = "0.6 mm"
+    rough = synth.check(instrument(stage("sine", k=5.8), **tables))
+    assert callouts(rough)[0].cut == pytest.approx((-0.6, 0.6), abs=0.02)
 
 
 @pytest.mark.parametrize(("swing", "gear"), [("60 deg", 1), ("270 deg", 4.5)])
