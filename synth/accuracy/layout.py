@@ -9,7 +9,7 @@ from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Wording, failure, not_shown, warning
 from synth.model.layout.arrangement import arrangement_of, movement_of
 from synth.model.layout.demands import CENTRE_SLACK, obstacle
-from synth.model.layout.movement import Movement, span_together
+from synth.model.layout.movement import ROUGH_POSES, Movement, span_together
 
 
 def layout_faults(design: Design) -> list[Finding]:
@@ -58,7 +58,7 @@ def larger_than_dial(design: Design) -> list[Finding]:
         size = max((datums.size for stage in design.stages if (datums := Datums.of(stage))), default=0.0)
         wording = "one stage of the movement alone measures ", Figure(size, "mm", 3), *dial
     else:
-        size = float(movement_of(design).least_diameter(fine=True)[0])
+        size = float(movement_of(design, ROUGH_POSES).least_diameter(fine=True)[0])
         wording = *_needs(size, 3), *dial, "; layout.case would hold it to a size"
     return [warning("larger-than-dial", *wording, key="scale.dial")] if size > spec.dial else []
 

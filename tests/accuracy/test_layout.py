@@ -97,13 +97,17 @@ def test_lengths_on_a_step_still_reach_the_input():
 
 
 @pytest.mark.parametrize(
-    ("change", "code"),
-    [({"case": 48.0}, "case"), ({"at": TIP + 0.1}, "input-place"), ({"direction": math.radians(245)}, "input-place")],
+    ("change", "expected"),
+    [
+        ({"case": 48.0}, ["case"]),
+        ({"at": TIP + 0.1}, ["input-place"]),
+        ({"direction": math.radians(245)}, ["case", "input-place"]),
+    ],
 )
-def test_a_movement_that_does_not_fit_fails(change, code):
+def test_a_movement_that_does_not_fit_fails(change, expected):
     design = best_gauge().design
     moved = replace(design, spec=replace(design.spec, layout=replace(design.spec.layout, **change)))
-    assert codes(synth.check(moved)) == [code]
+    assert codes(synth.check(moved)) == expected
     assert not synth.check(moved).passes
 
 

@@ -41,10 +41,10 @@ class Arrangement:
     """Every part but the input and the pointer stays within this diameter about the centre."""
 
 
-def movement_of(design: Design) -> Movement:
-    """Return the movement of a design whose chain is plane, over its whole travel."""
+def movement_of(design: Design, poses: int = FINE_POSES) -> Movement:
+    """Return the movement of a design whose chain is plane, at so many `poses` over its whole travel."""
     with np.errstate(all="ignore"):
-        return Movement.of_chain(design.spec, design.mechanisms, [stage.values for stage in design.stages], FINE_POSES)
+        return Movement.of_chain(design.spec, design.mechanisms, [stage.values for stage in design.stages], poses)
 
 
 def arrangement_of(design: Design, case: float | None) -> Arrangement | None:
