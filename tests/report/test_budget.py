@@ -34,12 +34,12 @@ def columns(path):
         return {heading.split()[0]: cells for heading, *cells in zip(*csv.reader(stream), strict=True)}
 
 
-def test_the_terminal_and_the_page_give_one_budget(cli):
-    run = cli("check", DATA / "gauge-in-service.toml", "--out", "out")
+def test_the_terminal_and_the_page_give_one_budget(cli, tmp_path):
+    run = cli("check", written(EXACT_GAUGE, tmp_path), "--out", "out")
     page = re.sub(r"<[^>]*>", " ", Path("out/report.html").read_text(encoding="utf-8"))
     for text in (run.out, page):
         assert re.search(r"temperature, -20 to 60 °C +1.58 +113 %", text)
-        assert re.search(r"all together +148 %", text)
+        assert re.search(r"all together +136 %", text)
         assert text.index("temperature, -20") < text.index("friction in the joints") < text.index("all together")
         assert re.search(r"Hysteresis +0.37 %", text)
     assert "rising at -20 °C" in page and "falling at 60 °C" in page
@@ -81,11 +81,13 @@ def test_what_was_left_out_follows_the_spec(spec_file, words, tables):
 
 @pytest.mark.parametrize("width", ["4 um", "0.3 um"])
 def test_with_no_scatter_nothing_speaks_of_a_yield(cli, spec_file, width):
-    run = cli("check", spec_file(envelope=f'E = "{width}"', **SERVICE), "--out", "out")
-    assert run.code == (width == "0.3 um")
+    fails = width == "0.3 um"
+    # The page of a design that passes proposes tolerances, and so has a yield.
+    run = cli("check", spec_file(envelope=f'E = "{width}"', **SERVICE), *["--out", "out"] * fails)
+    assert run.code == fails
     assert "in service" in run.out
     assert not re.search(r"(?i)yield|units fail|% of units|as built", run.out)
-    if run.code:
+    if fails:
         assert not re.search(r"(?i)yield|% of units|as built", Path("out/report.html").read_text(encoding="utf-8"))
 
 
