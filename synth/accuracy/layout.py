@@ -8,8 +8,8 @@ from synth.model.datums import Datums
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Wording, failure, not_shown, warning
 from synth.model.layout.arrangement import arrangement_of, movement_of
-from synth.model.layout.demands import CENTRE_SLACK, obstacle
 from synth.model.layout.movement import ROUGH_POSES, Movement, span_together
+from synth.model.layout_demands import CENTRE_SLACK, obstacle
 
 
 def layout_faults(design: Design) -> list[Finding]:

@@ -8,7 +8,7 @@ from itertools import product
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.formula.expression import Node
 from synth.model.kinematics.mechanism import Chain, Mechanism, Quantity, chain_name
-from synth.model.layout.demands import obstacle, require_plane
+from synth.model.layout_demands import obstacle, require_plane
 from synth.model.spec import Spec
 
 MAX_CHAINS = 100_000

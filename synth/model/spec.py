@@ -18,7 +18,7 @@ from synth.model.gears import MODULES, USUAL_MODULE, Teeth, Train, train_for
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
 from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
-from synth.model.layout.demands import Layout
+from synth.model.layout_demands import Layout
 from synth.model.service import FALLING, RISING, Condition, Service
 from synth.model.variation.tolerances import Production
 

@@ -18,8 +18,8 @@ from synth.model.design import Design
 from synth.model.given import Rule
 from synth.model.kinematics.mechanism import DRIVE
 from synth.model.layout.closing import closing_start
-from synth.model.layout.demands import CENTRE_SLACK
 from synth.model.layout.movement import Movement
+from synth.model.layout_demands import CENTRE_SLACK
 from synth.model.spec import ARM_SLACK
 
 _SPREADS = ((2e-4, 0.02), (1e-3, 0.1), (5e-3, 0.3), (3e-2, 1.0))

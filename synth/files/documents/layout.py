@@ -4,7 +4,7 @@ from synth.files.section import Section
 from synth.files.values.numbers import RADIUS
 from synth.files.values.units import ANGLE, LENGTH
 from synth.model.kinematics.mechanism import Quantity
-from synth.model.layout.demands import Layout
+from synth.model.layout_demands import Layout
 
 
 def read_layout(top: Section, takes: Quantity, gives: Quantity) -> Layout | None:

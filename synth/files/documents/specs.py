@@ -36,7 +36,7 @@ from synth.model.curves.envelope import Envelope, Standard
 from synth.model.design import Design
 from synth.model.findings import warning
 from synth.model.kinematics.mechanism import Mechanism, Quantity
-from synth.model.layout.demands import require_plane
+from synth.model.layout_demands import require_plane
 from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
 

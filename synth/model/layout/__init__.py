@@ -1,6 +1,6 @@
 """This package lays a plane movement out in its case.
 
-`demands.py` holds what the spec asks for. `footprints.py` gives each stage and each mesh as seen from the front, and
+`footprints.py` gives each stage and each mesh as seen from the front, and
 `movement.py` swings them about their shafts, for many candidates at once. `arrangement.py` chooses the layout of one
 design, and `closing.py` sets the start angle with which the input's tip comes to its place.
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from synth.model.design import Design
 from synth.model.kinematics.mechanism import Chain
-from synth.model.layout.demands import obstacle
 from synth.model.layout.movement import Movement
+from synth.model.layout_demands import obstacle
 from synth.model.spec import Spec
 
 _STEPS, _NUDGE, _CLOSED = 6, 1e-7, 1e-11

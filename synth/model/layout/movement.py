@@ -15,8 +15,8 @@ import numpy as np
 
 from synth.formula.expression import Array
 from synth.model.kinematics.mechanism import DRIVE, Mechanism
-from synth.model.layout.demands import Layout
 from synth.model.layout.footprints import Footprint, mesh_footprint, side_by_side, stage_footprint
+from synth.model.layout_demands import Layout
 from synth.model.spec import Spec
 from synth.model.stock import ball_radius
 

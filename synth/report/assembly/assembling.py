@@ -19,7 +19,7 @@ from synth.model.design import Design
 from synth.model.gears import Mesh
 from synth.model.kinematics.mechanism import numbered
 from synth.model.layout.arrangement import arrangement_of
-from synth.model.layout.demands import obstacle
+from synth.model.layout_demands import obstacle
 from synth.model.stock import Stock, stock_for
 from synth.report.assembly.bearings import Bearings, carried
 from synth.report.assembly.gear import gear_pieces
