@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from synth.scatter.analysis import Scatter
 
 _SAMPLES = 65_536
-_WITH_SET_BACK = 16_384
-"""A unit with errors of set-back is several times slower to judge, and this many still fill the page's plots."""
+_IF_SLOW = 16_384
+"""A unit in service, or with errors of set-back, is slow to judge, and this many still fill the plots."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def supplement_of(shown: Result, theory: Result | None) -> Supplement:
     if spec.production.scatters and shown.built_utilisation is not None and shown.pf not in (0, 1):
         from synth.scatter.analysis import analyse
 
-        samples = _WITH_SET_BACK if SET_BACK in spec.production.bands else _SAMPLES
+        samples = _IF_SLOW if SET_BACK in spec.production.bands or spec.service.stated else _SAMPLES
         scatter = analyse(shown.design, "importance", samples, spec.search.seed)
     return Supplement(theory, scatter, _analytical_designs(theory) if theory and theory.method == "search" else ())
 

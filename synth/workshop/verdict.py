@@ -7,7 +7,7 @@ from synth.accuracy.check import check
 from synth.accuracy.classes import with_best_class
 from synth.accuracy.result import Result, with_remarks
 from synth.model.design import Design
-from synth.model.findings import Finding, has_code, warning
+from synth.model.findings import Finding, has_code
 from synth.workshop.loads import overload_findings
 from synth.workshop.setting import setting_findings
 
@@ -16,21 +16,12 @@ def full_verdict(design: Design, prove: bool) -> Result:
     """Return all that `check` says of a design. With `prove`, it passes only if ball arithmetic confirms that."""
     result = with_best_class(as_built(check(design)))
     if not result.passes:
-        result = with_remarks(result, *setting_findings(design), *_largest_source(result))
+        result = with_remarks(result, *setting_findings(design))
     if prove:
         from synth.proof.verdict import with_proof
 
         result = with_proof(result)
     return result
-
-
-def _largest_source(result: Result) -> list[Finding]:
-    """Return a warning that names the largest source of error, if a design in service uses more than its envelope."""
-    if not result.budget or result.service_utilisation is None or (result.built_utilisation or 0) <= 1:
-        return []
-    line = result.budget[0]
-    share = f"which alone takes {100 * line.utilisation:.3g} % of the envelope"
-    return [warning("largest-source", f"the largest source of error is '{line.source}', {share}")]
 
 
 def as_built(result: Result, rough: bool = False) -> Result:

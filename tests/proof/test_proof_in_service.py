@@ -34,7 +34,7 @@ def test_a_gauge_that_drifts_is_refuted_though_it_is_proved_in_theory():
     result = synth.check(gauge(), prove=True)
     assert (result.proof, result.passes, result.nominal_passes) == ("refuted", False, True)
     assert 1 <= result.proved_utilisation / Gauge().utilisation()[0] < 1.005
-    assert "largest-source" in codes(result) and "'temperature'" in " ".join(result.warnings)
+    assert result.budget[0].source == "temperature"
 
 
 def test_a_bimetal_is_proved_and_the_proof_names_what_it_left_out():

@@ -15,6 +15,8 @@ _CONCESSIONS: tuple[Kind, ...] = ("swing", "range", "accuracy", "temperature ran
 """These give up some of what was asked for."""
 _ANOTHER_INSTRUMENT: tuple[Kind, ...] = ("swing", "range")
 """These do little against drift or friction, and are dear to search in service, so there they are a last resort."""
+_ENOUGH_IN_SERVICE = 2
+"""Trials in service are dear. Once the largest sources have given this many cures, the lesser ones are left alone."""
 _LIMITS: tuple[Kind, ...] = ("longer arms", "shorter arms", "both arms", "pressure angle")
 _COVERED_BY: dict[Kind, set[Kind]] = {"both arms": {"longer arms", "shorter arms"}}
 _PAIRS: tuple[tuple[Kind, Kind], ...] = (
@@ -55,7 +57,8 @@ def remedies(
         kind = ladder.kind
         if kind in by_kind or by_kind.keys() & _COVERED_BY.get(kind, ()):
             continue
-        if spec.service.stated and kind in _ANOTHER_INSTRUMENT and by_kind.keys() - set(_CONCESSIONS):
+        cures = len(by_kind.keys() - set(_CONCESSIONS))
+        if spec.service.stated and cures >= (1 if kind in _ANOTHER_INSTRUMENT else _ENOUGH_IN_SERVICE):
             continue
         hopeless = kind in _LIMITS and not loosest.passing
         reached = Reached(ladder.rungs[-1], loosest) if hopeless else least(trials, ladder)
