@@ -72,7 +72,6 @@ def least_error_near(
 
 def confirmed(objective: Objective, pool: Pool, reserve: Pool) -> dict[int, Finalist]:
     """Check each chain's best. Where the check finds what the grid missed, add that point and polish again."""
-    objective = replace(objective, penalty=STRICT_PENALTY)
     best: dict[int, Finalist] = {}
     for attempt in range(_ATTEMPTS):
         if not len(pool):

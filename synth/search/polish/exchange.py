@@ -17,10 +17,13 @@ _ROUNDS = ((0.01, 6), (0.002, 5), (0.002, 12), (0.002, 12))
 """Each round has a first trust radius and a number of steps."""
 _FINE = 6
 _MOST_KNOTS = 300
+_FIRM_PENALTY = 1000.0
+"""Where a limit on the pressure angle costs much error, a weaker penalty leaves the optimum just past it."""
 
 
 def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective, Pool]:
     """Polish the pool on its own peaks. Return the objective that holds those points, and the pool."""
+    objective = replace(objective, penalty=_FIRM_PENALTY)
     for radius, steps in _ROUNDS[:rounds]:
         objective = objective.with_points(_peaks(objective, pool))
         pool = polish(objective, pool.reopened(radius), steps, tolerance=1e-5)
