@@ -87,7 +87,7 @@ def confirmed(objective: Objective, pool: Pool, reserve: Pool) -> dict[int, Fina
             others = reserve[np.isin(reserve.owner, pool.owner)]
             extra = np.hstack([extra, extra[:, np.searchsorted(pool.owner, others.owner)]])
             pool += others
-        objective = replace(objective, extra=extra, margin=objective.margin * 4)
+        objective = replace(objective, extra=extra, margin=objective.margin * 4, penalty=objective.penalty * 4)
     return best
 
 

@@ -81,3 +81,10 @@ def test_each_of_pymoos_algorithms_finds_the_optimum(algorithm, capsys):
 def test_a_wrong_option_is_refused(cli, flags, cause):
     run = cli("rank", "--example", "comparator", "--chains", "sine+3", *flags)
     assert run.code == 2 and cause in run.err
+
+
+@pytest.mark.parametrize("chain", ["sine+3", "tangent+4"])
+def test_the_search_reaches_the_proved_optimum_under_a_limit_that_costs_much_error(chain):
+    spec = instrument(envelope={"E": "3 um"}, limits={"arm": "5 to 60 mm", "pressure_angle": "19.7 deg"})
+    searched, proved = (synth.design(spec, chain, effort="quick", prove=prove) for prove in (False, True))
+    assert proved.lower_bound < searched.utilisation < 1.01 * proved.lower_bound

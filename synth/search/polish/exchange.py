@@ -23,7 +23,7 @@ _FIRM_PENALTY = 1000.0
 
 def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective, Pool]:
     """Polish the pool on its own peaks. Return the objective that holds those points, and the pool."""
-    objective = replace(objective, penalty=_FIRM_PENALTY)
+    objective = replace(objective, penalty=max(objective.penalty, _FIRM_PENALTY))
     for radius, steps in _ROUNDS[:rounds]:
         objective = objective.with_points(_peaks(objective, pool))
         pool = polish(objective, pool.reopened(radius), steps, tolerance=1e-5)
