@@ -22,6 +22,7 @@ def calibrate(
         typer.Argument(metavar="[READINGS]", help="The test sheet: CSV or .xlsx.", show_default=False),
     ] = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")] = None,
     reference: Annotated[list[str] | None, _columns("the true values")] = None,
     reading: Annotated[list[str] | None, _columns("readings in any direction")] = None,
@@ -65,12 +66,12 @@ def calibrate(
     if blank:
         if unused := [*["test sheet"] * bool(readings), *(f"--{name}" for name in flags), *["--out"] * bool(out)]:
             raise InputError(f"only writes a sheet to fill in, and takes no {unused[0]}", "--blank")
-        path = synth.blank_sheet(options.opened(file, example), blank)
+        path = synth.blank_sheet(options.opened(file, example, settings), blank)
         hint = "Enter the readings at each reference value, rising and then falling, and give the sheet to calibrate."
         terminal.finish(True, {"blank": str(path)} if as_json else None, lambda: terminal.say(hint), [path])
     if example and not readings:
         file, readings = None, file or example_sheet(example)
-    design = options.opened(file, example)
+    design = options.opened(file, example, settings)
     if readings is None:
         raise InputError("needs a test sheet after the design, as in: synth calibrate gauge.toml readings.csv")
     result = synth.calibrate(design, readings, **stated)

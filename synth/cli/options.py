@@ -22,15 +22,27 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The random seed, in place of the file's.")]
 Effort = Annotated[str, typer.Option(metavar="quick|normal|thorough", help="How hard to search.")]
 Method = Annotated[str, typer.Option(metavar="search|chebyshev|legendre|interpolation", help="How to find dimensions.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Try a change, as rod1=18mm or limits.arm=5..20mm; may be repeated."
+    ),
+]
 Chains = Annotated[
     list[str] | None,
     typer.Option(metavar="PATTERN", help='Chains such as sine+3 or "sine+*+4"; repeat, or use commas.'),
 ]
 
 
-def opened(file: Path | None, example: str | None) -> Any:
+def opened(file: Path | None, example: str | None, settings: list[str] | None = None, searched: bool = False) -> Any:
+    """Read the file or the example, with what --set changes. If it is to be `searched`, a dimension is held."""
     if (file is None) == (example is None):
         raise InputError("give either a file or --example NAME; 'synth init' writes a spec to start from")
+    if settings:
+        from synth.files.edits.settings import load_with
+        from synth.files.examples import example_path
+
+        return load_with(file or example_path(example or ""), settings, searched)
     return synth.load(file) if file is not None else synth.example(example or "")
 
 

@@ -9,10 +9,17 @@ import typer
 import synth
 from synth.cli import options
 from synth.cli.terminal import say, table
+from synth.errors import InputError
 from synth.files.kinds import USUAL_KIND, kind_paths
 from synth.model.text import shell_word
 
 OwnMechanisms = Annotated[Path | None, typer.Option(metavar="FILE", help="A spec that names mechanisms of your own.")]
+
+
+def _own(spec: Path | None, settings: list[str] | None) -> Any:
+    if settings and spec is None:
+        raise InputError("needs --spec, which names the file to change", "--set")
+    return options.opened(spec, None, settings) if spec else None
 
 
 def series(
@@ -21,14 +28,15 @@ def series(
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     free_starts: Annotated[bool, typer.Option("--free-starts", help="Keep the start angles as symbols.")] = False,
     spec: OwnMechanisms = None,
+    settings: options.Settings = None,
     as_json: options.Json = False,
 ) -> None:
     """Expand a chain's output as a symbolic power series."""
-    expansion = synth.expand(chain, order, free_starts=free_starts, spec=synth.load(spec) if spec else None)
+    expansion = synth.expand(chain, order, free_starts=free_starts, spec=_own(spec, settings))
     print(json.dumps(expansion.to_dict(), indent=2) if as_json else expansion.latex() if latex else expansion.text())
 
 
-def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
+def catalog(spec: OwnMechanisms = None, settings: options.Settings = None, as_json: options.Json = False) -> None:
     """List the mechanisms, accuracy classes, materials and examples."""
     from synth.api.reference import known_mechanisms
     from synth.files.documents.envelope.classes import catalog_standards, class_names
@@ -37,7 +45,7 @@ def catalog(spec: OwnMechanisms = None, as_json: options.Json = False) -> None:
     from synth.model.chains import expand
     from synth.report.exports.columns import mechanism_columns
 
-    known = known_mechanisms(synth.load(spec) if spec else None)
+    known = known_mechanisms(_own(spec, settings))
     columns = mechanism_columns(list(known.values()))
     mechanisms = [{column.name: column.values[i] for column in columns} for i in range(len(known))]
     standards: list[dict[str, Any]] = [

@@ -27,6 +27,7 @@ def _count(samples: str | None) -> int | None:
 def tolerance(
     file: AnyFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     method: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="fosm, second-order, exact, gram-charlier, monte-carlo or importance."),
@@ -41,7 +42,7 @@ def tolerance(
     from synth.cli.scatter_views import show_scatter
     from synth.report.saving.folders import save_scatter
 
-    scatter = synth.tolerance(options.opened(file, example), method, samples=_count(samples), seed=seed)
+    scatter = synth.tolerance(options.opened(file, example, settings), method, samples=_count(samples), seed=seed)
     command = options.reported(no_report, "tolerance", method=scatter.method, samples=samples, seed=scatter.seed)
     written = save_scatter(out, scatter, command) if out else []
     terminal.finish(scatter.passes, scatter.to_dict() if as_json else None, lambda: show_scatter(scatter), written)
@@ -50,6 +51,7 @@ def tolerance(
 def allocate(
     file: AnyFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     grades: Annotated[bool, typer.Option("--grades", help="Choose whole ISO 286 grades for the lengths.")] = False,
     seed: options.Seed = None,
     out: options.Out = None,
@@ -60,7 +62,7 @@ def allocate(
     from synth.cli.scatter_views import show_allocation
     from synth.report.saving.folders import save_allocation
 
-    allocation = synth.allocate(options.opened(file, example), grades=grades, seed=seed)
+    allocation = synth.allocate(options.opened(file, example, settings), grades=grades, seed=seed)
     command = options.reported(
         no_report, "allocate", grades=grades, seed=allocation.scatter.seed if seed is None else seed
     )
@@ -73,6 +75,7 @@ def allocate(
 def optimise(
     file: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="A study.", show_default=False)] = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     seed: options.Seed = None,
     out: options.Out = None,
     no_report: options.NoReport = False,
@@ -82,7 +85,7 @@ def optimise(
     from synth.cli.scatter_views import show_optimum
     from synth.report.saving.folders import save_optimum
 
-    optimum = synth.optimise(options.opened(file, example), seed=seed)
+    optimum = synth.optimise(options.opened(file, example, settings), seed=seed)
     command = options.reported(no_report, "optimise", seed=optimum.scatter.seed if seed is None else seed)
     written = save_optimum(options.folder_for(out, optimum.subject.source.file), optimum, command)
     terminal.finish(optimum.passes, optimum.to_dict() if as_json else None, lambda: show_optimum(optimum), written)
@@ -91,6 +94,7 @@ def optimise(
 def tradeoff(
     file: options.SpecFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     against: Annotated[
         str, typer.Option(metavar="size|pressure-angle|range|cost", help="What to trade the error for.")
     ] = "size",
@@ -103,7 +107,7 @@ def tradeoff(
     """Trade the error against size, pressure angle, range or cost."""
     from synth.cli.views import show_front
 
-    subject = options.opened(file, example)
+    subject = options.opened(file, example, settings, searched=True)
     with waiting.progress("Searching the front") as advance:
         front = synth.tradeoff(subject, against, chains, seed=seed, progress=advance)
     written = front.save(options.folder_for(out, front.spec.source.file, "-tradeoff"), report=not no_report)
@@ -116,6 +120,7 @@ def tradeoff(
 def forces(
     file: options.DesignFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     method: Annotated[str, typer.Option(metavar="taylor|monte-carlo|both", help="How to find the scatter.")] = "taylor",
     positions: Annotated[int, typer.Option(metavar="N", help="Positions along the range.")] = 101,
     samples: Samples = None,
@@ -132,7 +137,7 @@ def forces(
     with blame("--allowed"):
         limit = None if allowed is None else read_measure(allowed).of_kind(FORCE, NUMBER).value
     count = _count(samples)
-    subject = options.opened(file, example)
+    subject = options.opened(file, example, settings)
     result = synth.forces(
         subject, method, positions=positions, samples=100_000 if count is None else count, allowed=limit, seed=seed
     )

@@ -19,6 +19,7 @@ ProveSeconds = Annotated[float | None, typer.Option(metavar="S", help="The time 
 def rank(
     file: options.SpecFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     chains: options.Chains = None,
     method: options.Method = "search",
     out: options.Out = None,
@@ -48,7 +49,7 @@ def rank(
     from synth.model.kinematics.mechanism import chain_name
     from synth.report.saving.folders import check_ranking_folder
 
-    spec = as_spec(options.opened(file, example))
+    spec = as_spec(options.opened(file, example, settings, searched=True))
     folder = options.folder_for(out, spec.source.file)
     ranked = chains_of(spec, chains)
     kept = ranked if save == ["all"] else set(chains_of(spec, save)) & set(ranked) if save else ()
@@ -88,6 +89,7 @@ def design(
     chain: Annotated[str, typer.Option(metavar="NAME", help="The chain, such as sine+3.", show_default=False)],
     file: options.SpecFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     method: options.Method = "search",
     points: Annotated[
         str | None, typer.Option(metavar="X,X,...", help="Precision points, in the range's unit. Default: Chebyshev's.")
@@ -114,7 +116,7 @@ def design(
     from synth.search.effort import EFFORTS
     from synth.workshop.synthesis import METHODS
 
-    spec = as_spec(options.opened(file, example))
+    spec = as_spec(options.opened(file, example, settings, searched=True))
     try:
         places = None if points is None else [float(point) for point in points.replace(",", " ").split()]
     except ValueError:
@@ -167,6 +169,7 @@ def design(
 def check(
     file: options.DesignFile = None,
     example: options.Example = None,
+    settings: options.Settings = None,
     prove: Annotated[bool, typer.Option("--prove", help="Prove the verdict in ball arithmetic.")] = False,
     out: options.OptionalOut = None,
     dxf: options.Dxf = False,
@@ -177,7 +180,7 @@ def check(
     from synth.api.arguments import as_design
     from synth.cli.views import show_result
 
-    subject = as_design(options.opened(file, example))
+    subject = as_design(options.opened(file, example, settings))
     result = synth.check(subject, prove=prove)
     folder = options.folder_for(out, subject.source.file)
     command = options.reported(no_report, "check", prove=prove)

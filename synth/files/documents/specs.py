@@ -1,7 +1,7 @@
 """Spec and design files."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -47,8 +47,11 @@ _INCH_UNITS = ("in", "mil", "thou", "uin", "microinch", "microinches")
 _CODE_PAGE = "the file is not in UTF-8, so its letters may be misread: save it as UTF-8"
 
 
-def load(path: Path) -> Spec | Design | Study:
+def load(path: Path, change: Callable[[dict[str, Any]], None] | None = None) -> Spec | Design | Study:
+    """Read a file, after any `change` to its document."""
     document = read_document(path)
+    if change:
+        change(document)
     doubts = [_CODE_PAGE] if _may_be_misread(path) else []
     try:
         return read_subject(document, path, doubts)
