@@ -5,6 +5,7 @@ import math
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Wording, failure
 from synth.model.given import Rule, in_words
+from synth.model.kinematics.quantities import unit_of
 
 _AS_TYPED = {"length": 0.006, "angle": math.radians(0.01), "number": 1e-4, "branch": 0.0}
 _AS_TYPED_SHARE = 1e-5
@@ -21,9 +22,9 @@ def contradictions(design: Design) -> list[Finding]:
 
 def shown(value: float, kind: str) -> Wording:
     """Return a dimension of this kind as a piece of a finding's sentence."""
-    if kind == "length":
+    if unit_of(kind) == "mm":
         return Figure(value, "mm", 9)
-    return f"{math.degrees(value):.9g}°" if kind == "angle" else f"{value:.9g}"
+    return f"{math.degrees(value):.9g}°" if kind == "angle" else f"{value:.9g} {unit_of(kind)}".strip()
 
 
 def _departure(design: Design, rule: Rule) -> Finding | None:
@@ -34,7 +35,7 @@ def _departure(design: Design, rule: Rule) -> Finding | None:
     if not math.isfinite(middle):
         return failure("given", f"{rule.key} has no value for these dimensions", key=rule.key)
     off = math.remainder(value - middle, 2 * math.pi) if slot.name == "start" else value - middle
-    slack = _ROUNDING if rule.tie is None else max(_AS_TYPED[slot.kind], _AS_TYPED_SHARE * abs(middle))
+    slack = _ROUNDING if rule.tie is None else max(_AS_TYPED.get(slot.kind, 0.0), _AS_TYPED_SHARE * abs(middle))
     if abs(off) <= (high - low) / 2 + slack:
         return None
     least, greatest = shown(low, slot.kind), shown(high, slot.kind)

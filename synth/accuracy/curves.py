@@ -11,6 +11,7 @@ from synth.accuracy.service import ServiceCurves
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Design
+from synth.model.kinematics.quantities import shown_per_held, unit_of
 from synth.model.service import FALLING, RISING, Condition
 
 _MOST_KNOTS, _FEWEST_DIVISIONS = 300, 50
@@ -120,4 +121,5 @@ def transmission(result: Result, x: Array) -> tuple[Array, str]:
     ratios = np.where(np.isnan(pose(design, x).output), np.nan, ratio(design, x))
     if spec.takes == spec.gives:
         return ratios, ""
-    return (np.degrees(ratios), "deg/mm") if spec.gives == "angle" else (np.radians(ratios), "mm/deg")
+    shown = ratios * (shown_per_held(spec.gives) / shown_per_held(spec.takes))
+    return shown, f"{unit_of(spec.gives)}/{unit_of(spec.takes)}"

@@ -19,10 +19,10 @@ _SAME_UTILISATION, _SAME_REACH, _NEAR_LIMIT = 0.02, 2e-3, 0.1
 
 def rounded(stage: Stage, decimals: int, unit: float = 1.0) -> Stage:
     """Return the stage with its lengths rounded in a unit of so many mm, and its angles in degrees."""
-    sizes = {"length": unit, "angle": math.radians(1), "number": 1.0}
+    sizes = {"length": unit, "mm": unit, "angle": math.radians(1)}
 
     def shown(value: float, kind: str) -> float:
-        return round(value / sizes[kind], decimals) * sizes[kind]
+        return round(value / sizes.get(kind, 1.0), decimals) * sizes.get(kind, 1.0)
 
     dimensions = {
         dimension.name: shown(stage.dimensions[dimension.name], dimension.kind)
@@ -57,7 +57,7 @@ def safe_decimals(result: Result) -> int:
 
 def _decimals_of(spec: Spec, value: float, kind: str, most: int) -> int | None:
     """Return how many decimals the value has in the unit that it is shown in, or None if it has `most` or more."""
-    shown = math.degrees(value) if kind == "angle" else spec.shown_length(value) if kind == "length" else value
+    shown = math.degrees(value) if kind == "angle" else spec.shown_length(value) if kind in ("length", "mm") else value
     return next((n for n in range(most) if abs(round(shown, n) - shown) < 1e-11), None)
 
 

@@ -47,7 +47,9 @@ def pose(design: Design, x: Array) -> Pose:
 
 def _rounding(stage: Stage) -> float:
     """Return how far floating-point rounding may take a stage's output. A length's grows with the stage."""
-    lengths = stage.mechanism.lengths if stage.mechanism.gives == "length" else []
+    lengths = (
+        stage.dimensions if stage.mechanism.bought else stage.mechanism.lengths * (stage.mechanism.gives == "length")
+    )
     return 1e-14 * (1 + sum(abs(stage.dimensions[name]) for name in lengths))
 
 

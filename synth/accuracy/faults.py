@@ -7,10 +7,11 @@ import numpy as np
 
 from synth.accuracy.contradictions import contradictions
 from synth.accuracy.error import pose, ratio
-from synth.formula.expression import Array, variables
+from synth.formula.expression import Array, Program, variables
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Wording, failure, warning
 from synth.model.given import in_words
+from synth.model.kinematics.mechanism import DRIVE
 from synth.model.spec import ARM_SLACK, DEAD_POINT, Spec
 
 RIGHT_ANGLE = math.pi / 2
@@ -54,7 +55,7 @@ def motion_faults(design: Design, x: Array, pressure: Array) -> list[Finding]:
     if apart.any():
         edge = _onset(spec, x, apart, lambda at: np.isnan(pose(design, at).output))
         number = int(np.argmax(np.isnan(pose(design, np.array([edge])).motions[1:]))) + 1
-        faults.append(failure("cannot-assemble", f"stage {number} cannot assemble at {spec_x(spec, edge)}"))
+        faults.append(_stopped(design, number, edge))
     for place, angle in enumerate(np.nan_to_num(pressure)):
         if angle.max() > spec.limits.greatest_pressure_angle:
             size = "90°, a dead point," if angle.max() >= DEAD_POINT else f"{math.degrees(angle.max()):.5g}°"
@@ -63,6 +64,17 @@ def motion_faults(design: Design, x: Array, pressure: Array) -> list[Finding]:
             text = f"stage {place + 1}: the pressure angle reaches {size} at {where}; the limit is {limit:g}°"
             faults.append(failure("pressure-angle", text, key="limits.pressure_angle"))
     return faults
+
+
+def _stopped(design: Design, number: int, x: float) -> Finding:
+    """Return why the stage with this number has no output at x: it breaks a limit of its own, or cannot assemble."""
+    stage, where = design.stages[number - 1], spec_x(design.spec, x)
+    values = {**stage.values, DRIVE: pose(design, np.array([x])).motions[number - 1]}
+    margins = Program(list(stage.mechanism.limits.values()))(values)
+    for demand, margin in zip(stage.mechanism.limits, margins, strict=True):
+        if margin < 0:
+            return failure("stage-limit", f"stage {number} needs {demand}, and does not have that at {where}")
+    return failure("cannot-assemble", f"stage {number} cannot assemble at {where}")
 
 
 def steepest_place(design: Design, place: int, x: Array, angle: Array) -> float:

@@ -21,6 +21,8 @@ Role = Literal["arm", "shape", "start", "turn", "branch"]
 
 MARGIN = 1e-6
 """A guard keeps this share of a limit free, since the search meets a guard only to rounding."""
+_LIMIT_MARGIN = 2e-5
+"""A stage keeps this far inside its own limits, past which it has no output at all."""
 _SHORTEST = 1e-3
 """A length that is no arm must be at least this share of the least arm."""
 _FAR_OUTSIDE = 5
@@ -63,7 +65,7 @@ class Layout:
             if dimension.kind != "length" and dimension.name in self.rules:
                 self.values[dimension.name] = self._given(self.rules[dimension.name])
             elif dimension.bounds:
-                self.values[dimension.name] = self._add("shape", *dimension.bounds)
+                self.values[dimension.name] = self._between(dimension.kind, *dimension.bounds)
         self.values["start"] = self._start(free_start or self.mechanism.linkage)
         self.values["branch"] = as_node(self.rules["branch"].low if "branch" in self.rules else 1)
         if self.mechanism.branched and "branch" not in self.rules:
@@ -71,6 +73,8 @@ class Layout:
         for name in self.mechanism.arms:
             if name not in boxed:
                 self._guard_arm(name)
+        for demand, margin in self.mechanism.limits.items():
+            self._guard(_LIMIT_MARGIN - substitute(margin, self.values), variables(margin), demand)
 
     def _add(self, role: Role, low: float, high: float) -> Node:
         self.coordinates.append(Coordinate(role, low, high))
@@ -79,12 +83,16 @@ class Layout:
     def _given(self, rule: Rule) -> Node:
         if not rule.bounded:
             return as_node(rule.low) if rule.held else variable(rule.slot.label)
-        if rule.slot.kind != "length":
-            return self._add("shape", rule.low, rule.high)
-        if rule.low > 0:
-            return call("exp", self._add("arm", math.log(rule.low), math.log(rule.high)))
-        size = max(-rule.low, rule.high)
-        return size * self._add("shape", rule.low / size, rule.high / size)
+        return self._between(rule.slot.kind, rule.low, rule.high)
+
+    def _between(self, kind: str, low: float, high: float) -> Node:
+        """Return a value within these bounds. One that has a size is searched by its logarithm, where it can be."""
+        if kind in ("angle", "number"):
+            return self._add("shape", low, high)
+        if low > 0:
+            return call("exp", self._add("arm", math.log(low), math.log(high)))
+        size = max(-low, high)
+        return size * self._add("shape", low / size, high / size)
 
     def _is_operand(self, names: list[str]) -> bool:
         operands = (slot for rule in self.given.rules for slot in rule.operands)

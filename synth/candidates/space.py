@@ -136,11 +136,12 @@ def chain_spaces(spec: Spec, chain: Chain, limits: Limits | None = None, sized: 
     limits, given = limits or spec.limits, spec.given.on(chain)
     # A layout makes the size of every stage matter too.
     sized = sized or spec.layout is not None
-    spaces = [stage_space(mechanism, limits, spec.free_starts, sized) for mechanism in chain]
+    free_starts = spec.free_starts or (not spec.search.start_angles and any(mechanism.skews for mechanism in chain))
+    spaces = [stage_space(mechanism, limits, free_starts, sized) for mechanism in chain]
     for places in _tied_together(given):
         rules = Given(tuple(rule for rule in given.rules if rule.slot.place in places))
         stages = tuple((place, chain[place]) for place in places)
-        for place, space in zip(places, _spaces(stages, rules, limits, spec.free_starts, sized), strict=True):
+        for place, space in zip(places, _spaces(stages, rules, limits, free_starts, sized), strict=True):
             spaces[place] = space
     return spaces
 

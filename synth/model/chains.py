@@ -7,14 +7,14 @@ from itertools import product
 
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.formula.expression import Node
-from synth.model.kinematics.mechanism import Chain, Mechanism, Quantity, chain_name
+from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name
+from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of, with_article
 from synth.model.layout_demands import obstacle, require_plane
 from synth.model.spec import Spec
 
 MAX_CHAINS = 100_000
 MAX_STAGES = 8
 
-_A = {"length": "a length", "angle": "an angle"}
 _END_IN_LENGTH = "end the chain with a stage that gives one, such as plunger, or give scale.swing as an angle"
 
 
@@ -31,24 +31,38 @@ def find_mechanism(name: str, known: Mapping[str, Mechanism]) -> Mechanism:
     raise InputError(f"unknown mechanism {quoted(name)}; {suggestion(name, known)}")
 
 
-def check_place(mechanism: Mechanism, place: int, takes: Quantity | None) -> None:
-    """Refuse a mechanism that cannot take what reaches it. `takes` is the spec's input, if that is known."""
-    if place >= MAX_STAGES:
+def check_place(mechanism: Mechanism, before: Sequence[Mechanism], takes: Quantity | None) -> None:
+    """Refuse a mechanism that cannot take what the stages `before` it give. `takes` is the spec's input, if known."""
+    if len(before) >= MAX_STAGES:
         raise InputError(f"a chain may have {MAX_STAGES} stages at most")
-    given = "angle" if place else takes or mechanism.takes
+    given = before[-1].gives if before else takes or mechanism.takes
     if mechanism.takes != given:
-        source = "the stage before it gives" if place else "the input is"
-        hint = "; begin the chain with an input such as sine" if given == "length" else ""
-        raise InputError(f"'{mechanism.name}' takes {_A[mechanism.takes]}, but {source} {_A[given]}{hint}")
+        source = f"'{before[-1].name}', the stage before it, gives" if before else "the input is"
+        hint = "; begin the chain with an input such as sine" if given == "length" and not before else ""
+        wanted = with_article(mechanism.takes)
+        raise InputError(f"'{mechanism.name}' takes {wanted}, but {source} {with_article(given)}{hint}")
 
 
-def check_output(mechanism: Mechanism, last: bool, gives: Quantity | None) -> None:
-    """Refuse a mechanism that does not give what is needed of it. `gives` is the scale's, if there is one."""
-    if not last and mechanism.gives == "length":
-        raise InputError(f"'{mechanism.name}' gives a length, and so must end the chain")
-    if last and gives and mechanism.gives != gives:
-        hint = _END_IN_LENGTH if gives == "length" else 'give scale.swing as a length, such as "20 mm"'
-        raise InputError(f"'{mechanism.name}' gives {_A[mechanism.gives]}, but the scale is {_A[gives]}; {hint}")
+def check_output(last: Mechanism, gives: Quantity | None, known: Mapping[str, Mechanism]) -> None:
+    """Refuse a last stage that does not give what the scale is. `gives` is the scale's quantity, if there is one."""
+    if gives and last.gives != gives:
+        scale = f"the scale is {with_article(gives)}"
+        raise InputError(
+            f"'{last.name}' gives {with_article(last.gives)}, but {scale}; {_how_to_end(gives, last.gives, known)}"
+        )
+
+
+def _how_to_end(wanted: Quantity, given: Quantity, known: Mapping[str, Mechanism]) -> str:
+    example = {"length": '"20 mm"', "angle": '"60 deg"'}.get(given, f'"1 {unit_of(given)}"')
+    other_scale = f"give scale.swing as {with_article(given)}, such as {example}"
+    if (wanted, given) == ("length", "angle"):
+        return _END_IN_LENGTH
+    ends = [name for name, mechanism in known.items() if (mechanism.takes, mechanism.gives) == (given, wanted)]
+    return (
+        f"end the chain with a stage that gives one, such as {ends[0]}, or {other_scale}"
+        if ends and wanted != "angle"
+        else other_scale
+    )
 
 
 def expand(
@@ -75,7 +89,39 @@ def one_chain(
     return expand([name], known, takes, gives)[0]
 
 
-def default_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool = True) -> list[str]:
+def usual_patterns(
+    takes: Quantity, gives: Quantity, known: Iterable[Mechanism], own: Iterable[Mechanism], monotone: bool
+) -> list[str]:
+    """Return the patterns that are searched where a spec names none. `own` are the user's among the `known` stages."""
+    known, own = list(known), list(own)
+    if takes not in MOTIONS:
+        patterns = []
+        for first in (mechanism for mechanism in known if mechanism.takes == takes):
+            later = usual_patterns(first.gives, gives, known, own, monotone) if first.gives in MOTIONS else []
+            later += ["*"] * ((first.gives, gives) == ("length", "angle"))
+            # The first stage counts as one of the three that a default chain has at most.
+            patterns += [first.name] * (first.gives == gives)
+            patterns += [f"{first.name}+{rest}" for rest in later if rest.count("+") < 2]
+        return patterns
+    if gives == "angle":
+        return _angle_patterns(takes, [mechanism for mechanism in own if mechanism.is_mechanical], monotone)
+    if gives == "length":
+        mechanical = [mechanism for mechanism in known if mechanism.is_mechanical]
+        return _length_patterns(
+            takes, mechanical, [mechanism for mechanism in own if mechanism in mechanical], monotone
+        )
+    return _signal_patterns(takes, [mechanism for mechanism in known if mechanism.gives == gives])
+
+
+def _signal_patterns(takes: Quantity, sensors: Iterable[Mechanism]) -> list[str]:
+    """Return patterns that end in each sensor: driven by the input, or through one or two levers."""
+    to_angle = ["*+", "*+*+"] if takes == "length" else ["", "*+", "fourbar+"]
+    to_length = ["", "*+plunger+", "*+flatscale+"] if takes == "length" else ["plunger+", "flatscale+", "crankslider+"]
+    leads = {"angle": to_angle, "length": to_length}
+    return [lead + sensor.name for sensor in sensors for lead in leads.get(sensor.takes, ())]
+
+
+def _angle_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool = True) -> list[str]:
     """Return patterns for one or two basic mechanisms after the input, and with each of the user's own in one place.
 
     A scale that is not `monotone` needs a linkage, since no basic mechanism turns back.
@@ -93,7 +139,9 @@ def default_patterns(takes: Quantity, own: Iterable[Mechanism], monotone: bool =
     return patterns
 
 
-def length_patterns(takes: Quantity, known: Iterable[Mechanism], own: Iterable[Mechanism], monotone: bool) -> list[str]:
+def _length_patterns(
+    takes: Quantity, known: Iterable[Mechanism], own: Iterable[Mechanism], monotone: bool
+) -> list[str]:
     """Return patterns that end in a length: each such stage after the input, a simple one also a mechanism later."""
     lead, own = "*+" if takes == "length" else "", list(own)
     ends = [
@@ -131,13 +179,13 @@ def _choices(
             f"{quoted(pattern)} has {len(names):,} stages; the limits are {MAX_STAGES} stages in a chain "
             f"and {MAX_CHAINS:,} chains in a run"
         )
-    places = []
+    places: list[list[Mechanism]] = []
     for place, name in enumerate(names):
         if not name:
             raise InputError(f"{quoted(pattern)} has an empty stage; write a chain as sine+3 or sine+*+4")
         last = place == len(names) - 1
         if name == "*":
-            ends = "angle" if place else takes or "length", gives if last and gives else "angle"
+            ends = places[-1][0].gives if place else takes or "length", gives if last and gives else "angle"
             places.append(
                 [
                     mechanism
@@ -146,12 +194,20 @@ def _choices(
                 ]
             )
             if not places[-1]:
-                raise InputError(f"{quoted(pattern)} gives an angle, but the scale is a length; {_END_IN_LENGTH}")
+                raise InputError(_no_basic_stage(pattern, *ends, names[place - 1] if place else "", known))
         else:
             places.append([find_mechanism(name, known)])
-            check_place(places[-1][0], place, takes)
-            check_output(places[-1][0], last, gives)
+            check_place(places[-1][0], [choice[0] for choice in places[:-1]], takes)
+    check_output(places[-1][0], gives, known)
     return places
+
+
+def _no_basic_stage(pattern: str, takes: Quantity, gives: Quantity, before: str, known: Mapping[str, Mechanism]) -> str:
+    if takes not in MOTIONS:
+        source = f"'{before}' gives" if before else "the input is"
+        return f"in {quoted(pattern)}, * is a lever and takes a length or an angle, but {source} {with_article(takes)}"
+    hint = _how_to_end(gives, "angle", known)
+    return f"{quoted(pattern)} gives an angle, but the scale is {with_article(gives)}; {hint}"
 
 
 def listed_patterns(chains: str | Sequence[str]) -> tuple[str, ...]:

@@ -17,7 +17,8 @@ from synth.model.findings import Finding, UnitSystem, warnings_among
 from synth.model.gears import MODULES, USUAL_MODULE, Teeth, Train, train_for
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
-from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity
+from synth.model.kinematics.mechanism import Mechanism
+from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of
 from synth.model.layout_demands import Layout
 from synth.model.service import FALLING, RISING, Condition, Service
 from synth.model.variation.tolerances import Production
@@ -158,6 +159,8 @@ class Spec:
     module: float | None = None
     """The module of the gears in mm, where the spec states it."""
     layout: Layout | None = None
+    signal: tuple[float, float] | None = None
+    """The output is to have these values at the low and the high end of the range, where its swing is stated so."""
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"
@@ -238,11 +241,23 @@ class Spec:
 
     @property
     def output_unit(self) -> str:
-        return UNIT_NAMES[self.gives]
+        return unit_of(self.gives)
 
     def shown_output(self, value: Any) -> Any:
         """Convert a motion of the output to `output_unit`."""
         return value * (180 / math.pi) if self.gives == "angle" else value
+
+    @property
+    def is_signal(self) -> bool:
+        """This is true if the output is no motion, but a voltage or the like."""
+        return self.gives not in MOTIONS
+
+    def signal_at(self, place: Array) -> Array:
+        """Return the output as a data sheet counts it, where the scale has it at this `place` from the zero point."""
+        if self.signal is None:
+            return place
+        first = float(self.scale(np.array([self.low]))[0])
+        return self.signal[0] + math.copysign(1, self.signal[1] - self.signal[0]) * (place - first)
 
     @property
     def span(self) -> float:

@@ -126,7 +126,7 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
     drive = element.motion
     for values, stage in zip(stages, design.stages, strict=True):
         values[DRIVE] = drive
-        drive = substitute(motion_with(stage.mechanism, SET_BACK in values), values)
+        drive = substitute(stage.mechanism.within_limits(motion_with(stage.mechanism, SET_BACK in values)), values)
     output = pointer.of(drive)
     service = InService(output, ZERO, ZERO)
     if spec.service.stated:

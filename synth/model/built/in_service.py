@@ -87,7 +87,7 @@ def output_in_service(
         drive = drive * (1 + temperature.travel * kelvins) + temperature.zero * kelvins
     drive, coefficients = drive - variable(DIRECTION) * lag, design.expansions | dict(expansions or {})
     for number, (mechanism, values) in enumerate(zip(design.mechanisms, stages, strict=True), 1):
-        motion = motion_with(mechanism, SET_BACK in values)
+        motion = mechanism.within_limits(motion_with(mechanism, SET_BACK in values))
         grown = {growth(name): coefficients[numbered(name, number)] * kelvins for name in mechanism.lengths}
         grown[FRAME_GROWTH] = temperature.frame * kelvins
         # A stage between two angles that grows as a whole moves as it did.

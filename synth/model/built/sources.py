@@ -17,6 +17,7 @@ from synth.formula.expression import ZERO, Array, Node, call, substitute, variab
 from synth.model.built.friction import TOOTH_ANGLE, velocity
 from synth.model.dials import MARKS_IN_DIAL
 from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
+from synth.model.kinematics.quantities import unit_of
 from synth.model.kinematics.vectors import dot, unit
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Law, Production, Terms, Tolerance, Variable, with_clearance
@@ -259,7 +260,7 @@ def _travel_tolerance(spec: Spec) -> EndError | None:
     tolerance, total = spec.production.element.tolerance, spec.travel.total
     if tolerance is None:
         return None
-    unit = "mm" if spec.takes == "length" else "deg"
+    unit = unit_of(spec.takes)
     travel = Variable(TRAVEL, total, tolerance.law(total), unit, Terms(fixed=True), source="travel")
     return EndError(variable(DRIVE) * (variable(TRAVEL) / total), (travel,))
 

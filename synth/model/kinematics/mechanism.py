@@ -1,18 +1,19 @@
 """Describes one mechanism, as its catalog file defines it, and chains of them."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TypeAlias
+
+import numpy as np
 
 from synth.formula.derivative import derivative
 from synth.formula.expression import Node, Program, call, substitute, variable, variables, walk
 from synth.model.kinematics.geometry import Geometry
+from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of
 
-Quantity: TypeAlias = Literal["length", "angle"]
-
-UNIT_NAMES = {"length": "mm", "angle": "deg", "number": ""}
-"""Each kind of dimension is shown and written in this unit."""
+_LIMIT_SLACK, _TRIALS = 1e-9, 64
 
 DRIVE = "_drive"
 """This variable is the motion that enters a stage, counted from the zero point. No user's name begins with _."""
@@ -21,11 +22,24 @@ DRIVE = "_drive"
 @dataclass(frozen=True)
 class Dimension:
     name: str
-    kind: Literal["length", "angle", "number"] = "length"
+    kind: str = "length"
+    """This is "length" for one that the workshop makes, "angle", "number", or the unit of a bought part's figure."""
     signed: bool = False
     """A signed length may be zero or negative."""
     bounds: tuple[float, float] | None = None
     """The search looks for an angle or a number within these bounds."""
+
+
+Symbol: TypeAlias = tuple[tuple[tuple[float, float], ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """These formulas say what a data sheet's linearity is a share of, and over which stretch of the input it holds."""
+
+    full_scale: Node
+    position: Node
+    """This runs from 0 to 1 over the sensor's whole range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +66,17 @@ class Mechanism:
     geometry: Geometry | None = None
     """A mechanism without a geometry has no forces and no drawing."""
     gives: Quantity = "angle"
-    """A mechanism that gives a length ends its chain."""
     called: str = ""
     """These few words name a stage of this mechanism."""
     replaceable: bool = False
     """If true, a user's own mechanism may take this name, as one written before this joined the catalog may have."""
+    limits: Mapping[str, Node] = field(default_factory=dict)
+    """Each formula must not fall below zero, as a share of its range. Its key says in words what it asks for."""
+    bought: bool = False
+    """The stage is a bought part, so that no general tolerance applies to its dimensions."""
+    sensor: Sensor | None = None
+    symbol: Symbol = ()
+    """A bought part is drawn as these lines, in a square from −1 to 1 whose input is on the left."""
 
     @property
     def lengths(self) -> list[str]:
@@ -71,7 +91,7 @@ class Mechanism:
     @cached_property
     def has_start(self) -> bool:
         """Return whether the start angle matters. A round wheel's does not."""
-        return any("start" in variables(node) for node in (self.angle, *self.pressure_angles))
+        return any("start" in variables(node) for node in (self.angle, *self.pressure_angles, *self.limits.values()))
 
     @property
     def scalable(self) -> bool:
@@ -86,7 +106,7 @@ class Mechanism:
     @property
     def units(self) -> dict[str, str]:
         """Return the unit of each dimension, and of the start angle."""
-        return {dimension.name: UNIT_NAMES[dimension.kind] for dimension in self.dimensions} | {"start": "deg"}
+        return {dimension.name: unit_of(dimension.kind) for dimension in self.dimensions} | {"start": "deg"}
 
     @cached_property
     def motion(self) -> Node:
@@ -99,10 +119,35 @@ class Mechanism:
                 done[node] = rest + call("wrap", done[node] - rest)
         return done[self.angle] - substitute(self.angle, {DRIVE: 0})
 
+    def within_limits(self, motion: Node) -> Node:
+        """Return a motion of this stage that has no value, like a linkage that cannot close, outside its own limits."""
+        for margin in self.limits.values():
+            motion = call("where", margin + _LIMIT_SLACK, motion, math.nan)
+        return motion
+
+    @property
+    def is_mechanical(self) -> bool:
+        """This is true if the stage takes a motion and gives one, and so passes a force."""
+        return self.takes in MOTIONS and self.gives in MOTIONS
+
+    @cached_property
+    def skews(self) -> bool:
+        """This is true of a bought part whose law is not odd, so that the best chain is not symmetric."""
+        if not self.bought:
+            return False
+        random = np.random.default_rng(0)
+        values = {
+            size.name: np.interp(random.random(_TRIALS), (0, 1), size.bounds or (1, 10)) for size in self.dimensions
+        }
+        drive = np.geomspace(1e-4, 1, _TRIALS)
+        law = Program([self.motion])
+        forth, back = (law(values | {"start": 0.0, "branch": 1.0, DRIVE: side * drive})[0] for side in (1, -1))
+        return not np.allclose(forth, -back, rtol=1e-7, atol=1e-12, equal_nan=True)
+
     @cached_property
     def kinematics(self) -> Program:
         """Return a program that gives the motion, then the pressure angles."""
-        return Program([self.motion, *self.pressure_angles])
+        return Program([self.within_limits(self.motion), *self.pressure_angles])
 
     @cached_property
     def ratio(self) -> Program:
@@ -133,4 +178,6 @@ def numbered(name: str, number: int) -> str:
 
 def driver(takes: Quantity) -> tuple[str, Node]:
     """Return the name that a mechanism's formulas give its input, and what that name stands for."""
-    return ("z", variable(DRIVE)) if takes == "length" else ("alpha", variable("start") + variable(DRIVE))
+    if takes == "angle":
+        return "alpha", variable("start") + variable(DRIVE)
+    return "z" if takes == "length" else "u", variable(DRIVE)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from synth.accuracy.curves import curves_in_service, error_curve, graduation, transmission
 from synth.accuracy.result import Result
 from synth.formula.expression import Array
-from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, numbered
+from synth.model.kinematics.mechanism import Mechanism, numbered
+from synth.model.kinematics.quantities import unit_of
 from synth.model.service import FALLING, RISING
 from synth.model.spec import Spec
 from synth.model.text import printable
@@ -141,7 +142,7 @@ def dimension_columns(rows: Sequence[Result]) -> list[Column]:
         for number, stage in enumerate(row.stages, 1):
             entry = stage.to_dict()
             values = [
-                (dimension.name, UNIT_NAMES[dimension.kind], entry["dimensions"][dimension.name])
+                (dimension.name, unit_of(dimension.kind), entry["dimensions"][dimension.name])
                 for dimension in stage.mechanism.dimensions
             ]
             values += [(name, unit, entry[name]) for name, unit in (("start", "deg"), ("branch", "")) if name in entry]

@@ -9,7 +9,8 @@ import tomli_w
 from synth.files.edits.service import written_expansions
 from synth.model.built.adjusters import adjusters_of, dimension_names, length_names, readings_of
 from synth.model.design import Design, Stage
-from synth.model.kinematics.mechanism import UNIT_NAMES, numbered
+from synth.model.kinematics.mechanism import numbered
+from synth.model.kinematics.quantities import unit_of
 from synth.model.spec import INCH, Spec
 from synth.model.variation.tolerances import Grade, Production, Terms, Tolerance
 
@@ -90,7 +91,7 @@ def _stage(stage: Stage, production: Production, inches: bool) -> dict[str, Any]
         if dimension.kind == "number":
             entries[dimension.name] = value
         else:
-            entries[dimension.name] = _written(value, UNIT_NAMES[dimension.kind], inches)
+            entries[dimension.name] = _written(value, unit_of(dimension.kind), inches)
     if stage.start or stage.mechanism.linkage:
         entries["start"] = quantity(math.degrees(stage.start), " deg")
     entries |= {"branch": stage.branch} if stage.mechanism.branched else {}

@@ -93,7 +93,11 @@ def _with_angle_tolerances(spec: Spec, stage: Stage, general: Tolerance, rounded
     # A stage with no arms, such as a Hooke's joint, is held as closely as the longest lever would be.
     angle = general.width(0) / next(iter(stage.arms.values()), spec.limits.arm[1])
     own = replace(general, half=math.radians(rounded_down(math.degrees(angle), _DIGITS)) if rounded else angle)
-    angles = [name for name, unit in stage.mechanism.units.items() if unit == "deg"]
+    angles = [
+        name
+        for name, unit in stage.mechanism.units.items()
+        if unit == "deg" and (name == "start" or not stage.mechanism.bought)
+    ]
     return replace(stage, tolerances={name: own for name in angles if name != "start" or stage.mechanism.has_start})
 
 

@@ -14,7 +14,7 @@ from synth.model.built.built_unit import tolerance_of
 from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.design import Design
 from synth.model.given import in_words
-from synth.model.kinematics.mechanism import UNIT_NAMES
+from synth.model.kinematics.quantities import unit_of
 from synth.model.spec import Spec
 from synth.report.words.callouts import (
     Callout,
@@ -198,7 +198,7 @@ def reading(spec: Spec, x: float) -> str:
 
 
 def _travel(spec: Spec) -> str:
-    unit, factor = drawing_unit(spec, UNIT_NAMES[spec.takes])
+    unit, factor = drawing_unit(spec, unit_of(spec.takes))
     total = spec.travel.total
     size = float(f"{total * factor:.{_FULL_DIGITS}g}")
     band = deviations_of(spec.production.element.tolerance, total, factor)
