@@ -16,7 +16,8 @@ from synth.files.values.units import read_unit
 from synth.formula.expression import variable, variables
 from synth.formula.parsing import parse
 from synth.model.built.sources import TRAVEL
-from synth.model.kinematics.mechanism import UNIT_NAMES, Mechanism, Quantity, numbered
+from synth.model.kinematics.mechanism import Mechanism, numbered
+from synth.model.kinematics.quantities import Quantity, unit_of
 from synth.model.variation.tolerances import Element, Terms, Tolerance, Variable
 
 _MOST_VARIABLES = 20
@@ -72,7 +73,7 @@ def read_travel_tolerance(section: Section, takes: Quantity, total: float, distr
             if term in written and term != "fixed":
                 raise section.section(key).error(term, _BOUGHT_IN)
         written = written.get("tolerance", "")
-    unit = UNIT_NAMES[takes]
+    unit = unit_of(takes)
     if re.fullmatch(r"[\s\d.,±+/e-]*[1-9][\s\d.,/e+-]*", str(written)[:200]):
         raise section.error(key, f'needs its unit: write a share of the travel as "10 %", or a size as "0.4 {unit}"')
     tolerance = read_tolerance(section, key, read_unit(unit), Tolerance(0.0, distribution=distribution), total)

@@ -5,11 +5,12 @@ from graphlib import CycleError, TopologicalSorter
 
 from synth.errors import InputError, suggestion
 from synth.files.attachments import Attachments
-from synth.files.documents.stages import KINDS
+from synth.files.documents.stages import read_size
 from synth.files.documents.ties import is_formula, read_tie
 from synth.files.section import Section
 from synth.files.text import plain
 from synth.files.values.numbers import PLUS_MINUS
+from synth.files.values.quantities import held_unit, held_value
 from synth.files.values.ranges import range_ends
 from synth.model.chains import MAX_STAGES, chains_of
 from synth.model.design import Stage
@@ -49,7 +50,7 @@ def _slots(spec: Spec, chains: list[Chain]) -> dict[str, Slot]:
         (place, mechanism)
         for place in range(MAX_STAGES)
         for mechanism in spec.mechanisms.values()
-        if mechanism.takes == ("angle" if place else spec.takes)
+        if place or mechanism.takes == spec.takes
     ]
     own = dict.fromkeys(pair for chain in chains for pair in enumerate(chain))
     slots = (
@@ -80,24 +81,34 @@ def _rule(section: Section, slot: Slot, slots: dict[str, Slot]) -> Rule:
     if isinstance(written, list):
         if any(isinstance(end, str) and is_formula(end, slots) for end in written):
             raise InputError('bounds must be two values, such as ["2 mm", "100 mm"], and cannot be formulas')
-        return Rule(slot, *section.interval(key, KINDS[slot.kind]))
+        return Rule(slot, *_bounds(section, slot))
     if isinstance(written, str) and is_formula(written, slots):
         return read_tie(written, slot, slots)
     if isinstance(written, str) and PLUS_MINUS.match(plain(written)):
-        return Rule(slot, *section.interval(key, KINDS[slot.kind]))
+        return Rule(slot, *_bounds(section, slot))
     try:
-        value = section.measure(key, KINDS[slot.kind]).value
+        value = read_size(section, key, slot.kind)
         return Rule(slot, value, value)
     except InputError:
         if not isinstance(written, str) or "±" in written or len(range_ends(written) or ()) != 2:
             raise
-    return Rule(slot, *section.interval(key, KINDS[slot.kind]))
+    return Rule(slot, *_bounds(section, slot))
+
+
+def _bounds(section: Section, slot: Slot) -> tuple[float, float]:
+    if slot.kind in ("length", "mm", "angle", "number"):
+        return section.interval(slot.label, held_unit(slot.kind).kind)
+    low, high = section.pair(slot.label)
+    least, greatest = held_value(low, slot.kind), held_value(high, slot.kind)
+    if least > greatest:
+        raise InputError(f"the least value, {low}, is above the greatest, {high}")
+    return least, greatest
 
 
 def _require_possible(rule: Rule, mechanisms: list[Mechanism]) -> None:
     """Refuse a value that none of the mechanisms with this name can take."""
     slot = rule.slot
-    if slot.kind == "length" and rule.tie is None and (rule.high <= 0 or rule.low < 0):
+    if slot.kind not in ("angle", "number", "branch") and rule.tie is None and (rule.high <= 0 or rule.low < 0):
         dimensions = (
             dimension for mechanism in mechanisms for dimension in mechanism.dimensions if dimension.name == slot.name
         )

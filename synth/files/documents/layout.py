@@ -3,7 +3,7 @@
 from synth.files.section import Section
 from synth.files.values.numbers import RADIUS
 from synth.files.values.units import ANGLE, LENGTH
-from synth.model.kinematics.mechanism import Quantity
+from synth.model.kinematics.quantities import Quantity
 from synth.model.layout_demands import Layout
 
 

@@ -10,7 +10,9 @@ from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.section import Section
 from synth.files.tables.table import Table
-from synth.files.values.units import ANGLE, LENGTH, Unit, read_unit
+from synth.files.values.quantities import held_size, quantity_of, required_quantity
+from synth.files.values.ranges import range_ends
+from synth.files.values.units import ANGLE, LENGTH, Measure, Unit, read_unit
 from synth.formula.expression import constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
@@ -18,7 +20,7 @@ from synth.model.curves.characteristic import Characteristic
 from synth.model.curves.curve import FormulaCurve, TableCurve
 from synth.model.curves.envelope import Envelope
 from synth.model.findings import warning
-from synth.model.kinematics.mechanism import Quantity
+from synth.model.kinematics.quantities import MOTIONS, Quantity
 from synth.model.spec import Sense
 
 _SAME_TOTAL = 1e-4
@@ -39,27 +41,67 @@ def _from_formula(
         return Characteristic.through(FormulaCurve(formula, knots), total, extent.low, extent.high, zero)
 
 
+def _total(section: Section, key: str) -> Measure:
+    """Return the whole change of a motion or a signal, which may be written by its two ends."""
+    if ends := _ends(section, key):
+        return Measure(abs(ends[1].number - ends[0].number), ends[1].unit)
+    total = section.measure(key)
+    if quantity_of(total.unit) in (None, *MOTIONS):
+        return section.positive(key, *((LENGTH, ANGLE) if key == "travel" else (ANGLE, LENGTH)))
+    return section.positive(key)
+
+
+def _ends(section: Section, key: str) -> tuple[Measure, Measure] | None:
+    """Return the two ends of a signal in one unit, if it is written as a data sheet does, such as "0.5 to 4.5 V"."""
+    written = section.get(key, "")
+    if not (isinstance(written, list) or (isinstance(written, str) and len(range_ends(written) or ()) == 2)):
+        return None
+    first, last = section.pair(key)
+    unit = last.unit if last.unit.name else first.unit
+    if quantity_of(unit) in (None, *MOTIONS):
+        return None
+    with section.blame(key):
+        ends = Measure(first.position_in(unit), unit), Measure(last.position_in(unit), unit)
+    if ends[0].number == ends[1].number:
+        raise section.error(key, f"does not change: both ends are {ends[0]}")
+    return ends
+
+
+def read_signal(section: Section) -> tuple[float, float] | None:
+    """Return the output at the low and the high end of the range, if `swing` states both."""
+    ends = _ends(section, "swing")
+    return (_held(ends[0]), _held(ends[1])) if ends else None
+
+
+def _held(measure: Measure) -> float:
+    return measure.number * held_size(measure.unit)
+
+
 def _from_table(
     section: Section, total_key: str, kinds: tuple[str, ...], extent: Range, zero: float, attachments: Attachments
 ) -> tuple[Unit, Characteristic, Table]:
     """Return the unit, the characteristic and the table of a tabulated motion, stretched to any total given."""
-    total = section.positive(total_key, *kinds) if total_key in section else None
+    total = _total(section, total_key) if total_key in section else None
     # Of a scale's columns, an angle's is taken before a length's, unless the swing is a length.
-    sought = kinds if total_key == "travel" else (total.unit.kind if total else ANGLE,)
+    sought = (
+        kinds
+        if total_key == "travel" and (not total or total.unit.kind in kinds)
+        else (total.unit.kind if total else ANGLE,)
+    )
     with attachments.table(section, "table", extent.unit, sought) as table:
-        if table.unit.kind not in kinds and not total:
+        if not quantity_of(table.unit) and not total:
             examples = " or ".join("angle (deg)" if kind == ANGLE else "travel (mm)" for kind in kinds)
             raise InputError(f"the second column's header must give its unit, as in {examples}")
         table.require_distinct()
         table.require_monotone()
         table.require_cover(extent.low, extent.high)
         sense = math.copysign(1, table.y[-1] - table.y[0])
-        curve = TableCurve(table.x, sense * table.y * table.unit.size)
-        made = Characteristic.through(curve, total.value if total else None, extent.low, extent.high, zero)
+        curve = TableCurve(table.x, sense * table.y * (held_size(table.unit) if quantity_of(table.unit) else 1.0))
+        made = Characteristic.through(curve, _held(total) if total else None, extent.low, extent.high, zero)
     own = float(np.ptp(curve(np.array([extent.low, extent.high]))))
-    if total and total.unit.kind == table.unit.kind and not math.isclose(own, total.value, rel_tol=_SAME_TOTAL):
+    if total and total.unit.kind == table.unit.kind and not math.isclose(own, _held(total), rel_tol=_SAME_TOTAL):
         stretched = (
-            f"{section.name('table')} spans {own / total.unit.size:.6g} {total.unit.name} over the range, and is "
+            f"{section.name('table')} spans {own / held_size(total.unit):.6g} {total.unit.name} over the range, and is "
             f"stretched to {total}; to take it as it is, leave {section.name(total_key)} out"
         )
         # A scale is prescribed, and may be drawn to any size. A travel is measured.
@@ -96,11 +138,18 @@ def _count_loop(section: Section, table: Table, extent: Range, attachments: Atta
 
 
 def read_travel(
-    section: Section, extent: Range, zero: float, nominal: Mapping[str, float], attachments: Attachments, judged: bool
+    section: Section,
+    extent: Range,
+    zero: float,
+    nominal: Mapping[str, float],
+    attachments: Attachments,
+    judged: bool,
+    direct: bool,
 ) -> tuple[Unit, Characteristic]:
-    """Return the unit of length or angle in which the travel is written, and the motion in mm or radians.
+    """Return the unit in which the travel is written, and the travel in the unit in which it is held.
 
-    If readings are `judged`, a table's rising and falling columns give the section its `hysteresis`.
+    If readings are `judged`, a table's rising and falling columns give the section its `hysteresis`. With `direct`, a
+    stage takes the measured quantity itself, so that no travel need be stated.
     """
     section.at_most_one("characteristic", "table")
     if "table" in section:
@@ -108,10 +157,10 @@ def read_travel(
         if judged:
             _count_loop(section, table, extent, attachments)
     elif "travel" in section:
-        total = section.positive("travel", LENGTH, ANGLE)
-        unit, travel = total.unit, _from_formula(section, "characteristic", total.value, extent, zero, nominal)
-    elif (unit := extent.unit).kind in (LENGTH, ANGLE):
-        travel = _from_formula(section, "characteristic", extent.span * extent.unit.size, extent, zero, nominal)
+        total = _total(section, "travel")
+        unit, travel = total.unit, _from_formula(section, "characteristic", _held(total), extent, zero, nominal)
+    elif (unit := extent.unit).kind in (LENGTH, ANGLE) or direct:
+        travel = _from_formula(section, "characteristic", extent.span * held_size(unit), extent, zero, nominal)
     else:
         cause = f"is in {extent.unit.name}" if extent.unit.name else "has no unit"
         raise section.error(
@@ -128,34 +177,33 @@ def read_scale(
         return "angle", None, False
     section.at_most_one("function", "table")
     if "unit" in section:
-        kind, scale = _outright(section, extent, zero)
+        unit, scale = _outright(section, extent, zero)
     elif "table" in section:
         unit, scale, _ = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
-        kind = unit.kind
     else:
         if "function" in section and "swing" not in section:
             raise section.error("swing", "is missing; give it, or scale.unit if the function is the output itself")
-        swing = section.positive("swing", ANGLE, LENGTH)
-        kind, scale = swing.unit.kind, _from_formula(section, "function", swing.value, extent, zero, {})
+        swing = _total(section, "swing")
+        unit, scale = swing.unit, _from_formula(section, "function", _held(swing), extent, zero, {})
         _require_readings(section, scale)
-    return "length" if kind == LENGTH else "angle", scale, "unit" in section
+    return required_quantity(unit), scale, "unit" in section
 
 
-def _outright(section: Section, extent: Range, zero: float) -> tuple[str, Characteristic]:
+def _outright(section: Section, extent: Range, zero: float) -> tuple[Unit, Characteristic]:
     if "swing" in section:
         raise section.error("unit", "cannot be given together with scale.swing, which stretches the function; keep one")
     if "function" not in section:
         raise section.error("unit", "needs scale.function beside it; a table's unit is in its header")
     with section.blame("unit"):
         unit = read_unit(section.text("unit"))
-        if unit.kind not in (ANGLE, LENGTH):
-            raise InputError('must be a unit of angle or of length, such as "deg" or "mm"')
+        if not quantity_of(unit):
+            raise InputError('must be a unit of angle or of length, such as "deg" or "mm", or of a signal, such as "V"')
     with section.blame("function"):
         formula = parse(section.text("function"), {"x": variable("x")})
-        rough = Characteristic.outright(FormulaCurve(formula), unit.size, extent.low, extent.high, zero)
-        knots = narrow_features(formula, extent.low, extent.high, rough.swing / unit.size or 1.0)
+        rough = Characteristic.outright(FormulaCurve(formula), held_size(unit), extent.low, extent.high, zero)
+        knots = narrow_features(formula, extent.low, extent.high, rough.swing / held_size(unit) or 1.0)
         curve = FormulaCurve(formula, knots)
-        return unit.kind, Characteristic.outright(curve, unit.size, extent.low, extent.high, zero)
+        return unit, Characteristic.outright(curve, held_size(unit), extent.low, extent.high, zero)
 
 
 def _require_readings(section: Section, scale: Characteristic) -> None:

@@ -20,7 +20,7 @@ from synth.files.documents.given import read_given
 from synth.files.documents.layout import read_layout
 from synth.files.documents.mechanism.geometry import read_load
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
-from synth.files.documents.motions import oriented, read_scale, read_travel
+from synth.files.documents.motions import oriented, read_scale, read_signal, read_travel
 from synth.files.documents.production import read_production, with_adjusters, with_bands
 from synth.files.documents.service import read_service
 from synth.files.documents.stages import read_stages
@@ -28,14 +28,16 @@ from synth.files.documents.studies import read_study
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import with_plain_signs
+from synth.files.values.quantities import quantity_of, required_quantity
 from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, read_measure, read_unit
 from synth.model.built.adjusters import require_names
-from synth.model.chains import default_patterns, expand, length_patterns
+from synth.model.chains import expand, listed_patterns, usual_patterns
 from synth.model.curves.characteristic import Characteristic
 from synth.model.curves.envelope import Envelope, Standard
 from synth.model.design import Design
 from synth.model.findings import warning
-from synth.model.kinematics.mechanism import Mechanism, Quantity
+from synth.model.kinematics.mechanism import Mechanism
+from synth.model.kinematics.quantities import Quantity, with_article
 from synth.model.layout_demands import require_plane
 from synth.model.spec import Limits, SearchSettings, Sense, Spec
 from synth.model.study import Study
@@ -106,8 +108,9 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     zero, free_zero = _zero(scale, extent)
     mechanisms = _mechanisms(top, attachments)
     element = read_shape(top, extent, mechanisms.values(), attachments)
-    travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments, bool(scale))
-    takes: Quantity = "length" if travel_unit.kind == LENGTH else "angle"
+    direct = _is_taken(top, extent, mechanisms)
+    travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments, bool(scale), direct)
+    takes = required_quantity(travel_unit)
     gives, prescribed, outright = read_scale(scale, extent, zero, attachments)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
     if envelope and not free_zero and (doubt := no_margin(envelope, zero)):
@@ -135,6 +138,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         stated_scale=prescribed,
         gives=gives,
         outright=outright,
+        signal=read_signal(scale),
         inches=extent.unit.name in _INCH_UNITS or travel_unit.name in (*_INCH_UNITS, "ft"),
         stated_envelope=envelope,
         gear=1.0,
@@ -151,6 +155,19 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     spec = with_dial(with_gears(spec, scale, making, attachments), scale, extent)
     service = read_service(top, spec, extent, attachments)
     return replace(with_bands(spec, making, extent, attachments), service=service)
+
+
+def _is_taken(top: Section, extent: Range, mechanisms: Mapping[str, Mechanism]) -> bool:
+    """Say whether the chains begin with a stage that takes the measured quantity itself, as a coil does a current."""
+    if "travel" in top.section("input") or not (quantity := quantity_of(extent.unit)):
+        return False
+    firsts = [stage.text("mechanism", "") for stage in top.sections("stage")[:1]]
+    firsts += [pattern.partition("+")[0] for pattern in listed_patterns(top.section("search").texts("chains"))]
+    takers = [name for name, mechanism in mechanisms.items() if mechanism.takes == quantity]
+    if firsts:
+        return any(first.strip().lower() in map(str.lower, takers) for first in firsts)
+    # A pressure gauge's spec more likely lacks its element's travel than asks for any bellows at all.
+    return bool(takers) and (quantity != "pressure" or "given" in top)
 
 
 def _range(section: Section, attachments: Attachments) -> Range:
@@ -256,10 +273,9 @@ def _search(
     monotone = scale is None or bool(scale.direction)
     if "chains" in section:
         patterns = list(section.texts("chains"))
-    elif gives == "length":
-        patterns = length_patterns(takes, mechanisms.values(), own, monotone)
-    else:
-        patterns = default_patterns(takes, own, monotone)
+    elif not (patterns := usual_patterns(takes, gives or "angle", mechanisms.values(), own, monotone)):
+        cause = f"is missing, and no usual chain turns {with_article(takes)} into {with_article(gives or 'angle')}"
+        raise section.error("chains", f"{cause}; name the chains, and a stage of your own under mechanisms")
     with section.blame("chains"):
         expand(patterns, mechanisms, takes, gives)
     starts: tuple[Literal["zero", "free"], ...] = ("zero", "free")

@@ -9,7 +9,8 @@ from synth.files.section import Section
 from synth.files.text import plain
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import DIAMETER
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, read_unit
+from synth.files.values.quantities import held_unit, held_value
+from synth.files.values.units import ANGLE, LENGTH, read_unit
 from synth.model.built.adjusters import adjusters_of
 from synth.model.built.built_unit import follows
 from synth.model.built.fixed_levers import why_not_fixed
@@ -17,16 +18,20 @@ from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.chains import check_output, check_place, find_mechanism
 from synth.model.design import Stage
 from synth.model.findings import warning
-from synth.model.kinematics.mechanism import Dimension, Mechanism
+from synth.model.kinematics.mechanism import Mechanism
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance
 
-KINDS = {"length": LENGTH, "angle": ANGLE, "number": NUMBER}
-
 
 def read_stages(top: Section, spec: Spec, attachments: Attachments) -> tuple[Stage, ...]:
-    listed = top.sections("stage")
-    stages = tuple(_stage(table, place, spec, attachments, table is listed[-1]) for place, table in enumerate(listed))
+    listed, stages = top.sections("stage"), list[Stage]()
+    for table in listed:
+        with table.blame("mechanism"):
+            mechanism = find_mechanism(_mechanism_name(table, spec), spec.mechanisms)
+            check_place(mechanism, [stage.mechanism for stage in stages], spec.takes)
+            if table is listed[-1]:
+                check_output(mechanism, spec.gives if spec.stated_scale else None, spec.mechanisms)
+        stages.append(_stage(table, mechanism, spec, attachments))
     for number, (table, stage) in enumerate(zip(listed, stages, strict=True), 1):
         if follows(stage):
             named = next(name for name in SHAFT_ANGLES if name in stage.tolerances)
@@ -34,14 +39,18 @@ def read_stages(top: Section, spec: Spec, attachments: Attachments) -> tuple[Sta
                 raise table.error("tolerance", f"gives both start and {named}, from which the start follows; keep one")
             if cause := why_not_fixed(stages, number, adjusters_of(spec, stages)):
                 raise table.error("tolerance", f"cannot give {named}, since {cause}; give start in its place")
-    return stages
+    return tuple(stages)
 
 
-def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, last: bool) -> Stage:
-    with section.blame("mechanism"):
-        mechanism = find_mechanism(_mechanism_name(section, spec), spec.mechanisms)
-        check_place(mechanism, place, spec.takes)
-        check_output(mechanism, last, spec.gives if spec.stated_scale else None)
+def read_size(section: Section, key: str, kind: str, signed: bool = True) -> float:
+    """Return a dimension of this kind, in the unit in which it is held."""
+    kinds = [held_unit(kind).kind] * (kind in ("length", "mm", "angle", "number"))
+    measure = (section.measure if signed else section.positive)(key, *kinds)
+    with section.blame(key):
+        return held_value(measure, kind)
+
+
+def _stage(section: Section, mechanism: Mechanism, spec: Spec, attachments: Attachments) -> Stage:
     names = [dimension.name for dimension in mechanism.dimensions]
     section.allow(["mechanism", *names, "start", "tolerance", "clearance", *(["branch"] if mechanism.branched else [])])
     section.refuse_plus_minus(*names, "start")
@@ -55,7 +64,7 @@ def _stage(section: Section, place: int, spec: Spec, attachments: Attachments, l
     branch = section.whole("branch", 1)
     if branch not in (1, -1):
         raise section.error("branch", f"must be 1 or -1, not {branch}")
-    dimensions = {dimension.name: _dimension(section, dimension) for dimension in mechanism.dimensions}
+    dimensions = {size.name: read_size(section, size.name, size.kind, size.signed) for size in mechanism.dimensions}
     tolerances = _tolerances(section, mechanism, dimensions | {"start": start}, bands, spec.production)
     return Stage(mechanism, dimensions, start, branch, tolerances, _clearances(section, mechanism))
 
@@ -129,8 +138,3 @@ def _refuse_second_band(table: Section, key: str, dimension: str, band: str) -> 
 def _clearances(section: Section, mechanism: Mechanism) -> dict[str, float]:
     entries = _by_dimension(section, "clearance", mechanism, mechanism.lengths)
     return {name: table.positive(key, LENGTH, or_zero=True).value for name, (table, key) in entries.items()}
-
-
-def _dimension(section: Section, dimension: Dimension) -> float:
-    read = section.measure if dimension.signed else section.positive
-    return read(dimension.name, KINDS[dimension.kind]).value

@@ -37,7 +37,7 @@ def read_tie(text: str, slot: Slot, slots: Mapping[str, Slot]) -> Rule:
     kinds = {name: kind for name, (kind, _) in quantities.items()}
     for name in _NAME.findall(source):
         if name in slots and slots[name].kind != "branch":
-            kinds[name] = slots[name].kind
+            kinds[name] = _tied_kind(slots[name])
         elif name not in quantities and name.lower() not in CONSTANTS:
             known = [
                 label for label, other in slots.items() if other.kind != "branch" and other.place <= slot.place + 1
@@ -47,9 +47,16 @@ def read_tie(text: str, slot: Slot, slots: Mapping[str, Slot]) -> Rule:
         formula = parse(source, {name: variable(name) for name in kinds})
     except InputError as error:
         raise InputError(error.cause.replace(quoted(source), quoted(text))) from None
-    _require_units(formula, kinds, slot.kind, text)
+    _require_units(formula, kinds, _tied_kind(slot), text)
     formula = substitute(formula, {name: value for name, (_, value) in quantities.items()})
     return Rule(slot, tie=formula, operands=tuple(slots[name] for name in variables(formula)))
+
+
+def _tied_kind(slot: Slot) -> str:
+    kind = "length" if slot.kind == "mm" else slot.kind
+    if kind not in _SCALES:
+        raise InputError(f"{slot.label} is in {kind}, but a tie takes lengths, angles and plain numbers")
+    return kind
 
 
 def _with_named_quantities(text: str) -> tuple[str, dict[str, tuple[str, float]]]:

@@ -11,7 +11,7 @@ from synth.files.edits.making import making_ladders
 from synth.files.edits.service import service_ladders
 from synth.files.section import Section
 from synth.files.values.units import LENGTH, read_unit
-from synth.model.chains import chains_of, default_patterns, length_patterns
+from synth.model.chains import chains_of, usual_patterns
 from synth.model.edits import Kind, Ladder, Line
 from synth.model.spec import Spec
 
@@ -80,10 +80,7 @@ def _cases(spec: Spec, layout: Section) -> Ladder:
 def _more_chains(spec: Spec, patterns: Sequence[str], leader: str) -> Ladder:
     """Return edits that add to the chains that the user named: the leader with one more lever, or a default pattern."""
     monotone = bool(spec.scale.direction)
-    if spec.gives == "length":
-        usual = length_patterns(spec.takes, spec.mechanisms.values(), [], monotone)
-    else:
-        usual = default_patterns(spec.takes, [], monotone)
+    usual = usual_patterns(spec.takes, spec.gives, spec.mechanisms.values(), [], monotone)
     ranked, rungs = set(chains_of(spec, patterns)), []
     if not ranked.issuperset(chains_of(spec, usual)):
         for pattern in sorted([f"{leader}+*", *usual], key=lambda candidate: candidate.count("+")):

@@ -15,13 +15,14 @@ from synth.files.documents.envelope.error_limits import alternatives, as_two_lim
 from synth.files.documents.envelope.uneven import between_columns, between_formulas
 from synth.files.section import Section
 from synth.files.tables.table import Table
+from synth.files.values.quantities import held_size, held_unit
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TEMPERATURE, Measure, Unit, read_unit
 from synth.formula.expression import Array, Node, call, constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
 from synth.model.curves.curve import FormulaCurve, Polyline
 from synth.model.curves.envelope import Envelope, Piece
-from synth.model.kinematics.mechanism import UNIT_NAMES, Quantity
+from synth.model.kinematics.quantities import Quantity, unit_of, with_article
 
 KINDS = {
     "constant": ("E",),
@@ -120,7 +121,7 @@ class _Reader:
         self.section, self.extent, self.attachments = section, extent, attachments
         sides: tuple[Side, ...] = ("input", "output")
         self.asked = section.word("on", sides) if "on" in section else None
-        self.output_kind, self.an_output = (LENGTH, "a length") if extent.gives == "length" else (ANGLE, "an angle")
+        self.output_kind, self.an_output = held_unit(extent.gives).kind, with_article(extent.gives)
 
     def meaning(self, unit: Unit, key: str, number: float = 1) -> tuple[Side, float]:
         """Return which side a limit in this unit bounds, and the unit's size there.
@@ -128,14 +129,14 @@ class _Reader:
         Messages quote `number` as an example.
         """
         own = self.extent.unit
-        if unit.kind == self.output_kind == LENGTH and self.asked != "input" and (self.asked or own.kind != LENGTH):
-            return "output", unit.size
+        if unit.kind == self.output_kind != ANGLE and self.asked != "input" and (self.asked or own.kind != unit.kind):
+            return "output", held_size(unit)
         if unit.kind == self.output_kind == ANGLE and self.asked != "input":
             self.doubt_degrees(unit, key, number)
-            return "output", unit.size
+            return "output", held_size(unit)
         if self.asked == "output":
             raise InputError(
-                f'must be {self.an_output}, such as "0.1 {UNIT_NAMES[self.extent.gives]}", to bound the output'
+                f'must be {self.an_output}, such as "0.1 {unit_of(self.extent.gives)}", to bound the output'
             )
         if unit.basis == "reading":
             raise InputError(f"cannot be in {unit.name}; give a share of the reading as m, or state the limit itself")
@@ -202,8 +203,8 @@ class _Reader:
         extent, section = self.extent, self.section
         side, slope = self.slope() if kind != "constant" else ("input", 0.0)
         if kind == "proportional":
-            unit = extent.unit if side == "input" else read_unit(UNIT_NAMES[extent.gives])
-            size = 1.0 if side == "input" else unit.size
+            unit = extent.unit if side == "input" else read_unit(unit_of(extent.gives))
+            size = 1.0 if side == "input" else held_size(unit)
             return Envelope(extent.pieces((0, np.inf, lambda x: slope * x)), side, unit.name, size)
         limit = section.positive("E", or_zero=kind == "zero_error" and slope > 0)
         with section.blame("E"):

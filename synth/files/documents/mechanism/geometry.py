@@ -9,7 +9,7 @@ from synth.files.values.units import ANGLE, FORCE, LENGTH, TORQUE
 from synth.formula.expression import ZERO, Node
 from synth.formula.parsing import parse
 from synth.model.kinematics.geometry import Geometry, Link, Load, PointForce, Tracer, Vector
-from synth.model.kinematics.mechanism import Quantity
+from synth.model.kinematics.quantities import Quantity
 
 GEOMETRY_KEYS = ("points", "driver", "coupler", "driven", "normal", "couple", "tracer", "marks")
 _LINK_KEYS = {

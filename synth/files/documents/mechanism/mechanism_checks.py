@@ -18,14 +18,20 @@ def try_out(mechanism: Mechanism) -> None:
     for dimension in mechanism.dimensions:
         low, high = dimension.bounds or (-3 if dimension.signed else 1, 10)
         values[dimension.name] = random.uniform(low, high, _TRIALS)
-    _check_units(mechanism, values)
+    if mechanism.bought:
+        # A bought part's figures have units of their own, and its input may be of any size.
+        drives = values[DRIVE] * np.geomspace(1e-4, 1, _TRIALS)
+        if not np.isfinite(mechanism.kinematics(values | {DRIVE: drives})[0]).any():
+            raise InputError("has no value within its limits for any dimensions that were tried", "output")
+    else:
+        _check_units(mechanism, values)
     if mechanism.geometry:
         _check_points(mechanism, mechanism.geometry, values)
 
 
 def _check_units(mechanism: Mechanism, values: dict[str, Array]) -> None:
     """Refuse formulas that never give a value, or that mix lengths with plain numbers."""
-    lengths = mechanism.lengths
+    lengths = [name for name, unit in mechanism.units.items() if unit == "mm"]
     doubled = values | {name: 2 * values[name] for name in lengths + [DRIVE] * (mechanism.takes == "length")}
     parts = [
         ("output", [mechanism.angle], 2 if mechanism.gives == "length" else 1),
