@@ -90,6 +90,13 @@ class _Stage:
             thrust = times(variable(_LOAD), unit(tracer.axis))
             self.loads[self.geometry.coupler].append((self.geometry.points[tracer.point], thrust))
             self.on_driven = ZERO
+        if self.geometry.turns_coupler and self.geometry.coupler and self.geometry.driven.axis:
+            # A torque on the coupler acts as two opposed forces at its ends.
+            start, end = self._ends(self.geometry.coupler)
+            line = minus(end, start)
+            push = times(variable(_LOAD) / dot(line, line), cross(unit(self.geometry.driven.axis), line))
+            self.loads[self.geometry.coupler] += [(end, push), (start, times(-1, push))]
+            self.on_driven = ZERO
 
     def _ends(self, link: Link) -> tuple[Vector, Vector]:
         return self.geometry.points[link.points[0]], self.geometry.points[link.joint]

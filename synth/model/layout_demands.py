@@ -26,9 +26,11 @@ class Layout:
 def obstacle(chain: Chain) -> str | None:
     """Say why a chain cannot be laid out, or return None if it can."""
     for mechanism in chain:
+        if mechanism.geometry is None and mechanism.bought:
+            return f"{mechanism.name} is a bought part, whose size is not known"
         if mechanism.geometry is None:
             return f"{mechanism.name} has no [points] that say where its parts are"
-        if mechanism.gives != "angle":
+        if mechanism.gives != "angle" or mechanism.geometry.turns_coupler:
             return f"{mechanism.name} turns no shaft"
         if not _is_plane(mechanism):
             return f"{mechanism.name} is a spatial mechanism"

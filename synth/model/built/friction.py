@@ -89,7 +89,7 @@ def _spin(mechanism: Mechanism, link: Link) -> Vector:
     assert geometry
     if link.slides:
         return ZERO_VECTOR
-    if link is geometry.driver or (link is geometry.driven and not geometry.tracer):
+    if link is geometry.driver or (link is geometry.driven and geometry.driven_is_output):
         return _along_axis(mechanism, link)
     arm = minus(geometry.points[link.joint], geometry.points[link.points[0]])
     x, y, z = (derivative(part, DRIVE) for part in arm)

@@ -26,6 +26,8 @@ class Link:
     """This is true if the link is round, with its joint on its rim."""
     light: bool = False
     """This is true if the link is a beam of light, which bears no force."""
+    output: bool = False
+    """This is true of a coupler whose own turn, about the driven link's axis, is the mechanism's output."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,16 @@ class Geometry:
     @property
     def links(self) -> tuple[Link, ...]:
         return (self.driver, self.coupler, self.driven) if self.coupler else (self.driver, self.driven)
+
+    @property
+    def turns_coupler(self) -> bool:
+        """This is true if the output is the coupler's turn."""
+        return bool(self.coupler and self.coupler.output)
+
+    @property
+    def driven_is_output(self) -> bool:
+        """This is false if the output is taken from the coupler, and the driven link only guides it."""
+        return not (self.tracer or self.turns_coupler)
 
     @property
     def plane(self) -> bool:

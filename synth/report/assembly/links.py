@@ -45,7 +45,7 @@ class _Builder:
     def piece(self, outputs: Array) -> Piece:
         geometry = self.geometry
         driver = self._body("driver", geometry.driver, self.drives)
-        driven = self._body("driven", geometry.driven, self._rocking() if geometry.tracer else outputs)
+        driven = self._body("driven", geometry.driven, outputs if geometry.driven_is_output else self._rocking())
         contact = self._contact(driver)
         levels = self._levels()
         entry = self._link(geometry.driver, driver, contact, levels[0], levels[1])
@@ -59,6 +59,9 @@ class _Builder:
             pivot = exit_port.origin + np.outer([-1, 1], self.stock.plate * driven.axis)
             self.shapes.append(driven.cylinder("shaft", pivot[0], pivot[1], self.stock.rod))
             exit_port = self._tracer(levels[1], outputs)
+        if geometry.turns_coupler:
+            # A coupler has no fixed shaft, so its turn is passed on about the driven link's.
+            exit_port = replace(exit_port, motion=outputs)
         return Piece(self.shapes, entry, exit_port, self.points, contact)
 
     def _body(self, role: Role, link: Link, motion: Array) -> Body:

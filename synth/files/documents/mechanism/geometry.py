@@ -14,7 +14,7 @@ from synth.model.kinematics.quantities import Quantity
 GEOMETRY_KEYS = ("points", "driver", "coupler", "driven", "normal", "couple", "tracer", "marks")
 _LINK_KEYS = {
     "driver": ("name", "points", "axis", "joint", "ball", "wheel"),
-    "coupler": ("name", "points"),
+    "coupler": ("name", "points", "output"),
     "driven": ("name", "points", "axis", "joint", "ball", "wheel", "light"),
 }
 _POUNDS = ("lbf", "ozf", "kip")
@@ -42,6 +42,8 @@ def read_geometry(
     coupler = _link(top, "coupler", points, names) if "coupler" in top else None
     if coupler and (coupler.points[0], coupler.points[-1]) != (driver.joint, driven.joint):
         raise top.error("coupler.points", "must run from the driver's joint to the driven link's")
+    if coupler and coupler.output and (gives != "angle" or "couple" in top):
+        raise top.error("coupler.output", 'needs gives = "angle", and a coupler that passes a force')
     marks = top.section("marks", lengths)
     return Geometry(
         points=points,
@@ -97,6 +99,7 @@ def _link(
         slides=slides,
         wheel=section.flag("wheel"),
         light=section.flag("light"),
+        output=section.flag("output"),
     )
 
 

@@ -80,6 +80,14 @@ class _Speeds:
             return [(_dot(axis, self._direction(driver.axis)), _dot(axis, self._direction(driven.axis)) * ratio)]
         line = self._vector(geometry.normal) if geometry.normal else points[driven.joint] - points[driver.joint]
         given = _dot(line, self._of_joint(driver))
+        if geometry.turns_coupler:
+            across = np.cross(self._direction(driven.axis), line)
+            swing = _dot(across, self._of_point(driven.joint) - self._of_joint(driver))
+            return [
+                (given, _dot(line, self._of_point(driven.joint))),
+                self._along_bar(driven.points[0], driven.joint),
+                (swing, ratio * _dot(across, across)),
+            ]
         if not tracer:
             return [(given, _dot(line, self._of_joint(driven)) * ratio)]
         return [
