@@ -7,6 +7,7 @@ from synth.files.documents.envelope.envelopes import Range
 from synth.files.section import Section
 from synth.files.values.numbers import RADIUS
 from synth.files.values.units import LENGTH, Measure
+from synth.model.kinematics.quantities import with_article
 from synth.model.spec import Spec
 
 _DIALS = 10, 2000  # mm
@@ -45,7 +46,7 @@ def _diameter(spec: Spec, scale: Section) -> float | None:
     if "dial" not in scale:
         return None
     if spec.gives != "angle":
-        raise scale.error("dial", "is for a pointer that turns, but this output is a length")
+        raise scale.error("dial", f"is for a pointer that turns, but this output is {with_article(spec.gives)}")
     diameter = scale.positive("dial", LENGTH)
     if RADIUS.match(scale.text("dial")):
         diameter = Measure(2 * diameter.number, diameter.unit)

@@ -12,6 +12,7 @@ from synth.files.values.units import LENGTH, NUMBER
 from synth.model.design import FrozenDict
 from synth.model.findings import INCH, warning
 from synth.model.gears import FEWEST_TEETH, MOST_MESHES, Teeth, is_whole, nearest_teeth, ratio_of
+from synth.model.kinematics.quantities import with_article
 from synth.model.spec import Spec
 
 _TIMES = re.compile(r"(?i)([\d.,]+) ?(?:[x×]|times)|[x×] ?([\d.,]+)")
@@ -25,7 +26,9 @@ def with_gears(spec: Spec, scale: Section, making: Section, attachments: Attachm
     """Return the spec with its gear ratio, what it states of the teeth and their size, and their run-out."""
     for key in ("pinion", "module"):
         if key in scale and spec.gives != "angle":
-            raise scale.error(key, "is for a pointer that turns, but this output is a length")
+            raise scale.error(key, f"is for a pointer that turns, but this output is {with_article(spec.gives)}")
+    if "gear" in scale and spec.is_signal:
+        raise scale.error("gear", f"drives a pointer, but this output is {with_article(spec.gives)}; leave it out")
     teeth = _teeth(scale)
     ratio = ratio_of(teeth) if isinstance(scale.get("gear", 1), list) else _ratio(scale, spec, attachments)
     production = replace(spec.production, pinion=_pinion(scale))

@@ -3,7 +3,7 @@
 from synth.files.section import Section
 from synth.files.values.numbers import RADIUS
 from synth.files.values.units import ANGLE, LENGTH
-from synth.model.kinematics.quantities import Quantity
+from synth.model.kinematics.quantities import Quantity, with_article
 from synth.model.layout_demands import Layout
 
 
@@ -13,7 +13,9 @@ def read_layout(top: Section, takes: Quantity, gives: Quantity) -> Layout | None
     if not section:
         return None
     if gives != "angle":
-        raise top.error("layout", "is about the shaft of a pointer that turns, but this output is a length")
+        raise top.error(
+            "layout", f"is about the shaft of a pointer that turns, but this output is {with_article(gives)}"
+        )
     case = None
     if "case" in section:
         case = section.positive("case", LENGTH).value * (2 if RADIUS.match(section.text("case")) else 1)

@@ -12,10 +12,12 @@ from synth.files.documents.envelope.envelopes import Range
 from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
 from synth.files.values.numbers import with_plain_signs
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Measure, read_measure, read_unit
+from synth.files.values.quantities import held_size, held_unit
+from synth.files.values.units import LENGTH, NUMBER, PERCENT, Measure, read_measure, read_unit
 from synth.model.design import FrozenDict
 from synth.model.dials import settled_dial
 from synth.model.kinematics.mechanism import Mechanism, numbered
+from synth.model.kinematics.quantities import with_article
 from synth.model.spec import USUAL_DIAL, Spec
 from synth.model.variation.tolerances import UNBOUNDED, Production, Tolerance
 
@@ -69,7 +71,7 @@ def with_bands(spec: Spec, section: Section, extent: Range, attachments: Attachm
         key: section.positive(key, LENGTH, or_zero=True).value for key in ("centring", "set_back") if key in section
     }
     if bands.get("centring") and spec.gives != "angle":
-        raise section.error("centring", "is for a pointer that turns, but this output is a length")
+        raise section.error("centring", f"is for a pointer that turns, but this output is {with_article(spec.gives)}")
     if bands.get("centring") and not spec.dial:
         dial = settled_dial(spec) or USUAL_DIAL
         attachments.notes.append(f"production.centring: the dial is taken as {dial:g} mm across; see scale.dial")
@@ -88,8 +90,8 @@ def _setting(section: Section, spec: Spec, extent: Range) -> float:
     """Return the band within which a reading is set, as a motion of the pointer."""
     band = section.positive("setting", or_zero=True)
     with section.blame("setting"):
-        if band.unit.kind == (ANGLE if spec.gives == "angle" else LENGTH) and band.unit.kind != extent.unit.kind:
-            share = band.value / spec.scale.swing
+        if band.unit.kind == held_unit(spec.gives).kind and band.unit.kind != extent.unit.kind:
+            share = band.number * held_size(band.unit) / spec.scale.swing
         else:
             share = share_of_span(band, extent)
         if share > _WIDEST_SETTING:

@@ -15,8 +15,8 @@ from synth.files.documents.production import dimension_named, share_of_span
 from synth.files.section import Section, choose
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import PLUS_MINUS, RADIUS
+from synth.files.values.quantities import held_size, held_unit
 from synth.files.values.units import (
-    ANGLE,
     FORCE,
     LENGTH,
     NUMBER,
@@ -31,6 +31,7 @@ from synth.files.values.units import (
     read_unit,
 )
 from synth.model.design import FrozenDict
+from synth.model.kinematics.quantities import MOTIONS, with_article
 from synth.model.service import Friction, Service, Spring, Temperature
 from synth.model.spec import Spec
 
@@ -63,6 +64,12 @@ def materials() -> Mapping[str, float]:
 def read_service(top: Section, spec: Spec, extent: Range, attachments: Attachments) -> Service:
     """Return all that the file states of the instrument in service. `spec` holds the rest of the file."""
     inputs = top.section("input")
+    if "stiffness" in inputs and spec.takes not in MOTIONS:
+        raise inputs.error("stiffness", f"is for an input that moves, but this one is {with_article(spec.takes)}")
+    for key in ("spring", "friction") if spec.is_signal else ():
+        if key in top:
+            cause = f"is reckoned from the load on a pointer, but this output is {with_article(spec.gives)}"
+            raise top.error(key, f"{cause}, which bears none; give the loop that it causes as input.hysteresis")
     service = Service(
         temperature=_temperature(top.section("temperature", _TEMPERATURE_KEYS), spec, extent),
         loop=_loop(inputs, spec, extent, attachments),
@@ -108,8 +115,8 @@ def _loop(inputs: Section, spec: Spec, extent: Range, attachments: Attachments) 
 
 def _share_of_travel(size: Measure, spec: Spec, extent: Range) -> float:
     """Return a motion of the element, a difference in the range's unit or a percentage, as a share of the travel."""
-    if size.unit.kind == (LENGTH if spec.takes == "length" else ANGLE):
-        return size.value / spec.travel.total
+    if size.unit.kind == held_unit(spec.takes).kind:
+        return size.number * held_size(size.unit) / spec.travel.total
     return share_of_span(size, extent)
 
 

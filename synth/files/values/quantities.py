@@ -3,7 +3,7 @@
 from functools import cache
 
 from synth.errors import InputError
-from synth.files.values.units import ANGLE, LENGTH, NUMBER, Measure, Unit, read_unit
+from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, Measure, Unit, read_unit
 from synth.model.kinematics.quantities import QUANTITY_UNITS, Quantity, unit_of
 
 _MOTIONS = {LENGTH: "length", ANGLE: "angle"}
@@ -17,7 +17,7 @@ def held_unit(kind: str) -> Unit:
 
 def quantity_of(unit: Unit) -> Quantity | None:
     """Return the quantity that a unit measures, if a stage can take or give it."""
-    if unit.kind in _MOTIONS or unit.kind == NUMBER:
+    if unit.kind in _MOTIONS or unit.kind in (NUMBER, PERCENT):
         return _MOTIONS.get(unit.kind)
     return next((name for name in QUANTITY_UNITS if held_unit(name).kind == unit.kind), None)
 

@@ -19,6 +19,7 @@ FORCE, TORQUE = "kilogram·meter·second^-2", "kilogram·meter^2·second^-2"
 PRESSURE, TEMPERATURE = "kilogram·meter^-1·second^-2", "kelvin"
 PER_KELVIN, STIFFNESS, TORSIONAL_STIFFNESS = "kelvin^-1", "kilogram·second^-2", "kilogram·meter^2·radian^-1·second^-2"
 VOLTAGE, RESISTANCE = "ampere^-1·kilogram·meter^2·second^-3", "ampere^-2·kilogram·meter^2·second^-3"
+CURRENT = "ampere"
 
 _EXAMPLES = {
     LENGTH: ("a length", "2 mm"),
@@ -33,6 +34,7 @@ _EXAMPLES = {
     TORSIONAL_STIFFNESS: ("a torque per angle", "0.1 N*mm/deg"),
     VOLTAGE: ("a voltage", "5 V"),
     RESISTANCE: ("a resistance", "100 ohm"),
+    CURRENT: ("a current", "20 mA"),
     NUMBER: ("a plain number", "1.5"),
 }
 _KGF, _LBF, _MM_HG = 9.80665, 4.4482216152605, 133.322387415
@@ -52,6 +54,9 @@ _COMMON = {
     PRESSURE: {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "mbar": 100.0, "psi": _LBF / 0.0254**2}
     | {"kgf/cm^2": 1e4 * _KGF, "mmHg": _MM_HG, "inHg": 25.4 * _MM_HG}
     | {"mmH2O": _KGF, "mH2O": 1e3 * _KGF, "inH2O": 25.4 * _KGF},
+    VOLTAGE: {"V": 1.0, "mV": 1e-3},
+    CURRENT: {"A": 1.0, "mA": 1e-3, "uA": 1e-6},
+    RESISTANCE: {"ohm": 1.0, "kohm": 1e3},
 }
 _ORIGINS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _SHARES = ("span", "full scale", "reading")

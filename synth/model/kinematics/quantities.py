@@ -13,22 +13,25 @@ QUANTITY_UNITS = {
     "voltage": "V",
     "current": "mA",
     "resistance": "ohm",
+    "pressure": "bar",
+    "force": "N",
+    "torque": "N*mm",
+    "temperature": "K",
     "capacitance": "pF",
     "inductance": "mH",
     "charge": "pC",
     "frequency": "Hz",
     "flux density": "mT",
     "power": "W",
-    "pressure": "bar",
     "flow": "l/min",
-    "force": "N",
-    "torque": "N*mm",
     "mass": "kg",
     "speed": "m/s",
-    "temperature": "K",
     "time": "s",
 }
-"""Each quantity is held and shown in this unit, but that an angle is held in radians."""
+"""Each quantity is held and shown in this unit, but that an angle is held in radians.
+
+The everyday ones come first, since a look at any later unit loads pint.
+"""
 
 
 def unit_of(kind: str) -> str:

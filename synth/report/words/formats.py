@@ -6,7 +6,7 @@ from decimal import Decimal
 from synth.model.spec import Spec
 from synth.model.text import shell_word
 
-_SYMBOLS = {"um": "µm", "uin": "µin"}
+_SYMBOLS = {"um": "µm", "uin": "µin", "ohm": "Ω", "kohm": "kΩ", "uA": "µA"}
 DIGITS = 3
 """An engineer would quote an error or a share to this many digits."""
 _NEXT_TO_NONE = 1e-6

@@ -49,7 +49,12 @@ def has_scale(spec: Spec) -> bool:
 def bands_that_apply(design: Design) -> list[str]:
     """Return the keys of those bands that can move this design's reading."""
     spec = design.spec
-    applies = {"setting": has_scale(spec), "centring": has_dial(spec), SET_BACK: any(map(has_flat, design.mechanisms))}
+    # A signal is set against a meter, and not by eye at marks.
+    applies = {
+        "setting": has_scale(spec) and not spec.is_signal,
+        "centring": has_dial(spec),
+        SET_BACK: any(map(has_flat, design.mechanisms)),
+    }
     return [key for key in BENCH if applies[key]]
 
 
