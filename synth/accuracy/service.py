@@ -20,7 +20,7 @@ from synth.model.built.in_service import in_service, nominal_stages, service_inp
 from synth.model.built.sources import inputs_at
 from synth.model.design import Design, FrozenDict
 from synth.model.findings import Figure, Finding, failure, not_shown
-from synth.model.kinematics.mechanism import numbered
+from synth.model.kinematics.mechanism import numbered, passes_force
 from synth.model.service import FALLING, RISING, Condition
 
 _ROUNDING = 1e-13  # of the swing
@@ -123,7 +123,7 @@ def service_check(design: Design, nominal: Assessment | None = None, built: Buil
         findings=(*findings, *_hysteresis_faults(curves)),
         service_utilisation=float(sizes.max()),
         hysteresis=hysteresis,
-        measuring_force=None if service.stiffness else forces,
+        measuring_force=forces if passes_force(design.mechanisms) and not service.stiffness else None,
         compensation=FrozenDict(chosen) or None,
     )
 
@@ -172,6 +172,9 @@ def _unknowns(design: Design) -> list[Finding]:
     if service.spring and design.spec.envelope.measuring_force and (load.torque or load.thrust or load.forces):
         text = "the measuring force is reckoned under the spring alone, and [load] adds to it; add that to the spring's"
         findings.append(not_shown("measuring-force", text, key="load"))
+    if service.spring and design.spec.envelope.measuring_force and not passes_force(design.mechanisms):
+        text = "the spring's load does not reach the input, so the measuring force that the class limits is not known"
+        findings.append(not_shown("measuring-force", text, key="spring"))
     for number, mechanism in enumerate(design.mechanisms, 1):
         stage = f"stage {number}, '{mechanism.name}',"
         if service.friction and not has_known_forces(mechanism):

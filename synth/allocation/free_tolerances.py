@@ -104,6 +104,8 @@ def _greatest(variable: Variable, subject: Study | Design) -> float:
         usual = min(_WIDEST_FACTOR * given, max(_half_turn(variable, subject), given))
     elif variable.unit == "deg":
         usual = _WIDEST_ANGLE
+    elif variable.source == "bought-parts":
+        usual = max(_WIDEST_SHARE * abs(variable.nominal), variable.law.tolerance)
     else:
         usual = _WIDEST_SHARE * max(abs(variable.nominal), subject.spec.limits.arm[0])
     return max(usual, variable.terms.least)

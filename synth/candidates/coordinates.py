@@ -74,7 +74,7 @@ class Layout:
             if name not in boxed:
                 self._guard_arm(name)
         for demand, margin in self.mechanism.limits.items():
-            self._guard(_LIMIT_MARGIN - substitute(margin, self.values), variables(margin), demand)
+            self._guard(_LIMIT_MARGIN + self.limits.room - substitute(margin, self.values), variables(margin), demand)
 
     def _add(self, role: Role, low: float, high: float) -> Node:
         self.coordinates.append(Coordinate(role, low, high))

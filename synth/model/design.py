@@ -44,6 +44,8 @@ class Stage:
         The tolerances that differ from the spec's, by dimension or for "start".
     clearances : mapping of str to float, optional
         The play that goes with a dimension, in mm.
+    linearity : float, optional
+        A sensor's stated linearity, as a share of its full scale, if it differs from the spec's.
 
     Examples
     --------
@@ -61,6 +63,7 @@ class Stage:
     clearances: Mapping[str, float] = field(default_factory=dict)
     expansions: Mapping[str, float] = field(default_factory=dict)
     """The search chose these coefficients, per kelvin, for the lengths that compensate for temperature."""
+    linearity: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("dimensions", "tolerances", "clearances", "expansions"):
@@ -134,7 +137,9 @@ class Design:
     @property
     def scatters(self) -> bool:
         """This is true if built units differ from one another, by the spec's word or by a stage's."""
-        return self.spec.production.scatters or any(stage.tolerances or stage.clearances for stage in self.stages)
+        return self.spec.production.scatters or any(
+            stage.tolerances or stage.clearances or stage.linearity for stage in self.stages
+        )
 
     @property
     def beyond_theory(self) -> bool:
@@ -145,13 +150,12 @@ class Design:
 
     @property
     def expansions(self) -> dict[str, float]:
-        """Each length, named as in a ranking, grows by this share for each kelvin."""
+        """Each length or bought part's figure, named as in a ranking, grows by this share for each kelvin."""
         temperature = self.spec.service.temperature
         return {
-            label: stage.expansions.get(name, temperature.expansion.get(label, temperature.frame))
+            numbered(name, number): stage.expansions.get(name, coefficient)
             for number, stage in enumerate(self.stages, 1)
-            for name in stage.mechanism.lengths
-            for label in [numbered(name, number)]
+            for name, coefficient in temperature.of_stage(stage.mechanism, number).items()
         }
 
     @property

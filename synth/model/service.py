@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from synth.model.kinematics.mechanism import Mechanism, numbered
+
 RISING, FALLING = 1, -1
 
 
@@ -30,7 +32,7 @@ class Temperature:
     frame: float = 0.0
     """The frame expands by this share, and so does every length that `expansion` leaves out."""
     expansion: Mapping[str, float] = field(default_factory=dict, hash=False)
-    """These lengths, named as in a ranking, have coefficients of their own."""
+    """These lengths and bought parts' figures, named as in a ranking, have coefficients of their own."""
     travel: float = 0.0
     """The element's travel from the zero point grows by this share."""
     zero: float = 0.0
@@ -43,6 +45,11 @@ class Temperature:
     @property
     def varies(self) -> bool:
         return not self.low == self.high == self.reference
+
+    def of_stage(self, mechanism: Mechanism, number: int) -> dict[str, float]:
+        """Return the coefficient of all that may grow in the stage with this number. A bought figure's default is 0."""
+        usual = dict.fromkeys(mechanism.figures, 0.0) | dict.fromkeys(mechanism.lengths, self.frame)
+        return {name: self.expansion.get(numbered(name, number), default) for name, default in usual.items()}
 
     @property
     def deciding(self) -> tuple[float, ...]:

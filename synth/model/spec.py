@@ -41,6 +41,8 @@ class Limits:
     least_range: float | None = None
     stroke: float | None = None
     """A traced point must have at least this stroke, in mm."""
+    room: float = 0.0
+    """The search keeps this share of each stage's own range clear, as it would the ends of a wiper's track."""
 
     @property
     def greatest_pressure_angle(self) -> float:

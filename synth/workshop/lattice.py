@@ -68,6 +68,9 @@ class Lattice:
         self.is_positive = self.is_length & np.array([slot in unsigned for slot in self.slots], bool)
         self.point = np.array([self.stages[place].values[name] for place, name in self.slots])
         self.units = np.where(self.is_length, np.maximum(np.abs(self.point), self.spec.limits.arm[0]), 1.0)
+        for i, (place, name) in enumerate(self.slots):
+            if name in self.stages[place].mechanism.figures and not self.is_length[i]:
+                self.units[i] = abs(self.point[i]) or 1.0
 
     def design(self, point: Array) -> Design:
         stages = []

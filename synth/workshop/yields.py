@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from synth.accuracy.check import Assessment
 from synth.accuracy.result import Result, on_paper
 from synth.accuracy.result_parts import BuiltCheck
 from synth.accuracy.service import with_service
 from synth.model.findings import Finding
+from synth.model.kinematics.mechanism import has_own_limits
 from synth.scatter.budget import error_budget
 from synth.scatter.methods.estimate import Estimate, Failures, meets_yield, yield_shortfall
 from synth.scatter.methods.importance import failures_of_design, importance
@@ -29,9 +32,9 @@ def expected_level(nominal: Assessment, rough: bool = False) -> float:
         compensated(nominal.design, nominal), detail="sketch" if rough else "rough", nominal=nominal, worst_only=True
     )
     if not response.joint.size:
-        return float(response.utilisation(response.nominal[:, None])[0])
-    if response.production.adjust:
-        # The first order knows nothing of units that cannot be adjusted. Every design meets the same random numbers.
+        return float(np.nan_to_num(response.utilisation(response.nominal[:, None])[0], nan=np.inf, posinf=np.inf))
+    if response.production.adjust or has_own_limits(nominal.design.mechanisms):
+        # The first order knows nothing of units that break a limit. Every design meets the same random numbers.
         units = _UNITS["rough"] if rough else _COMPARED_UNITS
         return failures_of_design(response, units, nominal.spec.search.seed + 1, rough).built_utilisation or 0
     return band_level(response) if rough else interpolated_level(response, draws=_LEVEL_DRAWS)

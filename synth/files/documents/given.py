@@ -5,12 +5,11 @@ from graphlib import CycleError, TopologicalSorter
 
 from synth.errors import InputError, suggestion
 from synth.files.attachments import Attachments
-from synth.files.documents.stages import read_size
+from synth.files.documents.stages import read_bounds, read_size
 from synth.files.documents.ties import is_formula, read_tie
 from synth.files.section import Section
 from synth.files.text import plain
 from synth.files.values.numbers import PLUS_MINUS
-from synth.files.values.quantities import held_unit, held_value
 from synth.files.values.ranges import range_ends
 from synth.model.chains import MAX_STAGES, chains_of
 from synth.model.design import Stage
@@ -81,28 +80,18 @@ def _rule(section: Section, slot: Slot, slots: dict[str, Slot]) -> Rule:
     if isinstance(written, list):
         if any(isinstance(end, str) and is_formula(end, slots) for end in written):
             raise InputError('bounds must be two values, such as ["2 mm", "100 mm"], and cannot be formulas')
-        return Rule(slot, *_bounds(section, slot))
+        return Rule(slot, *read_bounds(section, key, slot.kind))
     if isinstance(written, str) and is_formula(written, slots):
         return read_tie(written, slot, slots)
     if isinstance(written, str) and PLUS_MINUS.match(plain(written)):
-        return Rule(slot, *_bounds(section, slot))
+        return Rule(slot, *read_bounds(section, key, slot.kind))
     try:
         value = read_size(section, key, slot.kind)
         return Rule(slot, value, value)
     except InputError:
         if not isinstance(written, str) or "±" in written or len(range_ends(written) or ()) != 2:
             raise
-    return Rule(slot, *_bounds(section, slot))
-
-
-def _bounds(section: Section, slot: Slot) -> tuple[float, float]:
-    if slot.kind in ("length", "mm", "angle", "number"):
-        return section.interval(slot.label, held_unit(slot.kind).kind)
-    low, high = section.pair(slot.label)
-    least, greatest = held_value(low, slot.kind), held_value(high, slot.kind)
-    if least > greatest:
-        raise InputError(f"the least value, {low}, is above the greatest, {high}")
-    return least, greatest
+    return Rule(slot, *read_bounds(section, key, slot.kind))
 
 
 def _require_possible(rule: Rule, mechanisms: list[Mechanism]) -> None:

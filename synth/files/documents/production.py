@@ -2,13 +2,17 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from synth.errors import InputError, quoted
 from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
+from synth.files.documents.stages import read_bounds
+from synth.files.documents.variation.bought import in_each_unit
 from synth.files.documents.variation.tolerances import BAND_LAWS, PINS, iso_grades, law_name, read_band, read_tolerance
 from synth.files.section import Section, choose
 from synth.files.values.numbers import with_plain_signs
@@ -24,7 +28,7 @@ from synth.model.variation.tolerances import UNBOUNDED, Production, Tolerance
 _OF_ANY = ("yield", "cost_power")
 _OF_MECHANISM = (
     *("tolerance", "start_tolerance", "travel_tolerance", "distribution", "clearance", "pin", "eccentricity"),
-    *("setting", "centring", "set_back", "trim", "adjust", "adjust_at", "confidence"),
+    *("setting", "centring", "set_back", "trim", "adjust", "adjust_at", "confidence", "bought"),
 )
 _WIDEST_SETTING = 0.25
 """A band wider than this share of the span, or of the dial's radius, is a slip of the unit."""
@@ -137,21 +141,31 @@ def _slots(section: Section, mechanisms: list[Mechanism]) -> Mapping[str, tuple[
     slots: dict[str, tuple[float, float]] = {}
     for text in written:
         with section.blame("adjust"):
-            name, unit = dimension_named(text, mechanisms)
+            name, units = dimension_named(text, mechanisms)
             if name in slots:
                 raise InputError(f"names {name} twice")
-        slots[name] = UNBOUNDED if bounded is None else _slot(bounded, text, unit)
+        slots[name] = (
+            UNBOUNDED if bounded is None else next(iter(in_each_unit(partial(_slot, bounded, text), units).values()))
+        )
     return slots
 
 
-def dimension_named(text: str, mechanisms: list[Mechanism]) -> tuple[str, str]:
-    """Return the name of a dimension as a ranking spells it, and its unit."""
+def stage_number(text: str) -> int:
+    """Return the number with which a dimension's name ends."""
     number = _STAGE_NUMBER.search(text)
     if not number or not int(number[0]):
         raise InputError(f'{quoted(text)} needs the number of its stage, from 1, as in "start1"')
-    units = {numbered(part, int(number[0])): unit for mechanism in mechanisms for part, unit in mechanism.units.items()}
+    return int(number[0])
+
+
+def dimension_named(text: str, mechanisms: list[Mechanism]) -> tuple[str, list[str]]:
+    """Return the name of a dimension as a ranking spells it, and the units that it has in these mechanisms."""
+    number, units = stage_number(text), defaultdict(list)
+    for mechanism in mechanisms:
+        for part, unit in mechanism.units.items():
+            units[numbered(part, number)].append(unit)
     name = text if text in units else choose(text, units)
-    return name, units[name]
+    return name, list(dict.fromkeys(reversed(units[name])))
 
 
 def _slot(section: Section, key: str, unit_name: str) -> tuple[float, float]:
@@ -159,7 +173,7 @@ def _slot(section: Section, key: str, unit_name: str) -> tuple[float, float]:
     if written is True or written == "free":
         return UNBOUNDED
     if isinstance(written, list):
-        least, greatest = section.interval(key, unit.kind)
+        least, greatest = read_bounds(section, key, {"deg": "angle", "": "number"}.get(unit_name, unit_name))
     elif isinstance(written, str) and _TWO_SIDED.search(with_plain_signs(written[:200])):
         with section.blame(key):
             half, middle = read_band(written, unit)

@@ -11,7 +11,7 @@ from typing import Any
 from synth.errors import InputError, quoted, suggestion
 from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
-from synth.files.documents.production import dimension_named, share_of_span
+from synth.files.documents.production import dimension_named, share_of_span, stage_number
 from synth.files.section import Section, choose
 from synth.files.values.callouts import split_tolerance
 from synth.files.values.numbers import PLUS_MINUS, RADIUS
@@ -31,6 +31,7 @@ from synth.files.values.units import (
     read_unit,
 )
 from synth.model.design import FrozenDict
+from synth.model.kinematics.mechanism import numbered
 from synth.model.kinematics.quantities import MOTIONS, with_article
 from synth.model.service import Friction, Service, Spring, Temperature
 from synth.model.spec import Spec
@@ -261,7 +262,9 @@ def _expansion(section: Section, spec: Spec, reach: float) -> dict[str, float]:
     table = section.section("expansion")
     if "default" not in table:
         raise table.error("default", 'is missing; give the frame\'s material or coefficient, such as "steel"')
-    names = {key: key if key == "default" else _length_named(table, key, key, spec) for key in table.entries}
+    names = {
+        key: key if key == "default" else _length_named(table, key, key, spec, or_figure=True) for key in table.entries
+    }
     if len(set(names.values())) < len(names):
         raise section.error("expansion", "names a length twice")
     return {name: _material_or_coefficient(table, key, reach) for key, name in names.items()}
@@ -284,11 +287,18 @@ def _material_or_coefficient(section: Section, key: str, reach: float) -> float:
     raise section.error(key, cause)
 
 
-def _length_named(section: Section, key: str, text: str, spec: Spec) -> str:
+def _length_named(section: Section, key: str, text: str, spec: Spec, or_figure: bool = False) -> str:
     with section.blame(key):
-        name, unit = dimension_named(text, list(spec.mechanisms.values()))
-        if unit != "mm":
-            raise InputError(f"{name} is not a length, and only lengths expand")
+        name, _ = dimension_named(text, list(spec.mechanisms.values()))
+        number = stage_number(name)
+        growing = (
+            numbered(part, number)
+            for mechanism in spec.mechanisms.values()
+            for part in (*mechanism.lengths, *mechanism.figures * or_figure)
+        )
+        if name not in growing:
+            others = " and the figures of bought parts" * or_figure
+            raise InputError(f"{name} is not a length, and only lengths{others} expand")
     return name
 
 

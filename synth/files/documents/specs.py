@@ -25,6 +25,7 @@ from synth.files.documents.production import read_production, with_adjusters, wi
 from synth.files.documents.service import read_service
 from synth.files.documents.stages import read_stages
 from synth.files.documents.studies import read_study
+from synth.files.documents.variation.bought import read_bought
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import with_plain_signs
@@ -123,6 +124,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     making = top.section("production")
     production = with_adjusters(read_production(making), making, extent, mechanisms.values())
     element = replace(element, tolerance=read_travel_tolerance(making, takes, travel.total, production.distribution))
+    bought = read_bought(making.section("bought"), mechanisms.values(), production.distribution)
     if production.trim and prescribed and not prescribed.direction:
         cause = "sets the swing from end to end, which a scale that turns back or is constant does not have"
         raise making.error("trim", cause)
@@ -147,7 +149,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         standard=standard,
         limits=_limits(top.section("limits", ("arm", "pressure_angle", "step", "least_range", "stroke")), extent),
         search=search,
-        production=replace(production, element=element),
+        production=replace(production, element=element, bought=bought),
         load=read_load(top.section("load"), top.section("spring")),
         mechanisms=mechanisms,
         source=attachments.source(path, top.entries),

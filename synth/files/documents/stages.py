@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from synth.files.attachments import Attachments
+from synth.files.documents.variation.bought import read_linearity
 from synth.files.documents.variation.tolerances import read_band, read_tolerance
 from synth.files.section import Section
 from synth.files.text import plain
@@ -18,7 +19,7 @@ from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.chains import check_output, check_place, find_mechanism
 from synth.model.design import Stage
 from synth.model.findings import warning
-from synth.model.kinematics.mechanism import Mechanism
+from synth.model.kinematics.mechanism import LINEARITY, Mechanism
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance
 
@@ -50,9 +51,22 @@ def read_size(section: Section, key: str, kind: str, signed: bool = True) -> flo
         return held_value(measure, kind)
 
 
+def read_bounds(section: Section, key: str, kind: str) -> tuple[float, float]:
+    """Return the least and the greatest value of a dimension of this kind, in the unit in which it is held."""
+    if kind in ("length", "mm", "angle", "number"):
+        return section.interval(key, held_unit(kind).kind)
+    low, high = section.pair(key)
+    with section.blame(key):
+        least, greatest = held_value(low, kind), held_value(high, kind)
+    if least > greatest:
+        raise section.error(key, f"the least value, {low}, is above the greatest, {high}")
+    return least, greatest
+
+
 def _stage(section: Section, mechanism: Mechanism, spec: Spec, attachments: Attachments) -> Stage:
     names = [dimension.name for dimension in mechanism.dimensions]
-    section.allow(["mechanism", *names, "start", "tolerance", "clearance", *(["branch"] if mechanism.branched else [])])
+    extras = ["branch"] * mechanism.branched + [LINEARITY] * bool(mechanism.sensor)
+    section.allow(["mechanism", *names, "start", "tolerance", "clearance", *extras])
     section.refuse_plus_minus(*names, "start")
     section, bands = _without_bands(section, mechanism, attachments)
     start = section.measure("start", ANGLE, default="0").value
@@ -66,7 +80,8 @@ def _stage(section: Section, mechanism: Mechanism, spec: Spec, attachments: Atta
         raise section.error("branch", f"must be 1 or -1, not {branch}")
     dimensions = {size.name: read_size(section, size.name, size.kind, size.signed) for size in mechanism.dimensions}
     tolerances = _tolerances(section, mechanism, dimensions | {"start": start}, bands, spec.production)
-    return Stage(mechanism, dimensions, start, branch, tolerances, _clearances(section, mechanism))
+    linearity = read_linearity(section, LINEARITY) if mechanism.sensor and LINEARITY in section else None
+    return Stage(mechanism, dimensions, start, branch, tolerances, _clearances(section, mechanism), linearity=linearity)
 
 
 def _mechanism_name(section: Section, spec: Spec) -> str:
@@ -94,6 +109,10 @@ def _without_bands(section: Section, mechanism: Mechanism, attachments: Attachme
 def _by_dimension(section: Section, key: str, mechanism: Mechanism, names: list[str]) -> dict[str, tuple[Section, str]]:
     """Return the table and the key of each dimension's entry. A single value stands for every length."""
     if key in section and not isinstance(section.get(key), dict):
+        if mechanism.bought and not mechanism.lengths:
+            example = f'{key} = {{ {names[0]} = "1 %" }}' if names else ""
+            advice = f"; name each figure, as in {example}" * bool(names)
+            raise section.error(key, f"stands for every length, and this bought part has none{advice}")
         return dict.fromkeys(mechanism.lengths, (section, key))
     table = section.section(key, names)
     return {name: (table, name) for name in table.entries}

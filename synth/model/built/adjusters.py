@@ -140,7 +140,7 @@ def _reach(stage: Stage, part: str) -> float:
     if unit is None:
         return abs(stage.arms[part])
     dimension = next(candidate for candidate in stage.mechanism.dimensions if candidate.name == part)
-    if dimension.bounds and dimension.kind == "number":
+    if dimension.bounds and dimension.signed:
         return dimension.bounds[1] - dimension.bounds[0]
     sizes = [abs(stage.values[name]) for name in (stage.mechanism.lengths if dimension.signed else [part])]
     return max(sizes) or 1.0

@@ -14,7 +14,6 @@ from synth.model.built.adjustment import Adjustment
 from synth.model.built.in_service import InService, in_service, service_inputs
 from synth.model.built.sources import (
     ON_DIMENSIONS,
-    SET_BACK,
     Part,
     carried_turn,
     inputs_at,
@@ -27,7 +26,7 @@ from synth.model.built.sources import (
 )
 from synth.model.built.unit_limits import UnitLimits
 from synth.model.design import Design, Stage
-from synth.model.kinematics.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE, has_own_limits
 from synth.model.service import Condition
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance, Variable
@@ -92,12 +91,14 @@ class Built:
 
 def part_of_stage(stage: Stage, name: str, number: int = 1) -> Part:
     """Return a dimension of the stage with this number, or its start angle."""
-    return Part(stage.mechanism, name, stage.values.get(name, 0.0), number, stage.tolerances, stage.clearances)
+    return Part(
+        stage.mechanism, name, stage.values.get(name, 0.0), number, stage.tolerances, stage.clearances, stage.linearity
+    )
 
 
-def tolerance_of(stage: Stage, name: str, production: Production) -> Tolerance | None:
-    """Return a stage's own tolerance for a dimension or its start, or else the general one."""
-    return part_of_stage(stage, name).tolerance(production)
+def tolerance_of(stage: Stage, name: str, production: Production, number: int) -> Tolerance | None:
+    """Return the tolerance of a dimension or the start of the stage with this number: its own, or else the spec's."""
+    return part_of_stage(stage, name, number).tolerance(production)
 
 
 def follows(stage: Stage) -> bool:
@@ -126,14 +127,14 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
     drive = element.motion
     for values, stage in zip(stages, design.stages, strict=True):
         values[DRIVE] = drive
-        drive = substitute(stage.mechanism.within_limits(motion_with(stage.mechanism, SET_BACK in values)), values)
+        drive = substitute(stage.mechanism.within_limits(motion_with(stage.mechanism, values)), values)
     output = pointer.of(drive)
     service = InService(output, ZERO, ZERO)
     if spec.service.stated:
         service = in_service(design, stages)
         service = replace(service, output=pointer.of(service.output))
     built = Built(spec, tuple(made), (*element.variables, *pointer.variables), tuple(stages), output, service)
-    if not (adjusters or spec.service.stated):
+    if not (adjusters or spec.service.stated or has_own_limits(design.mechanisms)):
         return built
     nominal = {scattering.name: scattering.nominal for scattering in built.variables}
     if adjusters:

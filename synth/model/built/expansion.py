@@ -30,15 +30,14 @@ def input_place(mechanism: Mechanism) -> Node | None:
 @cache
 def expanded(motion: Node, mechanism: Mechanism) -> Node:
     """Return the stage's `motion` once each length has had its `growth`, counted from where it was at rest before."""
-    grown = {name: variable(name) * (1 + variable(growth(name))) for name in mechanism.lengths}
+    grown = {name: variable(name) * (1 + variable(growth(name))) for name in (*mechanism.lengths, *mechanism.figures)}
     frame, drive = 1 + variable(FRAME_GROWTH), variable(DRIVE)
     if mechanism.takes == "length" and (place := input_place(mechanism)) is not None:
         # The formulas put the input wherever the start angle needs it, but the frame decides where it is.
         at_rest = substitute(place, {DRIVE: ZERO})
         drive = drive + (at_rest * frame - substitute(at_rest, grown))
     rest = substitute(mechanism.angle, {DRIVE: ZERO})
-    if mechanism.gives == "length":
-        drift = substitute(rest, grown) - rest * frame
-    else:
-        drift = call("wrap", substitute(rest, grown) - rest)
+    drift = substitute(rest, grown) - (rest * frame if mechanism.gives == "length" and not mechanism.bought else rest)
+    if mechanism.gives == "angle":
+        drift = call("wrap", drift)
     return substitute(motion, grown | {DRIVE: drive}) + drift

@@ -10,9 +10,9 @@ from synth.formula.derivative import derivative
 from synth.formula.expression import ONE, ZERO, Array, Node, as_node, call, substitute, variable, variables
 from synth.model.built.expansion import FRAME_GROWTH, expanded, growth
 from synth.model.built.friction import gear_loss, stage_loss
-from synth.model.built.sources import POSITION, SET_BACK, TRAVEL, motion_with
+from synth.model.built.sources import POSITION, TRAVEL, motion_with
 from synth.model.design import Design
-from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
+from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered, passes_force
 from synth.model.service import Condition
 from synth.model.spec import Spec
 
@@ -87,11 +87,12 @@ def output_in_service(
         drive = drive * (1 + temperature.travel * kelvins) + temperature.zero * kelvins
     drive, coefficients = drive - variable(DIRECTION) * lag, design.expansions | dict(expansions or {})
     for number, (mechanism, values) in enumerate(zip(design.mechanisms, stages, strict=True), 1):
-        motion = mechanism.within_limits(motion_with(mechanism, SET_BACK in values))
-        grown = {growth(name): coefficients[numbered(name, number)] * kelvins for name in mechanism.lengths}
+        motion = mechanism.within_limits(motion_with(mechanism, values))
+        names = (*mechanism.lengths, *mechanism.figures)
+        grown = {growth(name): coefficients[numbered(name, number)] * kelvins for name in names}
         grown[FRAME_GROWTH] = temperature.frame * kelvins
         # A stage between two angles that grows as a whole moves as it did.
-        unchanged = {grown[FRAME_GROWTH] if mechanism.between_angles else ZERO}
+        unchanged = {grown[FRAME_GROWTH] if mechanism.between_angles and not mechanism.bought else ZERO}
         if temperature.varies and set(grown.values()) != unchanged:
             motion = expanded(motion, mechanism)
         drive = substitute(motion, {**values, **grown, DRIVE: drive})
@@ -108,7 +109,9 @@ def _effort_and_loss(design: Design, stages: Sequence[Mapping[str, Node]]) -> tu
     spec, friction = design.spec, design.spec.service.friction
     if spec.service.spring is None:
         return ZERO, ZERO
-    ratio, loss = ONE, as_node(gear_loss(friction, spec.train) if friction else 0.0)
+    # The spring's load does not reach the input through a stage that passes no force.
+    ratio = ONE if passes_force(design.mechanisms) else ZERO
+    loss = as_node(gear_loss(friction, spec.train) if friction else 0.0)
     for place, (mechanism, values) in enumerate(zip(design.mechanisms, stages, strict=True)):
         ratio = ratio * substitute(_ratio(mechanism), values)
         if friction:

@@ -6,7 +6,7 @@ What happens to every unit alike, as in the heat, is in `in_service.py`.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import Any, Protocol
@@ -16,11 +16,11 @@ import numpy as np
 from synth.formula.expression import ZERO, Array, Node, call, substitute, variable
 from synth.model.built.friction import TOOTH_ANGLE, velocity
 from synth.model.dials import MARKS_IN_DIAL
-from synth.model.kinematics.mechanism import DRIVE, Mechanism, numbered
+from synth.model.kinematics.mechanism import DRIVE, LINEARITY, Mechanism, numbered
 from synth.model.kinematics.quantities import unit_of
 from synth.model.kinematics.vectors import dot, unit
 from synth.model.spec import Spec
-from synth.model.variation.tolerances import Law, Production, Terms, Tolerance, Variable, with_clearance
+from synth.model.variation.tolerances import SHARE, Law, Production, Terms, Tolerance, Variable, with_clearance
 
 TRAVEL = "travel"
 POSITION = "_x"
@@ -35,6 +35,8 @@ ARM_ANGLE, SQUARENESS = SHAFT_ANGLES = "arm_angle", "squareness"
 The first is from the arm that the stage before drives to this stage's driving arm. The second is on the frame, from
 that stage's guide or line of pivots to this one's. Both rise the way that the start angle does.
 """
+BENDS = ("_bow", "_wave")
+"""A sensor departs from its law by these shares of its full scale, times the Chebyshev polynomials T₂ and T₃."""
 
 BandVariance = Callable[[str], float]
 
@@ -55,7 +57,8 @@ def inputs_at_readings(spec: Spec, x: Array, readings: Array) -> dict[str, Array
 
 def part_names(mechanism: Mechanism, production: Production) -> list[str]:
     """Return the names of all that may be made wrongly in a stage."""
-    return [*mechanism.units, *[SET_BACK] * (SET_BACK in production.bands and has_flat(mechanism))]
+    set_back = [SET_BACK] * (SET_BACK in production.bands and has_flat(mechanism))
+    return [*mechanism.units, *set_back, *BENDS * bool(mechanism.sensor)]
 
 
 def has_flat(mechanism: Mechanism) -> bool:
@@ -73,11 +76,25 @@ def _met_sooner(mechanism: Mechanism) -> Node:
     return variable(SET_BACK) / dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
 
 
+def motion_with(mechanism: Mechanism, parts: Container[str]) -> Node:
+    """Return a stage's motion from the zero point, with the errors SET_BACK and BENDS if they are among its `parts`."""
+    motion = _set_back(mechanism) if SET_BACK in parts else mechanism.motion
+    return motion + _bent(mechanism) if BENDS[0] in parts else motion
+
+
 @cache
-def motion_with(mechanism: Mechanism, set_back: bool) -> Node:
-    """Return a stage's motion from the zero point, perhaps with the error SET_BACK in its flat."""
+def _bent(mechanism: Mechanism) -> Node:
+    """Return a sensor's departure from its law, counted from the zero point. Neither shape has a slope to trim."""
+    assert mechanism.sensor
+    t, (bow, wave) = 2 * mechanism.sensor.position - 1, map(variable, BENDS)
+    departure = mechanism.sensor.full_scale * (bow * (2 * t * t - 1) + wave * t * (4 * t * t - 3))
+    return departure - substitute(departure, {DRIVE: 0})
+
+
+@cache
+def _set_back(mechanism: Mechanism) -> Node:
     geometry = mechanism.geometry
-    if not (set_back and geometry and geometry.normal):
+    if not (geometry and geometry.normal):
         return mechanism.motion
     sooner = _met_sooner(mechanism)
     drive, at_rest = variable(DRIVE), substitute(sooner, {DRIVE: 0})
@@ -112,6 +129,7 @@ class Part:
     stage: int = 1
     tolerances: Mapping[str, Tolerance] = field(default_factory=dict)
     clearances: Mapping[str, float] = field(default_factory=dict)
+    linearity: float | None = None
 
     @property
     def is_length(self) -> bool:
@@ -127,7 +145,26 @@ class Part:
             return self.tolerances[self.name]
         if self.name == "start":
             return None if start_follows(self.mechanism, self.tolerances) else production.start_tolerance
+        if self.name in self.mechanism.figures:
+            stated = _stated_for(production, self.name, self.stage)
+            return stated[SHARE].times(self.size) if SHARE in stated else stated.get(self.mechanism.units[self.name])
         return production.tolerance if self.is_length else None
+
+    @property
+    def source(self) -> str:
+        """An error budget counts the part's tolerance under this source."""
+        return "bought-parts" if self.name in self.mechanism.figures else "lengths" if self.is_length else "angles"
+
+
+def _stated_for(production: Production, name: str, number: int) -> Mapping[str, Tolerance]:
+    """Return what `production.bought` gives for this figure of the stage with this number, by unit."""
+    return production.bought.get(numbered(name, number)) or production.bought.get(name, {})
+
+
+def linearity_of(own: float | None, number: int, production: Production) -> float:
+    """Return the linearity of the sensor at the stage with this number: its `own`, or else the spec's, or 0."""
+    stated = _stated_for(production, LINEARITY, number)
+    return own if own is not None else stated[SHARE].width(1.0) if stated else 0.0
 
 
 class DimensionSource(Protocol):
@@ -151,8 +188,9 @@ class _Tolerances:
         if tolerance is None:
             return value, []
         law = replace(tolerance, shift=float(self._shift(tolerance, part))).law(part.size)
-        unit, source = part.mechanism.units[part.name], "lengths" if part.is_length else "angles"
-        made = Variable(part.label, part.size, law, unit, tolerance.terms, source=source)
+        made = Variable(
+            part.label, part.size, law, part.mechanism.units[part.name], tolerance.terms, source=part.source
+        )
         return variable(made.name), [made]
 
     def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
@@ -164,7 +202,7 @@ class _Tolerances:
     @staticmethod
     def _shift(tolerance: Tolerance, part: Part) -> Any:
         # A band applies to a length's size; its sign only says on which side of the pivot it lies.
-        return tolerance.shift * (np.where(part.size < 0, -1, 1) if tolerance.shift and part.is_length else 1)
+        return tolerance.shift * (np.where(part.size < 0, -1, 1) if part.is_length and np.any(tolerance.shift) else 1)
 
 
 class _Clearances:
@@ -185,7 +223,8 @@ class _Clearances:
 
     @staticmethod
     def _clearance(part: Part, production: Production) -> float:
-        return part.clearances.get(part.name, production.clearance) if part.is_length else 0.0
+        general = 0.0 if part.mechanism.bought else production.clearance
+        return part.clearances.get(part.name, general) if part.is_length else 0.0
 
 
 class _SetBacks:
@@ -221,6 +260,26 @@ class _ShaftAngles:
     def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
         # Only a design's own stages state these, and a search's candidates have no tolerances of their own.
         return 0.0, 0.0
+
+
+class _Linearity:
+    """Each sensor bows and waves at random. Where the two add up most, its linearity is three standard deviations."""
+
+    def exact(self, value: Node, part: Part, production: Production) -> tuple[Node, list[Variable]]:
+        if not (sigma := self._sigma(part, production)):
+            return value, []
+        whole = numbered(LINEARITY, part.stage)
+        bend = Variable(f"{whole} {part.name[1:]}", 0, Law("normal", 0, sigma), "", Terms(fixed=True), whole, LINEARITY)
+        return variable(bend.name), [bend]
+
+    def moments(self, part: Part, production: Production, band_variance: BandVariance) -> tuple[Any, Any]:
+        return self._sigma(part, production) ** 2, 0.0
+
+    @staticmethod
+    def _sigma(part: Part, production: Production) -> float:
+        if part.name not in BENDS:
+            return 0.0
+        return linearity_of(part.linearity, part.stage, production) / (3 * math.sqrt(len(BENDS)))
 
 
 def _in_band(production: Production, key: str, names: Iterable[str], unit: str = "mm") -> tuple[Variable, ...]:
@@ -311,7 +370,7 @@ def _setting(spec: Spec, readings: int) -> EndError | None:
     return EndError(variable(DRIVE) + error / spec.gear, errors)
 
 
-ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances(), _SetBacks(), _ShaftAngles())
+ON_DIMENSIONS: tuple[DimensionSource, ...] = (_Tolerances(), _Clearances(), _SetBacks(), _ShaftAngles(), _Linearity())
 _ON_TRAVEL = (_characteristic, _travel_tolerance)
 _ON_POINTER = (_run_out, _centring, _setting)
 

@@ -1,7 +1,8 @@
 """Holds each built unit to the limits other than its envelope.
 
 An adjusted unit must keep `[limits]`: the arms that its adjusters move, and every stage's pressure angle. A unit in
-service must not lock, and must keep its class's limits on hysteresis and measuring force.
+service must not lock, and must keep its class's limits on hysteresis and measuring force. Every unit must keep its
+stages' own limits, in every condition.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,8 @@ from synth.formula.expression import Array, Node, Program, call, substitute, var
 from synth.model.built.in_service import DIRECTION, KELVINS, SPRING_LOAD, InService, spring_load
 from synth.model.built.sources import inputs_at
 from synth.model.design import Design
-from synth.model.service import FALLING, RISING
+from synth.model.kinematics.mechanism import limit_margins
+from synth.model.service import AT_THE_BENCH, FALLING, RISING
 from synth.model.spec import ARM_SLACK, Spec
 
 _POSITIONS, _NOMINAL_POSITIONS = 13, 257
@@ -39,8 +41,9 @@ class UnitLimits:
         `nominal` has the nominal value of everything that scatters.
         """
         spec = design.spec
-        adjusted = _adjusted_margins(design, stages, changes) if changes else []
-        margins = [*adjusted, *_service_margins(spec, service)]
+        firm = _adjusted_margins(design, stages, changes) if changes else []
+        firm += _own_margins(spec, service)
+        margins = [*firm, *_service_margins(spec, service)]
         dense = np.linspace(spec.low, spec.high, _NOMINAL_POSITIONS)
         self.program = Program(margins)
         at_nominal = self.program({**nominal, **dict.fromkeys(changes, 0.0), **_inputs(spec, dense)})
@@ -48,7 +51,7 @@ class UnitLimits:
         binding = [
             i
             for i, margin in enumerate(at_nominal)
-            if np.min(margin) >= 0 and (i < len(adjusted) or np.min(margin) < _OUT_OF_REACH)
+            if np.min(margin) >= 0 and (i < len(firm) or np.min(margin) < _OUT_OF_REACH)
         ]
         self.binding = len(binding)
         if len(binding) < len(margins):
@@ -91,6 +94,16 @@ def _adjusted_margins(design: Design, stages: Sequence[Mapping[str, Node]], chan
             if not set(variables(arm)).isdisjoint(changes):
                 margins += [arm - (least - ARM_SLACK), greatest + ARM_SLACK - arm]
     return margins
+
+
+def _own_margins(spec: Spec, service: InService) -> list[Node]:
+    """Return the margin to each limit of a stage's own, in each condition of service."""
+    margins = (
+        substitute(margin, {KELVINS: kelvins, DIRECTION: direction})
+        for margin in limit_margins(service.output)
+        for kelvins, direction in (spec.conditions if spec.service.stated else [AT_THE_BENCH])
+    )
+    return list(dict.fromkeys(margins))
 
 
 def _service_margins(spec: Spec, service: InService) -> list[Node]:

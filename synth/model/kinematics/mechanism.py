@@ -17,6 +17,8 @@ _LIMIT_SLACK, _TRIALS = 1e-9, 64
 
 DRIVE = "_drive"
 """This variable is the motion that enters a stage, counted from the zero point. No user's name begins with _."""
+LINEARITY = "linearity"
+"""A sensor's linearity is stated under this name, beside its dimensions."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,11 @@ class Mechanism:
     def lengths(self) -> list[str]:
         """Return the names of the dimensions that are lengths."""
         return [dimension.name for dimension in self.dimensions if dimension.kind == "length"]
+
+    @property
+    def figures(self) -> list[str]:
+        """Return the names of a bought part's dimensions, which its data sheet gives. A made stage has none."""
+        return [dimension.name for dimension in self.dimensions if self.bought]
 
     @property
     def between_angles(self) -> bool:
@@ -167,8 +174,24 @@ class Mechanism:
 Chain: TypeAlias = tuple[Mechanism, ...]
 
 
+def limit_margins(motion: Node) -> list[Node]:
+    """Return the margin of each limit that `Mechanism.within_limits` has put into a motion."""
+    choices = (node.args for node in walk([motion]) if node.op == "where")
+    return [margin for margin, _, outside in choices if outside.op == "constant" and math.isnan(outside.value)]
+
+
 def chain_name(chain: Chain) -> str:
     return "+".join(mechanism.name for mechanism in chain)
+
+
+def has_own_limits(chain: Chain) -> bool:
+    """Say whether any stage of the chain has limits of its own, as a wiper's track is."""
+    return any(mechanism.limits for mechanism in chain)
+
+
+def passes_force(chain: Chain) -> bool:
+    """Say whether a load on the chain's output reaches its input."""
+    return all(mechanism.is_mechanical for mechanism in chain)
 
 
 def numbered(name: str, number: int) -> str:

@@ -136,6 +136,10 @@ class Tolerance:
     def width(self, size: Any) -> Any:
         return self.half.half(size) if isinstance(self.half, Grade) else self.half
 
+    def times(self, size: Any) -> "Tolerance":
+        """Return the tolerance of a part of this size, where this one is that of a part of size 1."""
+        return replace(self, half=self.width(1.0) * abs(size), shift=self.shift * abs(size))
+
     def law(self, nominal: float) -> Law:
         if isinstance(self.half, Grade):
             self.half.check_size(nominal)
@@ -161,6 +165,10 @@ class Element:
         return {scattering.name: scattering.nominal for scattering in self.variables}
 
 
+SHARE = "%"
+"""A bought part's tolerance is listed under this unit if it is a share of the figure."""
+
+
 @dataclass(frozen=True)
 class Production:
     tolerance: Tolerance | None = None
@@ -183,6 +191,8 @@ class Production:
     """This is the pitch radius of the pointer's pinion, where the spec states it."""
     bands: Mapping[str, float] = field(default_factory=dict, hash=False)
     """These are the half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
+    bought: Mapping[str, Mapping[str, Tolerance]] = field(default_factory=dict, hash=False)
+    """These are the tolerances of bought parts' figures, by name and then by unit. A name may lack its stage's number."""
 
     @property
     def eccentricity(self) -> float:
@@ -205,7 +215,7 @@ class Production:
     @property
     def scatters(self) -> bool:
         made = any(stated and stated.half for stated in (self.tolerance, self.start_tolerance))
-        return made or self.clearance > 0 or self.element.scatters or any(self.bands.values())
+        return made or self.clearance > 0 or self.element.scatters or any(self.bands.values()) or bool(self.bought)
 
 
 @dataclass(frozen=True)

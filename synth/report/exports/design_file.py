@@ -9,7 +9,7 @@ import tomli_w
 from synth.files.edits.service import written_expansions
 from synth.model.built.adjusters import adjusters_of, dimension_names, length_names, readings_of
 from synth.model.design import Design, Stage
-from synth.model.kinematics.mechanism import numbered
+from synth.model.kinematics.mechanism import LINEARITY, numbered
 from synth.model.kinematics.quantities import unit_of
 from synth.model.spec import INCH, Spec
 from synth.model.variation.tolerances import Grade, Production, Terms, Tolerance
@@ -101,6 +101,8 @@ def _stage(stage: Stage, production: Production, inches: bool) -> dict[str, Any]
             name: _tolerance(tolerance, units.get(name, "deg"), production, inches)
             for name, tolerance in stage.tolerances.items()
         }
+    if stage.linearity is not None:
+        entries[LINEARITY] = quantity(100 * stage.linearity, " %")
     if stage.clearances:
         entries["clearance"] = {name: _written(value, "mm", inches) for name, value in stage.clearances.items()}
     return entries

@@ -11,6 +11,7 @@ import numpy as np
 
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import WidestTolerances
+from synth.model.kinematics.mechanism import has_own_limits
 from synth.scatter.methods.mixture import exceeded_by, tail_rank
 from synth.scatter.roots import rising_root
 from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
@@ -47,6 +48,16 @@ def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = T
     return exceeded_by(1 - units.spec.production.required_yield, utilisations, units.weights)
 
 
+def is_held_by_own_limits(row: Result, tolerance: float) -> bool:
+    """Say whether too many units break a limit of a stage's own, at a general tolerance in mm."""
+    if not (row.design and has_own_limits(row.design.mechanisms)):
+        return False
+    with np.errstate(all="ignore"):
+        units = SampleUnits(row)
+        shares = (units.share_past_limits(tolerance, trimmed) for trimmed in {False, bool(units.adjusters)})
+        return max(shares) > 1 - units.spec.production.required_yield
+
+
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:
     tolerance = float(np.clip(np.nan_to_num(units.touching_tolerance(trimmed), nan=widest), FINEST, widest))
     for _ in range(_MOST_SELECTIONS):
@@ -55,19 +66,19 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
         before, tolerance = tolerance, rising_root(excess, 0.0, tolerance, widest, _SETTLED, _SECANTS)
         if tolerance < FINEST or before / _RESELECT_FACTOR <= tolerance <= before * _RESELECT_FACTOR:
             break
-    if trimmed and units.may_break_limits:
-        tolerance = _within_limits(units, tolerance)
+    if units.has_own_limits or (trimmed and units.may_break_limits):
+        tolerance = _within_limits(units, tolerance, trimmed)
     return tolerance if tolerance >= FINEST else 0.0
 
 
-def _within_limits(units: SampleUnits, tolerance: float) -> float:
-    """Return the widest tolerance, up to this one, at which enough units can be adjusted within `[limits]`.
+def _within_limits(units: SampleUnits, tolerance: float, trimmed: bool) -> float:
+    """Return the widest tolerance, up to this one, at which enough units keep their limits, `trimmed` or not.
 
     Any unit may be the one that breaks a limit, however true its pointer is, so all of them are followed.
     """
     allowed, low, high = 1 - units.spec.production.required_yield, 0.0, tolerance
     while tolerance >= FINEST:
-        low, high = (tolerance, high) if units.share_unadjustable(tolerance) <= allowed else (low, tolerance)
+        low, high = (tolerance, high) if units.share_past_limits(tolerance, trimmed) <= allowed else (low, tolerance)
         if high - low <= _SETTLED * high:
             break
         tolerance = math.sqrt(low * high) if low else high / _SHRINK_FACTOR

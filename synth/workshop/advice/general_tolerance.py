@@ -25,7 +25,9 @@ _DIGITS = 2
 
 
 def states_tolerances(design: Design) -> bool:
-    return design.spec.production.states_tolerances or any(stage.tolerances for stage in design.stages)
+    """Return whether the design has tolerances for the workshop, which those of bought parts are not."""
+    own = (stage.tolerances.keys() - stage.mechanism.figures for stage in design.stages)
+    return design.spec.production.states_tolerances or any(own)
 
 
 def is_proposed(drawn: Result, result: Result) -> bool:
@@ -55,10 +57,14 @@ def exact_dimensions(design: Design) -> list[str]:
     adjusted = {adjuster.name for adjuster in adjusters_of(design.spec, design.stages)}
     exact = []
     for number, stage in enumerate(design.stages, 1):
-        parts = [part for part, unit in stage.mechanism.units.items() if unit and part != "start"]
+        parts = [
+            part for part, unit in stage.mechanism.units.items() if (unit or stage.mechanism.bought) and part != "start"
+        ]
         if stage.mechanism.has_start and numbered("start", number) not in adjusted:
             parts += SHAFT_ANGLES if follows(stage) else ["start"]
-        exact += [numbered(part, number) for part in parts if not tolerance_of(stage, part, design.spec.production)]
+        exact += [
+            numbered(part, number) for part in parts if not tolerance_of(stage, part, design.spec.production, number)
+        ]
     return [name for name in exact if name not in adjusted]
 
 
@@ -85,20 +91,24 @@ def with_general_tolerance(design: Design, tolerance: float, rounded: bool = Fal
     """
     production = design.spec.production
     general = Tolerance(tolerance, distribution=production.distribution)
-    stages = tuple(_with_angle_tolerances(design.spec, stage, general, rounded) for stage in design.stages)
+    stages = tuple(_with_angle_tolerances(design, place, general, rounded) for place in range(len(design.stages)))
     return _with_production(Design(design.spec, stages), replace(production, tolerance=general, start_tolerance=None))
 
 
-def _with_angle_tolerances(spec: Spec, stage: Stage, general: Tolerance, rounded: bool) -> Stage:
+def _with_angle_tolerances(design: Design, place: int, general: Tolerance, rounded: bool) -> Stage:
+    stage, arms = design.stages[place], [*design.stages[place].arms.values()][:1]
+    if stage.mechanism.bought and place:
+        # A sensor is set on the shaft of the lever before it.
+        arms += [*design.stages[place - 1].arms.values()][-1:]
     # A stage with no arms, such as a Hooke's joint, is held as closely as the longest lever would be.
-    angle = general.width(0) / next(iter(stage.arms.values()), spec.limits.arm[1])
+    angle = general.width(0) / next(iter(arms), design.spec.limits.arm[1])
     own = replace(general, half=math.radians(rounded_down(math.degrees(angle), _DIGITS)) if rounded else angle)
-    angles = [
-        name
-        for name, unit in stage.mechanism.units.items()
-        if unit == "deg" and (name == "start" or not stage.mechanism.bought)
-    ]
-    return replace(stage, tolerances={name: own for name in angles if name != "start" or stage.mechanism.has_start})
+    figures = stage.mechanism.figures
+    angles = [name for name, unit in stage.mechanism.units.items() if unit == "deg" and name not in figures]
+    kept = {name: stated for name, stated in stage.tolerances.items() if name in figures}
+    return replace(
+        stage, tolerances=kept | {name: own for name in angles if name != "start" or stage.mechanism.has_start}
+    )
 
 
 def with_production_stated(design: Design) -> Design:

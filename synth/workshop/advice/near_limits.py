@@ -1,6 +1,7 @@
 """Moves designs off the limits at which the search left them, so that their units can be trimmed.
 
-The best design on paper often stands at a limit, and the least trim then takes half of its units past it.
+The best design on paper often stands at a limit, and the least trim then takes half of its units past it. So does
+the least error of any part, where a wiper reaches the very end of its track.
 """
 
 import math
@@ -14,7 +15,7 @@ from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.search.effort import Effort
 from synth.search.ranking import search_chains
-from synth.workshop.advice.estimate import utilisation_at, with_estimates
+from synth.workshop.advice.estimate import is_held_by_own_limits, utilisation_at, with_estimates
 from synth.workshop.advice.general_tolerance import forbids_trim, with_adjustment
 from synth.workshop.advice.rule import WORKSHOP_TOLERANCE, by_preference, can_be_made, stage_count
 from synth.workshop.advice.sample_units import may_break_limits
@@ -26,12 +27,14 @@ _AMPLE = 1.25 * WORKSHOP_TOLERANCE
 """An estimate of so many mm still reaches the workshop's tolerance once the design is rounded and simulated."""
 _ROOMS = (0.01, 0.02, 0.05)
 """The search keeps these shares of each limit clear, in turn. Room costs accuracy, so the least is tried first."""
+_OWN_ROOM = 0.2
+"""A stage's own range is wide, so this part of each share will do for it."""
 
 
 def held_back(spec: Spec, rows: Sequence[Result]) -> list[Result]:
-    """Return the likeliest rows that would be advised, if only their trimmed units kept the limits."""
+    """Return the likeliest rows that would be advised, if only their built units kept the limits."""
     passing = [row for row in rows if row.passes]
-    if not passing or spec.production.states_tolerances or forbids_trim(Design(spec, passing[0].stages)):
+    if not passing or spec.production.states_tolerances:
         return []
     fewest = min((stage_count(row) for row in passing if can_be_made(spec, row)), default=math.inf)
     cramped = {row.chain: row for row in passing if stage_count(row) <= fewest and _is_held_by_limits(row)}
@@ -43,10 +46,12 @@ def held_back(spec: Spec, rows: Sequence[Result]) -> list[Result]:
 
 
 def _is_held_by_limits(row: Result) -> bool:
-    """Say whether too many trimmed units break a limit at about the workshop's tolerance."""
-    if row.tolerance_trimmed is None or row.tolerance_trimmed >= _AMPLE:
-        return False
+    """Say whether too many built units break a limit at about the workshop's tolerance."""
     assert row.design
+    if (row.tolerance_untrimmed or 0) < _AMPLE and is_held_by_own_limits(row, _AMPLE):
+        return True
+    if row.tolerance_trimmed is None or row.tolerance_trimmed >= _AMPLE or forbids_trim(row.design):
+        return False
     trimmed = with_adjustment(row.design, trimmed=True)
     near = may_break_limits(row, adjusters_of(trimmed.spec, trimmed.stages))
     return near and utilisation_at(row, _AMPLE, trimmed=True) == math.inf
@@ -67,10 +72,17 @@ def off_the_limits(spec: Spec, rows: Sequence[Result], effort: Effort) -> list[R
         better = {}
         for inside in _searched_inside(spec, list(cramped.values()), room, effort):
             row = cramped[inside.chain]
-            if (inside.tolerance_trimmed or 0) > (row.tolerance_trimmed or 0):
+            if _widest(inside) > _widest(row):
                 better[row.chain] = placed(inside, rank=row.rank, method=row.method)
         rows = [better.get(row.chain, row) for row in rows]
     return list(rows)
+
+
+def _widest(row: Result) -> float:
+    """Return the widest tolerance of trimmed units or, where they cannot be trimmed, of untrimmed ones."""
+    assert row.design
+    untrimmed = row.tolerance_trimmed is None or forbids_trim(row.design)
+    return (row.tolerance_untrimmed if untrimmed else row.tolerance_trimmed) or 0
 
 
 def _searched_inside(spec: Spec, rows: Sequence[Result], room: float, effort: Effort) -> list[Result]:
@@ -78,7 +90,7 @@ def _searched_inside(spec: Spec, rows: Sequence[Result], room: float, effort: Ef
     least, greatest = spec.limits.arm
     arm_room = min(room, (greatest - least) / (2 * (greatest + least)))
     arm, steepest = (least * (1 + arm_room), greatest * (1 - arm_room)), spec.limits.pressure_angle * (1 - room)
-    narrower = replace(spec, limits=replace(spec.limits, arm=arm, pressure_angle=steepest))
+    narrower = replace(spec, limits=replace(spec.limits, arm=arm, pressure_angle=steepest, room=_OWN_ROOM * room))
     chains = [Design(spec, row.stages).mechanisms for row in rows]
     searched = search_chains(narrower, chains, effort, 1, None, lambda _: None, widen=False)
     if is_for_production(spec):

@@ -72,7 +72,10 @@ def _as_accurate(rounded: Result, row: Result, finer: int) -> bool:
 
 
 def _with_round_angles(design: Design, decimals: int) -> Design:
-    """Return the design with its angles rounded, and its plain numbers to two more decimals. Given values stay."""
+    """Return the design with its angles rounded to so many decimals. Given values stay.
+
+    A plain number gets two more decimals, and a bought part's figure two more significant digits.
+    """
 
     def rounded(stage: Stage) -> Stage:
         values = dict(stage.values)
@@ -81,6 +84,8 @@ def _with_round_angles(design: Design, decimals: int) -> Design:
                 values[name] = math.radians(round(math.degrees(values[name]), decimals)) + 0.0
             elif not unit:
                 values[name] = round(values[name], decimals + 2)
+            elif name not in stage.mechanism.lengths:
+                values[name] = float(f"{values[name]:.{decimals + 2}g}")
         return replace(stage, dimensions={name: values[name] for name in stage.dimensions}, start=values["start"])
 
     return imposed(Design(design.spec, tuple(map(rounded, design.stages))))

@@ -12,10 +12,10 @@ from synth.accuracy.result import Result
 from synth.formula.expression import Array, Program
 from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.built.adjustment import adjusted_slopes
-from synth.model.built.built_unit import Built, as_built
+from synth.model.built.built_unit import Built, as_built, tolerance_of
 from synth.model.built.sources import pointer_error
 from synth.model.design import Design
-from synth.model.kinematics.mechanism import numbered
+from synth.model.kinematics.mechanism import has_own_limits, numbered
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Tolerance
 from synth.scatter.along_range import peak_share
@@ -46,10 +46,11 @@ class SampleUnits:
         self._trimmed = trimmed = with_adjustment(toleranced, trimmed=True) if can_trim(toleranced) else None
         self.adjusters = adjusters_of(trimmed.spec, trimmed.stages) if trimmed else ()
         self.may_break_limits = may_break_limits(row, self.adjusters)
+        self.has_own_limits = has_own_limits(row.design.mechanisms)
         built = as_built(
             _with_variables_for(with_adjustment(toleranced, trimmed=False), self.adjusters), len(self.adjusters)
         )
-        joint = self._draw(built)
+        self._plain, joint = built, self._draw(built)
 
         x = np.union1d(_positions(spec), beside_pinch(spec, np.array([peak.x for peak in row.peaks])))
         readings = np.asarray(readings_of(trimmed.spec, len(self.adjusters)) if trimmed else ())
@@ -77,9 +78,7 @@ class SampleUnits:
         joint = JointLaw(built.variables, {})
         self._names = [scattering.name for scattering in built.variables]
         self._nominal = np.array([scattering.nominal for scattering in built.variables])[:, None]
-        self._general = np.array(
-            [not scattering.part_of for scattering in built.made] + [False] * len(built.bought), bool
-        )
+        self._general = np.array([scattering.source in ("lengths", "angles") for scattering in built.variables], bool)
         u, self.weights = _widened(joint.size, self.spec.production.required_yield)
         drawn = joint.named(joint.from_normal(u))
         self._deviations = np.empty((len(self._names), _UNITS))
@@ -111,12 +110,12 @@ class SampleUnits:
         room = 1 - np.abs(self._nominal_share[:, 0] - self.spec.envelope.spread * self._nominal_share.mean())
         return _DRAWN_AT * float(np.fmin.reduce(room / std)) / sigmas(self.spec.production.required_yield)
 
-    def share_unadjustable(self, tolerance: float) -> float:
-        """Return the share of units that no setting of their adjusters makes true within the slots and `[limits]`."""
-        built, _ = self._adjusted
-        assert built.adjustment
-        changes = built.adjusted(self._values(self._scaled(tolerance, slice(None))))
-        return float(self.weights @ np.isnan(changes[built.adjustment.keys[0]]))
+    def share_past_limits(self, tolerance: float, trimmed: bool) -> float:
+        """Return the share of units that break a limit or, with `trimmed`, that cannot be adjusted within them."""
+        built = self._adjusted[0] if trimmed else self._plain
+        values = built.adjusted(self._values(self._scaled(tolerance, slice(None))))
+        marked = (built.adjustment.keys if built.adjustment else self._names)[:1]
+        return sum(float(self.weights @ np.isnan(values[name])) for name in marked)
 
     def _moves(self, program: Program, values: dict[str, Array]) -> Array:
         """Return how far these units' outputs are from the nominal, with a row for each condition and position."""
@@ -166,7 +165,9 @@ def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Desi
     stages = []
     for number, stage in enumerate(design.stages, 1):
         parts = [part for adjuster in adjusters if adjuster.stage == number for part in adjuster.direction]
-        exact = {part: Tolerance(0.0) for part in parts if part not in stage.mechanism.lengths}
+        exact = {
+            part: Tolerance(0.0) for part in parts if not tolerance_of(stage, part, design.spec.production, number)
+        }
         stages.append(replace(stage, tolerances=exact | dict(stage.tolerances)) if exact else stage)
     return Design(design.spec, tuple(stages))
 

@@ -8,6 +8,7 @@ import numpy as np
 from synth.candidates.family import Batch
 from synth.formula.expression import Array
 from synth.model.built.adjusters import Adjuster, adjusters_of
+from synth.model.kinematics.mechanism import has_own_limits
 from synth.search.polish.objective import Objective, Rows
 from synth.workshop.fast_model.built_band import built_band
 from synth.workshop.fast_model.least_peak import least_peak
@@ -29,7 +30,7 @@ class BuiltObjective(Objective):
     widths: Array | None = None
     """These factors widen the band, by candidate."""
     holds_limits: bool = False
-    """Adjusted units are held to the limits too. That takes time, and few designs need it."""
+    """Built units are held to the limits too. That takes time, and few designs need it."""
 
     @cached_property
     def folded(self) -> bool:
@@ -86,9 +87,11 @@ class BuiltObjective(Objective):
         return (middle + half).max(axis=0) + band.strain, (middle - half).min(axis=0) - band.strain
 
     def limit_use(self, batch: Batch, points: Array) -> Array:
-        """Return the share of each limit that adjusted units use, by limit and candidate."""
+        """Return the share of each limit that built units use, by limit and candidate."""
+        if not (self._adjusters or any(map(has_own_limits, self.family.chains))):
+            return np.empty((0, len(batch.owner)))
         with np.errstate(all="ignore"):
-            return limit_use(batch, points, self._adjusters) if self._adjusters else np.empty((0, len(batch.owner)))
+            return limit_use(batch, points, self._adjusters)
 
     def _senses(self, output: Array, x: Array) -> Array:
         """Say whether each candidate follows the scale or its negative. The output's last two rows are at the ends."""

@@ -13,7 +13,6 @@ from synth.formula.expression import ZERO, Array, Program, substitute, variable,
 from synth.model.built.adjusters import Adjuster
 from synth.model.built.sources import (
     ON_DIMENSIONS,
-    SET_BACK,
     EndError,
     Part,
     inputs_at_readings,
@@ -22,7 +21,7 @@ from synth.model.built.sources import (
     pointer_error,
     travel_error,
 )
-from synth.model.kinematics.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE, Mechanism
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Law
 from synth.scatter.laws import cumulants
@@ -67,7 +66,7 @@ class _Stage:
     displaced: Program
     """This gives the motion, with each name's value changed by its `_error`."""
     displaced_limits: Program
-    """This gives the same motion, then the pressure angles, then the arms."""
+    """This gives the same motion, then the pressure angles, the arms, and the margins to the stage's own limits."""
 
 
 def _error(name: str) -> str:
@@ -77,11 +76,14 @@ def _error(name: str) -> str:
 @lru_cache(maxsize=256)
 def _stage(space: StageSpace, names: tuple[str, ...]) -> _Stage:
     mechanism = space.mechanism
-    motion, values = motion_with(mechanism, SET_BACK in names), {SET_BACK: ZERO, **space.values}
+    motion, values = motion_with(mechanism, names), dict.fromkeys(names, ZERO) | space.values
     ratio, *slopes = (substitute(derivative(motion, name), values) for name in (DRIVE, *names))
     program = Program([space.motion, ratio, *(values[name] for name in names), *slopes])
     changed = values | {name: values[name] + variable(_error(name)) for name in names}
-    moved = [substitute(node, changed) for node in (motion, *mechanism.pressure_angles, *mechanism.arms.values())]
+    moved = [
+        substitute(node, changed)
+        for node in (motion, *mechanism.pressure_angles, *mechanism.arms.values(), *mechanism.limits.values())
+    ]
     return _Stage(names, program, Program(moved[:1]), Program(moved))
 
 
@@ -119,20 +121,29 @@ def _of_place(batch: Batch, points: Array, drive: Array, place: int, adjusters: 
     variances, shifts = np.zeros((2, count, drive.shape[1]))
     directions, sizes = np.zeros((len(adjusters), *variances.shape)), np.ones(variances.shape)
     for space, rows in batch.groups[place]:
-        stage, lengths = _stage_in(batch, space), space.mechanism.lengths
+        stage = _stage_in(batch, space)
         values = coordinates(batch, points, place, space, rows)
         output[:, rows], ratio[:, rows], *rest = stage.program(values | {DRIVE: drive[:, rows]})
         for i, (name, size, slope) in enumerate(zip(stage.names, rest, rest[len(stage.names) :], strict=False)):
             slopes[i][:, rows] = slope
             for source in ON_DIMENSIONS:
-                variance, shift = source.moments(Part(space.mechanism, name, size), spec.production, _band_variance)
+                variance, shift = source.moments(
+                    Part(space.mechanism, name, size, place + 1), spec.production, _band_variance
+                )
                 variances[i, rows] += variance
                 shifts[i, rows] += shift
             for adjuster, moves in zip(adjusters, directions, strict=True):
                 if adjuster.stage == place + 1 and name in adjuster.direction:
                     moves[i, rows] = adjuster.direction[name]
-                    sizes[i, rows] = np.maximum(np.abs(size), spec.limits.arm[0]) if name in lengths else 1
+                    sizes[i, rows] = _measure(space.mechanism, name, size, spec)
     return Sensitivities(output, ratio, Sources(slopes, variances, shifts), directions, sizes)
+
+
+def _measure(mechanism: Mechanism, name: str, size: Array, spec: Spec) -> Array | float:
+    """Return the size against which a change of this dimension counts as large."""
+    if name in mechanism.lengths:
+        return np.maximum(np.abs(size), spec.limits.arm[0])
+    return 1.0 if mechanism.units[name] in ("deg", "") else np.where(size == 0, 1.0, np.abs(size))
 
 
 def displaced(batch: Batch, points: Array, drive: Array, errors: Array) -> Array:
@@ -151,10 +162,13 @@ def displaced(batch: Batch, points: Array, drive: Array, errors: Array) -> Array
     return drive
 
 
-def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, adjusters: Sequence[Adjuster]) -> Array:
+def displaced_limits(
+    batch: Batch, points: Array, drive: Array, errors: Array, adjusters: Sequence[Adjuster], lost: Array
+) -> Array:
     """Return the share of each limit that the units of `displaced` use, by limit, unit, position and candidate.
 
-    Each place in the chain has three limits: the pressure angle, and the least and the greatest adjusted arm.
+    Each place in the chain has three limits: the pressure angle or the stage's own, and the least and the greatest
+    adjusted arm. `lost` is taken off the margins to a stage's own limits, and runs by place, position and candidate.
     """
     spec, use = batch.family.spec, np.zeros((len(batch.family.kinds), 3, *drive.shape))
     least, greatest = spec.limits.arm
@@ -167,8 +181,10 @@ def displaced_limits(batch: Batch, points: Array, drive: Array, errors: Array, a
         for space, rows in groups:
             mechanism, values = space.mechanism, _with_errors(batch, points, place, space, rows, drive, own)
             output[..., rows], *rest = _stage_in(batch, space).displaced_limits(values)
-            angles, arms = rest[: len(mechanism.pressure_angles)], rest[len(mechanism.pressure_angles) :]
-            shares = [(0, np.abs(angle) / spec.limits.greatest_pressure_angle) for angle in angles]
+            first_arm, first_margin = len(mechanism.pressure_angles), len(rest) - len(mechanism.limits)
+            angles, arms, margins = rest[:first_arm], rest[first_arm:first_margin], rest[first_margin:]
+            shares = [(0, np.abs(angle) / spec.limits.greatest_pressure_angle) for angle in angles if adjusters]
+            shares += [(0, 1 - margin + lost[place][:, rows]) for margin in margins]
             free = spec.given.on(batch.family.chains[batch.owner[rows][0]]).free_arms(place, mechanism)
             for (name, formula), arm in zip(mechanism.arms.items(), arms, strict=True):
                 if name not in free and moved & set(variables(formula)):

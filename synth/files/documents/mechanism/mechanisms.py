@@ -18,7 +18,7 @@ from synth.files.values.quantities import held_value
 from synth.files.values.units import ANGLE, LENGTH, NUMBER
 from synth.formula.expression import Node, call, variable, variables, walk
 from synth.formula.parsing import parse
-from synth.model.kinematics.mechanism import DRIVE, Dimension, Mechanism, Sensor, Symbol, driver
+from synth.model.kinematics.mechanism import DRIVE, LINEARITY, Dimension, Mechanism, Sensor, Symbol, driver
 from synth.model.kinematics.quantities import MOTIONS, QUANTITY_UNITS
 
 _KEYS = (
@@ -174,6 +174,8 @@ def _dimensions(top: Section, input_name: str) -> tuple[Dimension, ...]:
     dimensions = []
     for name, value in section.entries.items():
         _check_name(section, name)
+        if name == LINEARITY and "sensor" in top:
+            raise section.error(name, "is the name of a sensor's stated linearity; choose another")
         if name == input_name:
             raise section.error(name, "is the name of this stage's input; choose another")
         if isinstance(value, list):
