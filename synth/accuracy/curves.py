@@ -99,7 +99,10 @@ def curves_in_service(result: Result, x: Array) -> list[CurvesAtTemperature]:
 
 
 def graduation(result: Result) -> tuple[Array, Array, Array]:
-    """Return round readings, the scale's marks and the pointer's places, in degrees or mm from the zero point."""
+    """Return round readings, the scale's marks and the pointer's places, in degrees or mm from the zero point.
+
+    A signal is given as its data sheet counts it.
+    """
     spec = _design(result).spec
     decade = 10.0 ** math.floor(math.log10(spec.span / _FEWEST_DIVISIONS))
     step = decade * max(factor for factor in (1, 2, 5) if factor * decade <= spec.span / _FEWEST_DIVISIONS * (1 + 1e-9))
@@ -107,9 +110,10 @@ def graduation(result: Result) -> tuple[Array, Array, Array]:
     x = np.unique(np.clip([float(f"{mark:.12g}") for mark in (*marks, spec.low, spec.high)], spec.low, spec.high))
     offset = result.pointer_offset if spec.free_zero else 0.0
     # A falling function that was turned round, to take readings from it, gets its own sign back.
-    sign, marks = spec.fixed_sense or 1, spec.scale(x)
+    marks = spec.scale(x)
     mark, pointer = (
-        spec.shown_output(sign * places) + 0.0 for places in (marks, marks + _pointer_error(result, x) + offset)
+        spec.shown_output(spec.signal_at(places)) + 0.0
+        for places in (marks, marks + _pointer_error(result, x) + offset)
     )
     return x, mark, pointer
 

@@ -127,7 +127,7 @@ def _with_tolerances(design: Design, tolerances: Mapping[str, float], grades: Ma
     for number, stage in enumerate(design.stages, 1):
         own = dict(stage.tolerances)
         for name in {**stage.values, **stage.tolerances}:
-            full, old = numbered(name, number), tolerance_of(stage, name, design.spec.production)
+            full, old = numbered(name, number), tolerance_of(stage, name, design.spec.production, number)
             if old and full in tolerances:
                 # A grade's name cannot say that its band is off centre.
                 own[name] = replace(old, half=grades[full] if full in grades and not old.shift else tolerances[full])

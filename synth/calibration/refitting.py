@@ -12,7 +12,7 @@ from itertools import pairwise
 from synth.formula.expression import ZERO, Node, call, substitute, variable
 from synth.model.built.adjusters import Adjuster
 from synth.model.built.built_unit import Built
-from synth.model.built.sources import SET_BACK, motion_with, pointer_error
+from synth.model.built.sources import motion_with, pointer_error
 from synth.model.design import Design
 from synth.model.kinematics.mechanism import DRIVE, Mechanism
 
@@ -25,7 +25,9 @@ def change_key(adjuster: Adjuster) -> str:
 def reset_stages(design: Design, adjusters: Sequence[Adjuster]) -> list[int]:
     """Return the numbers of the stages whose start angles the fitter sets: each adjusted one, and the next after it."""
     adjusted = {adjuster.stage for adjuster in adjusters if adjuster.part == "start"}
-    with_start = [number for number, mechanism in enumerate(design.mechanisms, 1) if "start" in mechanism.units]
+    with_start = [
+        number for number, mechanism in enumerate(design.mechanisms, 1) if mechanism.has_start or not mechanism.bought
+    ]
     return sorted(adjusted | {later for earlier, later in pairwise(with_start) if earlier in adjusted})
 
 
@@ -48,7 +50,7 @@ def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tup
         turn = substitute(mechanism.angle, after) - substitute(mechanism.angle, before)
         if mechanism.gives == "angle":
             turn = call("wrap", turn)
-        law = motion_with(mechanism, SET_BACK in as_found)
+        law = motion_with(mechanism, as_found)
         drive, rest = (substitute(law, after | {DRIVE: motion}) + turn for motion in (drive, rest))
     pointer = pointer_error(design.spec)
     return pointer.of(drive) - pointer.of(rest), stages

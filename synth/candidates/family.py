@@ -10,6 +10,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from synth.candidates.centring import centred
 from synth.candidates.imposing import imposed
 from synth.candidates.layout_guards import guard_count, layout_guards
 from synth.candidates.space import StageSpace, chain_spaces
@@ -64,7 +65,7 @@ class Family:
 
     def design(self, owner: int, point: Array) -> Design:
         stages = (space.stage(point[self.column(place, space) :]) for place, space in enumerate(self.spaces[owner]))
-        return imposed(Design(self.spec, tuple(stages)))
+        return centred(imposed(Design(self.spec, tuple(stages))))
 
     def column(self, place: int, space: StageSpace) -> int:
         """Return the index at which the coordinates that a stage reads begin."""

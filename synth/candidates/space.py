@@ -136,7 +136,7 @@ def chain_spaces(spec: Spec, chain: Chain, limits: Limits | None = None, sized: 
     limits, given = limits or spec.limits, spec.given.on(chain)
     # A layout makes the size of every stage matter too.
     sized = sized or spec.layout is not None
-    free_starts = spec.free_starts or (not spec.search.start_angles and any(mechanism.skews for mechanism in chain))
+    free_starts = spec.frees_starts(chain)
     spaces = [stage_space(mechanism, limits, free_starts, sized) for mechanism in chain]
     for places in _tied_together(given):
         rules = Given(tuple(rule for rule in given.rules if rule.slot.place in places))

@@ -35,20 +35,32 @@ def balance(design: Design, values: Sequence[Mapping[str, Node]], spring: Node =
 
     `values` gives each stage's dimensions and drive. `spring` is a torque or thrust on the output, beside the load.
     """
-    load, count = design.spec.load, len(design.stages)
+    load, numbers = design.spec.load, loaded_stages(design)
+    first, count = numbers[0], numbers[-1]
     for force in load.forces:
-        if not 1 <= (count if force.stage is None else force.stage) <= count:
-            raise InputError(f"must be from 1 to {count}, not {force.stage}", f"{force.key}.stage")
+        if (count if force.stage is None else force.stage) not in numbers:
+            raise InputError(f"must be from {first} to {count}, not {force.stage}", f"{force.key}.stage")
     _check_output_load(design)
     joints: list[Joint] = []
     passed = as_node(load.torque or load.thrust) + spring
-    for number in range(count, 0, -1):
+    for number in reversed(numbers):
         forces = [force for force in load.forces if (force.stage or count) == number]
         own_joints, effort = _Stage(design.stages[number - 1].mechanism, number, forces).balance()
         known = {**values[number - 1], _LOAD: passed}
         joints[:0] = [replace(joint, force=substituted(joint.force, known)) for joint in own_joints]
         passed = -substitute(effort, known)
     return joints, -passed
+
+
+def loaded_stages(design: Design) -> range:
+    """Return the numbers of the stages that the load reaches: the last run of those that pass a force."""
+    passing = [number for number, mechanism in enumerate(design.mechanisms, 1) if mechanism.is_mechanical]
+    if not passing:
+        raise InputError(f"no stage of {design.chain} passes a force, so there is no joint to load", "stage")
+    first = passing[-1]
+    while first - 1 in passing:
+        first -= 1
+    return range(first, passing[-1] + 1)
 
 
 def unit_load_joints(mechanism: Mechanism) -> list[Joint]:
@@ -58,7 +70,7 @@ def unit_load_joints(mechanism: Mechanism) -> list[Joint]:
 
 
 def _check_output_load(design: Design) -> None:
-    load, last = design.spec.load, design.stages[-1].mechanism
+    load, last = design.spec.load, design.mechanisms[loaded_stages(design)[-1] - 1]
     if load.torque and last.gives == "length":
         raise InputError(f"'{last.name}' gives a length, so its load is a force; give load.thrust", "load.torque")
     if load.thrust and last.gives == "angle":

@@ -7,7 +7,7 @@ from itertools import product
 
 from synth.errors import InputError, blame, quoted, suggestion
 from synth.formula.expression import Node
-from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name
+from synth.model.kinematics.mechanism import Chain, Mechanism, chain_name, numbered
 from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of, with_article
 from synth.model.layout_demands import obstacle, require_plane
 from synth.model.spec import Spec
@@ -230,9 +230,26 @@ def chains_of(spec: Spec, chains: str | Sequence[str] | None) -> tuple[Chain, ..
             require_plane(expand(named, spec.mechanisms, spec.takes, None), spec.source.file)
         matched = tuple(chain for chain in matched if not obstacle(chain)) or matched
         require_plane(matched, spec.source.file)
+    if by_default and any(mechanism.bought for chain in matched for mechanism in chain):
+        matched = _with_named_parts(spec, matched)
     if spec.limits.stroke is not None and by_default:
         return tuple(chain for chain in matched if traces_a_point(chain[-1])) or matched
     return matched
+
+
+def _with_named_parts(spec: Spec, chains: Sequence[Chain]) -> tuple[Chain, ...]:
+    """Return the chains that have the bought parts whose figures the spec names, in the places that it names."""
+    named = {rule.slot.label for rule in spec.given.rules} | {*spec.service.temperature.expansion}
+    named |= {*spec.production.bought, *spec.production.adjust}
+
+    def described(chain: Chain) -> int:
+        return sum(
+            any(name in named or numbered(name, number) in named for name in mechanism.figures)
+            for number, mechanism in enumerate(chain, 1)
+        )
+
+    most = max(map(described, chains))
+    return tuple(chain for chain in chains if described(chain) == most)
 
 
 def traces_a_point(mechanism: Mechanism) -> bool:

@@ -17,7 +17,7 @@ from synth.model.findings import Finding, UnitSystem, warnings_among
 from synth.model.gears import MODULES, USUAL_MODULE, Teeth, Train, train_for
 from synth.model.given import Given
 from synth.model.kinematics.geometry import Load
-from synth.model.kinematics.mechanism import Mechanism
+from synth.model.kinematics.mechanism import Chain, Mechanism
 from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of
 from synth.model.layout_demands import Layout
 from synth.model.service import FALLING, RISING, Condition, Service
@@ -145,7 +145,7 @@ class Spec:
     source: Source
     given: Given = field(default_factory=Given)
     gives: Quantity = "angle"
-    """The output is an angle or a length. The scale and the pointer's deviation are in radians or mm to match."""
+    """The scale and the pointer's deviation are in radians, mm or the signal's unit, to match this quantity."""
     outright: bool = False
     """This is true if the scale is the output itself, with its sign, and not a shape that is stretched to a swing."""
     inches: bool = False
@@ -162,7 +162,7 @@ class Spec:
     """The module of the gears in mm, where the spec states it."""
     layout: Layout | None = None
     signal: tuple[float, float] | None = None
-    """The output is to have these values at the low and the high end of the range, where its swing is stated so."""
+    """The output is to have these values at the low and the high end of the range, where the spec states them."""
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"
@@ -256,10 +256,15 @@ class Spec:
 
     def signal_at(self, place: Array) -> Array:
         """Return the output as a data sheet counts it, where the scale has it at this `place` from the zero point."""
+        first = self.signal[0] - self.signal_sense * self.scale(np.array([self.low]))[0] if self.signal else 0.0
+        return first + self.signal_sense * place
+
+    @property
+    def signal_sense(self) -> int:
+        """This is 1 if the signal follows the scale, and −1 if it follows its negative."""
         if self.signal is None:
-            return place
-        first = float(self.scale(np.array([self.low]))[0])
-        return self.signal[0] + math.copysign(1, self.signal[1] - self.signal[0]) * (place - first)
+            return self.fixed_sense or 1
+        return 1 if (self.signal[1] - self.signal[0]) * self.scale.total > 0 else -1
 
     @property
     def span(self) -> float:
@@ -319,6 +324,10 @@ class Spec:
         chosen = self.search.start_angles
         placed = self.layout is not None and self.layout.direction is not None
         return chosen == "free" if chosen else placed or not self.symmetric
+
+    def frees_starts(self, chain: Chain) -> bool:
+        """Say whether a chain's start angles are searched. A stage that skews leaves no symmetry to hold them at 0."""
+        return self.free_starts or (not self.search.start_angles and any(mechanism.skews for mechanism in chain))
 
     @property
     def sliding_band(self) -> bool:

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
@@ -209,11 +210,12 @@ class Cost(Criterion):
 def _widened(design: Design, factor: float) -> Design:
     """Return the design with every tolerance wider by the factor, stated stage by stage so that a file can hold it."""
 
-    def widened(stage: Stage) -> Stage:
-        tolerances = {}
-        for name in (*stage.dimensions, "start"):
-            if tolerance := tolerance_of(stage, name, design.spec.production):
+    def widened(number: int, stage: Stage) -> Stage:
+        # The tolerances of a bought part are its maker's.
+        tolerances = dict(stage.tolerances)
+        for name in (name for name in (*stage.dimensions, "start") if name not in stage.mechanism.figures):
+            if tolerance := tolerance_of(stage, name, design.spec.production, number):
                 tolerances[name] = replace(tolerance, half=float(f"{factor * tolerance.width(0):.4g}"))
         return replace(stage, tolerances=tolerances)
 
-    return Design(design.spec, tuple(map(widened, design.stages)))
+    return Design(design.spec, tuple(starmap(widened, enumerate(design.stages, 1))))

@@ -1,4 +1,4 @@
-"""This module shows, cell by cell, that a design assembles, keeps its pressure angles and stays within a bound.
+"""This module shows, cell by cell, that a design assembles, keeps its limits and stays within a bound.
 
 The pointer is compared with the scale's marks at the two limits of the reading, so no inverse and no quotient is
 needed. A cell that cannot be shown to hold is halved.
@@ -15,7 +15,7 @@ from flint import arb, arb_series, ctx
 
 from synth.accuracy.check import Assessment
 from synth.formula.expression import Program
-from synth.model.kinematics.mechanism import DRIVE
+from synth.model.kinematics.mechanism import DRIVE, has_own_limits, limit_margins
 from synth.proof.balls import TERMS, Balls, Series, between, series, upper_bound
 from synth.proof.closing import ClosingCell
 from synth.proof.curves import BallBand, BallCharacteristic
@@ -73,7 +73,10 @@ class _Prover:
         self.stages = []
         for stage in sampled.design.stages:
             values = {name: series(value) for name, value in stage.values.items()}
-            self.stages.append((values, Program([stage.mechanism.motion]), Program(stage.mechanism.pressure_angles)))
+            mechanism = stage.mechanism
+            # Past a limit of its own a stage has no value, and so no cell that reaches there can hold.
+            motion = Program([mechanism.within_limits(mechanism.motion)])
+            self.stages.append((values, motion, Program(mechanism.pressure_angles)))
         self.level = level_above(sampled.utilisation or 0)
         self.watch_angles = bool(np.nanmax(sampled.rows[1:], initial=0) <= self.spec.limits.greatest_pressure_angle)
         self.refuted_at: float | None = None
@@ -92,6 +95,8 @@ class _Prover:
             if self._holds(low, high, band):
                 continue
             middle = (low + high) / 2
+            if has_own_limits(self.sampled.design.mechanisms) and self._breaks_own_limit(middle):
+                return Outcome(None, False, middle, None, cells)
             if cells >= most_cells or not low < middle < high or high - low < NARROWEST_CELL * spec.span:
                 return Outcome(None, False, self.refuted_at, middle, cells)
             self._raise_level_at(middle, band)
@@ -108,6 +113,17 @@ class _Prover:
     def _refute(self, x: float, band: BallBand | None) -> None:
         if self.refuted_at is None and any(excess[0] > 0 for excess in self._excesses(series(x, 1), band, 1.0)):
             self.refuted_at = x
+
+    def _breaks_own_limit(self, x: float) -> bool:
+        """Say whether a stage is surely past a limit of its own at x."""
+        motion = self.travel(series(x, 1))
+        for stage, (values, kinematics, _) in zip(self.sampled.design.stages, self.stages, strict=True):
+            given = values | {DRIVE: motion}
+            margins = Program(limit_margins(stage.mechanism.within_limits(stage.mechanism.motion)))
+            if any(series(margin)[0] < 0 for margin in margins(given, self.balls.strict)):
+                return True
+            motion = kinematics(given, self.balls.strict)[0]
+        return False
 
     def _raise_level_at(self, x: float, band: BallBand | None) -> None:
         """Where the samples missed a peak, raise the level. What held for a lower level holds for a higher one."""

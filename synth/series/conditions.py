@@ -10,6 +10,8 @@ from functools import partial
 
 import numpy as np
 
+from synth.candidates.family import Batch, Family
+from synth.candidates.sampling import fit_swing, scatter
 from synth.candidates.space import StageSpace, chain_spaces
 from synth.errors import InputError
 from synth.formula.expression import NUMPY, Array, Node, Operations, Program
@@ -21,6 +23,7 @@ from synth.series.polynomials import Basis, monic, roots, stretched
 
 _ON_CIRCLE = 32
 _FIT_DEGREE = 9
+_TRIALS, _INDEPENDENT = 64, 1e-10
 
 # The functions with corners follow the branch that the real part is on.
 COMPLEX: Operations = {
@@ -44,9 +47,22 @@ class Conditions:
     weights: Array
 
 
-def shape_of(spaces: Sequence[StageSpace]) -> tuple[int, bool]:
-    """Return a chain's number of free parameters, and whether its motion is odd."""
-    return sum(space.freedom for space in spaces), all(space.odd for space in spaces)
+def shape_of(spec: Spec, chain: Chain, spaces: Sequence[StageSpace]) -> tuple[int, bool]:
+    """Return the number of free parameters of a chain with these `spaces`, and whether its motion is odd."""
+    bought = any(mechanism.bought for mechanism in chain)
+    freedom = _independent_parameters(spec, chain) if bought else sum(space.freedom for space in spaces)
+    return freedom, all(space.odd for space in spaces)
+
+
+def _independent_parameters(spec: Spec, chain: Chain) -> int:
+    """Return the rank of the output's Jacobian. A bellows' compliance and the next lever's arm set only one gain."""
+    family = Family(spec, [chain])
+    owner, points = scatter(family, np.zeros(1, int), _TRIALS, 0, "rank")
+    batch, x = Batch(family, owner), np.linspace(spec.low, spec.high, 4 * family.size + 1)[:, None]
+    with np.errstate(all="ignore"):
+        slopes = batch.move(fit_swing(batch, points, x[[0, -1]]), spec.travel(x), slopes=True, angles=False).slopes[-1]
+    sizes = np.linalg.svd(slopes.T[np.isfinite(slopes).all(axis=(0, 1))], compute_uv=False)
+    return int((sizes > _INDEPENDENT * np.maximum(sizes[:, :1], size_of(spec.scale))).sum(axis=1).max(initial=0))
 
 
 @dataclass(frozen=True)
@@ -59,7 +75,7 @@ class Frame:
 
     @classmethod
     def for_chain(cls, spec: Spec, chain: Chain) -> "Frame":
-        return cls.of(spec, *shape_of(chain_spaces(spec, chain)))
+        return cls.of(spec, *shape_of(spec, chain, chain_spaces(spec, chain)))
 
     @classmethod
     def of(cls, spec: Spec, freedom: int, odd_chain: bool) -> "Frame":

@@ -84,10 +84,13 @@ def expand_chain(chain: Chain, order: int, free_starts: bool = False) -> Expansi
     """Expand each mechanism once, then compose the truncated series."""
     if not 1 <= order <= MAX_ORDER:
         raise InputError(f"must be from 1 to {MAX_ORDER}, not {order}", "order")
+    free_starts = free_starts or any(mechanism.skews for mechanism in chain)
     definitions: dict[Any, Any] = {}
     total: Series = []
     for number, mechanism in enumerate(chain, 1):
-        stage = _stage_series(mechanism, number, order, free_starts or mechanism.linkage, definitions)
+        stage = _stage_series(
+            mechanism, number, order, (free_starts and mechanism.has_start) or mechanism.linkage, definitions
+        )
         if total:
             # Past a size that anyone could read, the coefficients so far get names, and the growth stops.
             if sum(len(sympy.Add.make_args(term)) for term in total) * order**2 > _MOST_TERMS * 10 or number > 3:

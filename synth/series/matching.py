@@ -118,7 +118,7 @@ def solutions(
     spec = family.spec
     shapes: dict[tuple[int, bool], list[int]] = {}
     for owner in owners:
-        shapes.setdefault(shape_of(family.spaces[owner]), []).append(owner)
+        shapes.setdefault(shape_of(spec, family.chains[owner], family.spaces[owner]), []).append(owner)
     converged = [(np.empty(0, int), np.empty((family.size, 0)))]
     for shape, members in shapes.items():
         frame = Frame.of(spec, *shape)

@@ -8,7 +8,7 @@ import sympy
 
 from synth.formula.expression import Operations, Program
 from synth.model.design import Stage
-from synth.model.kinematics.mechanism import DRIVE, numbered
+from synth.model.kinematics.mechanism import DRIVE, driver, numbered
 from synth.series.expansion import in_gain, symmetric_series
 from synth.series.names import Names, TooLongError, number
 from synth.series.truncated import SMOOTH, Series
@@ -34,7 +34,7 @@ class StageSeries:
 
 def dimension_symbols(stage: Stage, place: int, free_start: bool) -> dict[str, Any]:
     """Return symbols for a stage's dimensions, named as in ranking.csv."""
-    names = [*stage.dimensions, *["start"] * (free_start or stage.mechanism.linkage)]
+    names = [*stage.dimensions, *["start"] * ((free_start and stage.mechanism.has_start) or stage.mechanism.linkage)]
     return {name: sympy.Symbol(numbered(name, place)) for name in names}
 
 
@@ -46,9 +46,10 @@ def expand_stage(
     start = symbols.get("start", number(stage.start))
     fixed = {"start": start, "branch": sympy.Integer(stage.branch)}
     rest = start if mechanism.takes == "angle" else sympy.S.Zero
-    at = names.define(f"alpha{place}" if mechanism.takes == "angle" else "z_0", rest + drive)
+    input_name = driver(mechanism.takes)[0]
+    at = names.define(f"alpha{place}" if mechanism.takes == "angle" else f"{input_name}_{place - 1}", rest + drive)
     (formula,) = Program([mechanism.angle])(symbols | fixed | {DRIVE: at - rest}, operations)
-    formula = formula.xreplace({at: sympy.Symbol("alpha" if mechanism.takes == "angle" else "z")})
+    formula = formula.xreplace({at: sympy.Symbol(input_name)})
 
     values, gain = _by_gain(stage, place, symbols, names)
     if start == 0 and drive == 0 and len(stage.dimensions) == 1 + (gain is not None) and not mechanism.branched:

@@ -7,6 +7,7 @@ import sympy
 
 from synth.accuracy.working import Equation, Paragraph, Step, Working
 from synth.model.given import in_words
+from synth.model.kinematics.quantities import with_article
 from synth.series.conditions import formula_of
 from synth.series.derivation import STRETCH_DECIMALS, Derivation, T
 from synth.series.names import number, text
@@ -56,9 +57,9 @@ def _change(name: str) -> Any:
 def _error_function(derivation: Derivation) -> tuple[Paragraph, ...]:
     formulas = [Equation(sympy.Symbol(f"beta{i}"), stage.formula) for i, stage in enumerate(derivation.stages, 1)]
     falls = " The minus is there because the output falls as x rises." * bool(derivation.gear < 0)
-    slides = derivation.frame.spec.gives == "length"
-    last = " The last stage's β is a length." * slides
-    motion, mark = ("travel", "mark") if slides else ("turn", "angle")
+    gives = derivation.frame.spec.gives
+    last = f" The last stage's β is {with_article(gives)}." * (gives != "angle")
+    motion, mark = {"length": ("travel", "mark"), "angle": ("turn", "angle")}.get(gives, ("change", "value"))
     return (
         Paragraph(
             "Each stage turns its input, a travel z or an angle α, into an angle β, and that turn drives the next "
@@ -98,7 +99,7 @@ def _in_t(derivation: Derivation) -> tuple[Paragraph, ...]:
     )
     given = [
         Equation(_X, number(frame.centre) + number(frame.half) * T),
-        *_series(derivation, _change("z" if spec.takes == "length" else "α"), derivation.travel, T),
+        *_series(derivation, _change({"length": "z", "angle": "α"}.get(spec.takes, "u")), derivation.travel, T),
         *_series(derivation, _change("φ_e"), derivation.scale, T),
     ]
     outputs = [
@@ -163,7 +164,7 @@ def _solution(derivation: Derivation) -> tuple[Paragraph, ...]:
     gains = [stage.gain for stage in derivation.stages if stage.gain is not None]
     symbols = [*(symbol for own in derivation.symbols for symbol in own.values()), *gains]
     residual = max(abs(_value(derivation, condition)) for condition in derivation.conditions)
-    unit = "mm" if derivation.frame.spec.gives == "length" else "rad"
+    unit = "rad" if derivation.frame.spec.gives == "angle" else derivation.frame.spec.output_unit
     about = f"Newton's method meets every condition to {max(residual, 1e-16):.0e} {unit}."
     if derivation.given:
         about += f" It moves only what is left free by {in_words([rule.key for rule in derivation.given.rules])}."

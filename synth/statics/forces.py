@@ -10,6 +10,7 @@ from synth.accuracy.layout import layout_faults
 from synth.accuracy.result import strict
 from synth.errors import InputError
 from synth.formula.expression import Array
+from synth.model.balance import loaded_stages
 from synth.model.design import Design
 from synth.model.findings import Figure, Finding, Judged, failure, not_shown, warning
 from synth.scatter.methods.estimate import Estimate
@@ -94,10 +95,12 @@ class Forces(Judged, Viewable):
 def joint_forces(
     design: Design, method: Method, positions: int, samples: int, seed: int, allowed: float | None
 ) -> Forces:
-    spec = design.spec
+    spec, numbers = design.spec, loaded_stages(design)
     if not (spec.load.torque or spec.load.thrust or spec.load.forces or spec.service.spring):
-        example = 'thrust = "2 N"' if spec.gives == "length" else 'torque = "2 N*m"'
-        raise InputError(f"is missing; add a [load] table with, say, {example}, or a [spring]", "load")
+        example = 'thrust = "2 N"' if design.mechanisms[numbers[-1] - 1].gives == "length" else 'torque = "2 N*m"'
+        raise InputError(
+            f"is missing; add a [load] table with, say, {example}" + ", or a [spring]" * (not spec.is_signal), "load"
+        )
     loaded = LoadedDesign(design)
     couples = [
         i for i, mechanism in enumerate(design.mechanisms, 1) if mechanism.geometry and mechanism.geometry.couple
@@ -119,6 +122,7 @@ def joint_forces(
         *sweep.findings(shown, allowed),
     ]
     findings += [warning("couple", f"stage {number} {_COUPLE}") for number in couples]
+    findings += _where_forces_stop(design, numbers)
     if spec.service.friction:
         text = "these forces leave out friction, which adds to them as the reading rises"
         findings.append(warning("frictionless", text, key="friction"))
@@ -145,6 +149,20 @@ def joint_forces(
         unassembled=unassembled,
         findings=tuple(findings),
     )
+
+
+def _where_forces_stop(design: Design, numbers: range) -> list[Finding]:
+    """Return a warning for each stage that passes no force, at either end of the loaded stages with these `numbers`."""
+    stops = {numbers[0] - 1: "the driving force is what it must supply", numbers[-1] + 1: "the load acts at its input"}
+    if design.mechanisms[numbers[0] - 1].takes == "angle":
+        stops[numbers[0] - 1] = "the driving torque is what it must supply"
+    return [
+        warning(
+            "forces-stop", f"the forces stop at stage {number}, '{mechanism.name}', which passes none: {stops[number]}"
+        )
+        for number, mechanism in enumerate(design.mechanisms, 1)
+        if number in stops
+    ]
 
 
 def _overloaded(risk: Risk, allowed: float, required_yield: float, scatters: bool) -> Finding:

@@ -7,7 +7,7 @@ import numpy as np
 from synth.accuracy.error import sense_of
 from synth.formula.expression import ZERO, Array, Node, Program, variable
 from synth.formula.jets import Jet
-from synth.model.balance import balance
+from synth.model.balance import balance, loaded_stages
 from synth.model.built.built_unit import as_built
 from synth.model.built.in_service import SPRING_LOAD, spring_load
 from synth.model.design import Design
@@ -31,7 +31,8 @@ class LoadedDesign:
         self.variables, self.law = built.variables, JointLaw(built.variables, {})
         self._nominal = built.adjusted({part.name: part.nominal for part in built.variables})
         self.joints, effort = balance(design, built.stages, _spring(design))
-        effort = effort / _MM_PER_M if self.spec.takes == "angle" else effort
+        self._turns = design.mechanisms[loaded_stages(design)[0] - 1].takes == "angle"
+        effort = effort / _MM_PER_M if self._turns else effort
         self._roots = [*(norm(joint.force) for joint in self.joints), effort]
         self._sizes = Program(self._roots)
 
@@ -53,7 +54,7 @@ class LoadedDesign:
         joints = [
             (f"{prefix.format(joint.stage)}{joint.point} {joint.source}-{joint.target}", "N") for joint in self.joints
         ]
-        return [*joints, ("driving torque", "N*m") if self.spec.takes == "angle" else ("driving force", "N")]
+        return [*joints, ("driving torque", "N*m") if self._turns else ("driving force", "N")]
 
     def nominal(self, x: Array) -> Array:
         """Return the sizes of the nominal design's forces, by position."""

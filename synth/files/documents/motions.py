@@ -12,7 +12,7 @@ from synth.files.section import Section
 from synth.files.tables.table import Table
 from synth.files.values.quantities import held_size, quantity_of, required_quantity
 from synth.files.values.ranges import range_ends
-from synth.files.values.units import ANGLE, LENGTH, Measure, Unit, read_unit
+from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, Unit, read_unit
 from synth.formula.expression import constant, variable
 from synth.formula.intervals import narrow_features
 from synth.formula.parsing import parse
@@ -67,10 +67,13 @@ def _ends(section: Section, key: str) -> tuple[Measure, Measure] | None:
     return ends
 
 
-def read_signal(section: Section) -> tuple[float, float] | None:
-    """Return the output at the low and the high end of the range, if `swing` states both."""
-    ends = _ends(section, "swing")
-    return (_held(ends[0]), _held(ends[1])) if ends else None
+def _signal(section: Section, scale: Characteristic, size: float) -> tuple[float, float] | None:
+    """Return the signal at the range's ends, from `swing` or else from the scale's own curve times `size`."""
+    if "swing" in section:
+        ends = _ends(section, "swing")
+        return (_held(ends[0]), _held(ends[1])) if ends else None
+    first, last = (size * scale.curve(np.array([scale.low, scale.high]))).tolist()
+    return (first, last) if scale.direction else None
 
 
 def _held(measure: Measure) -> float:
@@ -163,30 +166,34 @@ def read_travel(
         travel = _from_formula(section, "characteristic", extent.span * held_size(unit), extent, zero, nominal)
     else:
         cause = f"is in {extent.unit.name}" if extent.unit.name else "has no unit"
-        raise section.error(
-            "travel", f'is missing; input.range {cause}, so say how far the sensing element moves, such as "3 mm"'
-        )
+        advice = 'say how far the sensing element moves, such as "3 mm"'
+        advice += ", or name chains that begin with a bellows" * (extent.unit.kind == PRESSURE)
+        raise section.error("travel", f"is missing; input.range {cause}, so {advice}")
     return unit, travel
 
 
 def read_scale(
     section: Section, extent: Range, zero: float, attachments: Attachments
-) -> tuple[Quantity, Characteristic | None, bool]:
-    """Return the kind of output, how it is to move, and whether the function gives that outright, with a unit."""
+) -> tuple[Quantity, Characteristic | None, bool, tuple[float, float] | None]:
+    """Return the kind of output, how it is to move, whether the function gives that outright, and a signal's ends."""
     if not section:
-        return "angle", None, False
+        return "angle", None, False, None
+    size = 1.0
     section.at_most_one("function", "table")
     if "unit" in section:
         unit, scale = _outright(section, extent, zero)
+        size = held_size(unit)
     elif "table" in section:
-        unit, scale, _ = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
+        unit, scale, table = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
+        size = math.copysign(1, table.y[-1] - table.y[0])
     else:
         if "function" in section and "swing" not in section:
             raise section.error("swing", "is missing; give it, or scale.unit if the function is the output itself")
         swing = _total(section, "swing")
         unit, scale = swing.unit, _from_formula(section, "function", _held(swing), extent, zero, {})
         _require_readings(section, scale)
-    return required_quantity(unit), scale, "unit" in section
+    gives = required_quantity(unit)
+    return gives, scale, "unit" in section, None if gives in MOTIONS else _signal(section, scale, size)
 
 
 def _outright(section: Section, extent: Range, zero: float) -> tuple[Unit, Characteristic]:

@@ -20,7 +20,7 @@ from synth.files.documents.given import read_given
 from synth.files.documents.layout import read_layout
 from synth.files.documents.mechanism.geometry import read_load
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms, with_own
-from synth.files.documents.motions import oriented, read_scale, read_signal, read_travel
+from synth.files.documents.motions import oriented, read_scale, read_travel
 from synth.files.documents.production import read_production, with_adjusters, with_bands
 from synth.files.documents.service import read_service
 from synth.files.documents.stages import read_stages
@@ -112,7 +112,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     direct = _is_taken(top, extent, mechanisms)
     travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments, bool(scale), direct)
     takes = required_quantity(travel_unit)
-    gives, prescribed, outright = read_scale(scale, extent, zero, attachments)
+    gives, prescribed, outright, signal = read_scale(scale, extent, zero, attachments)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
     if envelope and not free_zero and (doubt := no_margin(envelope, zero)):
         attachments.findings.append(warning("no-margin-at-zero", doubt, key="envelope"))
@@ -140,7 +140,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         stated_scale=prescribed,
         gives=gives,
         outright=outright,
-        signal=read_signal(scale),
+        signal=signal,
         inches=extent.unit.name in _INCH_UNITS or travel_unit.name in (*_INCH_UNITS, "ft"),
         stated_envelope=envelope,
         gear=1.0,

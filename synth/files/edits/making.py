@@ -10,6 +10,7 @@ from synth.files.values.units import LENGTH, Measure, read_measure, read_unit
 from synth.model.built.adjusters import dimension_names
 from synth.model.chains import chain_of
 from synth.model.edits import Edit, Ladder, Line
+from synth.model.kinematics.quantities import unit_of
 from synth.model.spec import Spec
 
 _CLOSEST, _FINEST_STEP = 1 / 20, 1 / 100
@@ -71,7 +72,10 @@ def _sizes(spec: Spec, section: Section) -> dict[str, Measure]:
     halves = {
         "tolerance": (production.tolerance and production.tolerance.width(longest), lengths),
         "start_tolerance": (production.start_tolerance and production.start_tolerance.width(0), "deg"),
-        "travel_tolerance": (travel and travel.width(spec.travel.total), lengths if spec.takes == "length" else "deg"),
+        "travel_tolerance": (
+            travel and travel.width(spec.travel.total),
+            lengths if spec.takes == "length" else unit_of(spec.takes),
+        ),
         "clearance": (production.clearance, lengths),
         "eccentricity": (production.eccentricity, lengths),
         "centring": (production.bands.get("centring"), lengths),

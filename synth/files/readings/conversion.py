@@ -18,6 +18,7 @@ from synth.files.tables.spreadsheet import UNCALCULATED, Row
 from synth.files.tables.table import decimal_mark, read_column
 from synth.files.tables.title import title_unit
 from synth.files.values.numbers import Mark, is_ambiguous, split
+from synth.files.values.quantities import held_size
 from synth.files.values.units import PERCENT, PRESSURE, Measure, Unit, read_measure, read_unit
 from synth.formula.expression import Array
 from synth.model.readings import Dial
@@ -73,7 +74,16 @@ class Converter:
             return np.array([Measure(number, plain).position_in(own) for number in numbers]) + air
         if unit.kind == PERCENT:
             return self.spec.low + numbers * unit.size * self.spec.span
-        return self.dial.reading((self.spec.fixed_sense or 1) * numbers * unit.size)
+        return self._of_output(numbers, unit)
+
+    def indication(self, numbers: Array, unit: Unit) -> Array:
+        """Return the readings that a unit's output stands for. A signal may be in the range's own kind of unit."""
+        is_signal = self.spec.is_signal and unit.kind == self.output.kind
+        return self._of_output(numbers, unit) if is_signal else self.position(numbers, unit)
+
+    def _of_output(self, numbers: Array, unit: Unit) -> Array:
+        at_zero = self.spec.signal_at(np.zeros(1))
+        return self.dial.reading(self.spec.signal_sense * (numbers * held_size(unit) - at_zero))
 
     def error(self, reference: Array, numbers: Array, unit: Unit) -> Array:
         """Return the errors that these numbers stand for, each at its `reference`."""
@@ -84,11 +94,15 @@ class Converter:
             return error / self.own.size
         if unit.kind == PERCENT:
             return error * self.spec.span
-        return self.dial.reading(self.dial.place(reference) + (self.spec.fixed_sense or 1) * error) - reference
+        return (
+            self.dial.reading(self.dial.place(reference) + self.spec.signal_sense * numbers * held_size(unit))
+            - reference
+        )
 
-    def place(self, numbers: Array, unit: Unit) -> float:
-        """Return the last place to which these positions are written, in the range's unit."""
-        return float(np.abs(self.position(numbers + last_place(numbers), unit) - self.position(numbers, unit)).mean())
+    def place(self, numbers: Array, unit: Unit, indicated: bool = False) -> float:
+        """Return the last place to which these positions, or `indicated` values, are written, in the range's unit."""
+        convert = self.indication if indicated else self.position
+        return float(np.abs(convert(numbers + last_place(numbers), unit) - convert(numbers, unit)).mean())
 
     def converts(self, unit: Unit) -> bool:
         return unit.kind in (self.own.kind, self.output.kind, PERCENT)
@@ -135,6 +149,8 @@ class Converter:
         usual = self.units[choice.references[0]]
         for column in choice.readings:
             unit = stated[column] or next(filter(None, map(stated.get, choice.readings)), None)
+            if not unit and self.spec.is_signal:
+                raise self._ask_unit(f"{column} has no unit", choice.readings, [self.output.name, usual.name])
             self.units[column] = unit or self._title_unit(column, [kind], words.INDICATION, False) or usual
         for column in choice.errors + choice.corrections:
             unit = stated[column] or next(filter(None, map(stated.get, choice.errors)), None)
@@ -145,6 +161,8 @@ class Converter:
                     raise self._ask_unit(cause, choice.errors + choice.corrections, [usual.name, "% of span"])
                 self.layout.warn("assumed-unit", f"{column} has no unit, and is read in the reference's")
             self.units[column] = self._with_basis(column, unit or usual)
+            if self.spec.is_signal and column in choice.errors and self.units[column].kind == kind == self.output.kind:
+                raise InputError(f"{column} may be an error of the input or of the signal; give the signal itself")
 
     def _with_basis(self, column: Column, unit: Unit) -> Unit:
         """Settle whether an error in % is a share of the span or of the reading."""

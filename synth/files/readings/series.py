@@ -53,7 +53,7 @@ def _run(converter: Converter, number: int, at: Column, value: Column, by_row: d
     if not len(rows):
         return Series(reference, reference, rows, rows, rows, reference)
     if value in choice.readings:
-        indication, place = converter.position(numbers, unit), converter.place(numbers, unit)
+        indication, place = converter.indication(numbers, unit), converter.place(numbers, unit, indicated=True)
     else:
         sign = -1 if value.meaning == Meaning.CORRECTION else 1
         indication = reference + converter.error(reference, sign * numbers, unit)

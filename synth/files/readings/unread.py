@@ -146,6 +146,8 @@ class _Unread:
             rows, numbers = self._numbers(unit, column)
             if len(rows) and self.converter.converts(unit):
                 yield rows, self.converter.position(numbers, unit), self.converter.place(numbers, unit)
+                if self.converter.spec.is_signal and unit.kind == self.converter.own.kind == self.converter.output.kind:
+                    yield rows, self.converter.indication(numbers, unit), self.converter.place(numbers, unit, True)
 
     @cached_property
     def worse_remark(self) -> str:

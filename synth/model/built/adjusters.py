@@ -9,7 +9,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.design import Stage
-from synth.model.kinematics.mechanism import Chain, Mechanism, numbered
+from synth.model.kinematics.mechanism import Chain, Mechanism, figure_names, numbered
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import UNBOUNDED
 
@@ -70,18 +70,20 @@ def dimension_names(chain: Chain) -> dict[str, tuple[int, str]]:
 
 
 def require_names(spec: Spec, chains: Sequence[Chain]) -> None:
-    """Refuse an adjuster or an expanding length that every chain lacks. A chain that lacks one goes without it."""
+    """Refuse an adjuster, a length or a bought figure that every chain lacks. Any other chain goes without it."""
     dimensions = [name for chain in chains for name in dimension_names(chain)]
     lengths = [name for chain in chains for name in length_names(chain)]
-    temperature = spec.service.temperature
+    figures = [name for chain in chains for name in figure_names(chain)]
+    temperature, growing = spec.service.temperature, [name for name in dimensions if name in {*lengths, *figures}]
     for key, names, kind, known in (
         ("production.adjust", spec.production.adjust, "dimension", dimensions),
-        ("temperature.expansion", temperature.expansion, "length", lengths),
+        ("temperature.expansion", temperature.expansion, "length or bought figure" if figures else "length", growing),
+        ("production.bought", spec.production.bought, "bought figure", figures),
         ("temperature.compensate", temperature.compensate, "length", lengths),
     ):
         for name in (name for name in names if name not in known):
             whose = "the chain" if len(chains) == 1 else "any of the chains"
-            cause = f"{name} is no {kind} of {whose}; choose from {', '.join(dict.fromkeys(known))}"
+            cause = f"{name} is no {kind} of {whose}" + f"; choose from {', '.join(dict.fromkeys(known))}" * bool(known)
             raise InputError(cause, key, spec.source.file)
 
 

@@ -9,11 +9,12 @@ from typing import TypeAlias
 import numpy as np
 
 from synth.formula.derivative import derivative
-from synth.formula.expression import Node, Program, call, substitute, variable, variables, walk
+from synth.formula.expression import Array, Node, Program, call, substitute, variable, variables, walk
 from synth.model.kinematics.geometry import Geometry
 from synth.model.kinematics.quantities import MOTIONS, Quantity, unit_of
 
-_LIMIT_SLACK, _TRIALS = 1e-9, 64
+_LIMIT_SLACK = 1e-9
+_TRIALS, _TRIAL_START = 64, 0.2
 
 DRIVE = "_drive"
 """This variable is the motion that enters a stage, counted from the zero point. No user's name begins with _."""
@@ -140,16 +141,21 @@ class Mechanism:
     @cached_property
     def skews(self) -> bool:
         """This is true of a bought part whose law is not odd, so that the best chain is not symmetric."""
-        if not self.bought:
-            return False
+        return self.bought and not _alike(self._tried(0.0, 1), -self._tried(0.0, -1))
+
+    @cached_property
+    def has_idle_start(self) -> bool:
+        """This is true if the start angle only places the stage within its own limits, as a linear sensor's does."""
+        return bool(self.limits) and self.has_start and _alike(self._tried(0.0, 1), self._tried(_TRIAL_START, 1))
+
+    def _tried(self, start: float, side: int) -> Array:
+        """Return the motion for random dimensions, always the same ones, and for drives of every size to one side."""
         random = np.random.default_rng(0)
         values = {
             size.name: np.interp(random.random(_TRIALS), (0, 1), size.bounds or (1, 10)) for size in self.dimensions
         }
-        drive = np.geomspace(1e-4, 1, _TRIALS)
-        law = Program([self.motion])
-        forth, back = (law(values | {"start": 0.0, "branch": 1.0, DRIVE: side * drive})[0] for side in (1, -1))
-        return not np.allclose(forth, -back, rtol=1e-7, atol=1e-12, equal_nan=True)
+        drive = side * np.geomspace(1e-4, 1, _TRIALS)
+        return Program([self.motion])(values | {"start": start, "branch": 1.0, DRIVE: drive})[0]
 
     @cached_property
     def kinematics(self) -> Program:
@@ -171,6 +177,10 @@ class Mechanism:
         return Program([derivative(arm, name) for arm in self.arms.values() for name in self.lengths])
 
 
+def _alike(first: Array, second: Array) -> bool:
+    return np.allclose(first, second, rtol=1e-7, atol=1e-12, equal_nan=True)
+
+
 Chain: TypeAlias = tuple[Mechanism, ...]
 
 
@@ -182,6 +192,16 @@ def limit_margins(motion: Node) -> list[Node]:
 
 def chain_name(chain: Chain) -> str:
     return "+".join(mechanism.name for mechanism in chain)
+
+
+def figure_names(chain: Chain) -> list[str]:
+    """Return each bought part's figures and each sensor's linearity, with its stage's number and without."""
+    return [
+        label
+        for number, mechanism in enumerate(chain, 1)
+        for name in (*mechanism.figures, *[LINEARITY] * bool(mechanism.sensor))
+        for label in (numbered(name, number), name)
+    ]
 
 
 def has_own_limits(chain: Chain) -> bool:

@@ -192,7 +192,7 @@ class Production:
     bands: Mapping[str, float] = field(default_factory=dict, hash=False)
     """These are the half-bands of the other sources of error, by their keys, in mm or in the pointer's radians."""
     bought: Mapping[str, Mapping[str, Tolerance]] = field(default_factory=dict, hash=False)
-    """These are the tolerances of bought parts' figures, by name and then by unit. A name may lack its stage's number."""
+    """The tolerances of bought parts' figures stand here by name, with or without a stage's number, and by unit."""
 
     @property
     def eccentricity(self) -> float:

@@ -22,6 +22,7 @@ from synth.model.layout.arrangement import arrangement_of
 from synth.model.layout_demands import obstacle
 from synth.model.stock import Stock, stock_for
 from synth.report.assembly.bearings import Bearings, carried
+from synth.report.assembly.bought import bought_piece
 from synth.report.assembly.gear import gear_pieces
 from synth.report.assembly.indicator import Indicator, index_and_scale, pointer_and_dial, reading_sense
 from synth.report.assembly.joining import diameter_of, joined, laid_out, upright
@@ -143,7 +144,7 @@ class Assembly:
 
     @property
     def undrawn(self) -> list[int]:
-        """Return the numbers of the stages whose mechanisms have no points. Each is drawn as a closed box."""
+        """Return the numbers of the stages whose mechanisms have no points. Each is drawn as a box or a symbol."""
         return [number for number, mechanism in enumerate(self.design.mechanisms, 1) if mechanism.geometry is None]
 
 
@@ -211,7 +212,8 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
     pieces = _placed(design, pieces, stock, sizing)
     shapes = [shape for piece in pieces for shape in piece.shapes]
     show = index_and_scale if pieces[-1].exit.slides else pointer_and_dial
-    indicator = show(design, pieces[-1].exit, [shape.at(sizing) for shape in shapes], stock, pointer_offset)
+    sized = [shape.at(sizing) for shape in shapes]
+    indicator = None if design.spec.is_signal else show(design, pieces[-1].exit, sized, stock, pointer_offset)
     shapes += shafts_of(pieces, stock, indicator)
     case = design.spec.layout.case if design.spec.layout else None
     shapes, bearings = carried(shapes, pieces, stock, slice(1, sizing.stop), case)
@@ -231,12 +233,26 @@ def assemble(design: Design, x: Array | None = None, pointer_offset: float = 0.0
 def _pieces(design: Design, x: Array, stock: Stock, sizing: slice) -> list[Piece]:
     """Return the stages and the gear as pieces, each in its own coordinates."""
     motions = pose(design, x).motions
-    pieces = [
-        stage_piece(stage, drives, outputs, stock, sizing, -1 if drives[sizing] @ motions[0][sizing] < 0 else 1)
-        if stage.mechanism.geometry
-        else closed_box(stage.mechanism, drives, outputs, stock, sizing)
-        for stage, (drives, outputs) in zip(design.stages, pairwise(motions), strict=True)
-    ]
+    pushing = motions[0][sizing]
+    pieces: list[Piece] = []
+    for stage, (drives, outputs) in zip(design.stages, pairwise(motions), strict=True):
+        if stage.mechanism.bought and not stage.mechanism.geometry:
+            pieces.append(bought_piece(stage.mechanism, drives, outputs, stock, sizing, (1, 1)))
+        elif stage.mechanism.geometry:
+            # Every driver pushes as the last plunger before it does, since a plunger cannot pull.
+            pushing = drives[sizing] if stage.mechanism.takes == "length" else pushing
+            sense = -1 if drives[sizing] @ pushing < 0 else 1
+            pieces.append(stage_piece(stage, drives, outputs, stock, sizing, sense))
+        else:
+            pieces.append(closed_box(stage.mechanism, drives, outputs, stock, sizing))
+    for place, mechanism in enumerate(design.mechanisms):
+        if mechanism.bought and not mechanism.geometry:
+            # Its stems must move with those of its neighbours.
+            into = pieces[place - 1].exit.axis @ pieces[place - 1].exit.outward if place else 1
+            out = next((-piece.entry.axis @ piece.entry.outward for piece in pieces[place + 1 :]), 1)
+            pieces[place] = bought_piece(
+                mechanism, motions[place], motions[place + 1], stock, sizing, (float(into), float(out))
+            )
     pieces += gear_pieces(design.spec.train, motions[-1], stock, sizing)
     return [
         replace(piece, shapes=[replace(shape, stage=number) for shape in piece.shapes])

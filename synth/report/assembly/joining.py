@@ -25,6 +25,8 @@ and of a shaft that runs the way the plunger does, which leaves no view with bot
 """
 _CROSSED = 2.0
 """This is the cost of a piece that passes across a shaft, which then needs a bridge."""
+_EDGE_ON = 100.0
+"""This is the cost of a piece that is turned about its stem or its lead, out of the plane of the one before."""
 
 
 def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None) -> list[Piece]:
@@ -35,7 +37,7 @@ def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None
     placed, up = pieces[:1], _up(pieces[0].entry)
     for piece in pieces[1:]:
         last, shaft = placed[-1], placed[-1].exit
-        gap = _gap(last, piece, stock, travel)
+        gap = 0.0 if shaft.slides else _gap(last, piece, stock, travel)
         earlier = [placed_piece.entry for placed_piece in placed]
         before, own = (
             np.concatenate([_skeleton(placed_piece, travel) for placed_piece in placed]),
@@ -52,6 +54,7 @@ def joined(pieces: list[Piece], stock: Stock, travel: slice, swing: float | None
                 groups.append(_pointer_and_dial(np.concatenate(groups), port, up, swing, stock))
             bend = (1 + axes @ piece.entry.arm @ shaft.arm) ** 3 * _BENT
             askew = _ASKEW * (not port.slides) * abs(port.axis @ up)
+            askew += _EDGE_ON * shaft.slides * (1 - abs(axes[:, 2] @ last.axes[:, 2]))
             costs.append(_crowding(groups, shaft, stock) + bend + askew + _CROSSED * crossed)
         placed.append(piece.placed(*options[int(np.argmin(np.round(costs, 6)))]))
     return placed

@@ -33,6 +33,7 @@ Feature: TypeAlias = Literal[
     "bridge",
     "plate",
     "case",
+    "symbol",
 ]
 
 

@@ -54,6 +54,8 @@ def return_spring(assembly: Assembly) -> ReturnSpring | None:
     It stands as late in the chain as it can, since it takes up the play of only the joints before it.
     """
     pieces, order = assembly.pieces, np.argsort(assembly.x)
+    if not any(mechanism.is_mechanical for mechanism in assembly.design.mechanisms):
+        return None
     ports = [pieces[0].entry, *(piece.exit for piece in pieces)]
     steps = [np.diff(port.motion[order]) for port in ports]
     contacts = {body: piece for body, piece in enumerate(pieces, 1) if piece.contact}

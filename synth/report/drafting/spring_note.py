@@ -14,6 +14,8 @@ _NO_ONE_SPRING = (
 def spring_note(assembly: Assembly) -> str:
     """Return the note on the spring of an assembly that has the poses of its whole travel."""
     spec, spring = assembly.design.spec, return_spring(assembly)
+    if not any(mechanism.is_mechanical for mechanism in assembly.design.mechanisms):
+        return "None is needed, since the chain has no joint of its own."
     if spring is None:
         return _NO_ONE_SPRING
     name = part_names(assembly.design.stages, len(assembly.meshes))[spring.body]

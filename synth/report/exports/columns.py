@@ -131,7 +131,7 @@ def graduation_columns(result: Result) -> list[Column]:
     return [
         Column("reading", result.x_unit, readings.tolist()),
         Column(f"scale_{spec.gives}", spec.output_unit, prescribed.tolist()),
-        Column(f"pointer_{spec.gives}", spec.output_unit, actual.tolist()),
+        Column(f"{'output' if spec.is_signal else 'pointer'}_{spec.gives}", spec.output_unit, actual.tolist()),
     ]
 
 

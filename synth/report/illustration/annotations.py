@@ -48,10 +48,14 @@ def annotations(result: Result, assembly: Assembly) -> list[Annotation]:
         notes += _pivots(stage, piece, letters, with_driver=piece is at_zero.pieces[0])
         notes += centre_lines(stage, piece)
     for callout in dimensions:
-        text = _text(callout, len(dimensions) <= _MOST_TOLERANCED)
-        if callout.part != "start" or callout.value or callout.adjusted:
+        text = _text(callout, sum(not other.bought for other in dimensions) <= _MOST_TOLERANCED)
+        # The table under the drawing has a bought part's figures.
+        if not callout.bought and (callout.part != "start" or callout.value or callout.adjusted):
             notes.append(dimension(*stages[callout.stage - 1], callout.part, text))
     notes += _input_and_spring(assembly)
+    if (spec := assembly.design.spec).is_signal and spec.stated_scale:
+        last = at_zero.pieces[-1]
+        notes.append(Annotation("note", last.exit.origin[None], instrument_words.signal_lines(spec), _axes(last)))
     for number, (stage, piece) in enumerate(stages, 1):
         name = stage.mechanism.called or stage.mechanism.name
         lines = [f"Stage {number}", *_wrapped(name)]

@@ -47,7 +47,7 @@ def paint(shapes: Sequence[Shape], view: View, scaled: Callable[[Array], Array],
         joint = shape.part in ("ball", "pin", "shaft") and bool(view.outline(shape).radius)
         nearness = float(np.mean(shape.points[tracks.shown] @ view.axes[2]))
         return (
-            2 * joint + (shape.part == "ball") + (shape.part == "pointer"),
+            2 * joint + (shape.part in ("ball", "pointer", "symbol")),
             round(nearness, 6),
             shape.kind == "cylinder",
         )
@@ -71,7 +71,8 @@ def end_positions(shapes: Sequence[Shape], view: View, scaled: Callable[[Array],
     moving = [
         shape
         for shape in shapes
-        if shape.part not in ("wheel", "pitch", "path", "pin", "case", "bridge") and len(shape.points) > 1
+        if shape.part not in ("wheel", "pitch", "path", "pin", "case", "bridge", "box", "symbol")
+        and len(shape.points) > 1
     ]
     lines = [line for shape in moving for line in scaled(view.outline(shape).polygon[[0, -1]])]
     return svg.strokes(lines, 'class="ends" stroke="#c3c9d1" stroke-width="0.6" stroke-dasharray="3 2"')
@@ -126,6 +127,8 @@ def _style(shape: Shape, end_on: bool) -> str:
             return f'stroke="{edge}" {CENTRE_LINE}'
         case "beam" | "path":
             return f'class="{shape.part}" stroke="{POINTER}"'
+        case "symbol":
+            return 'class="symbol" fill="none" stroke="#1f2937" stroke-width="1.2" stroke-linejoin="round"'
         case "box":
             return f'fill="#f5f6f8" stroke="{edge}" stroke-dasharray="5 4"'
     return f'fill="{fill}" stroke="{edge}"' + ' stroke-width="0.5"' * (shape.part == "pointer")

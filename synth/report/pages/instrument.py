@@ -1,6 +1,7 @@
-"""This module gives the parts of a page that show the instrument and its dial."""
+"""This module gives the parts of a page that show the instrument, and its dial or its signal."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from markupsafe import Markup
@@ -14,23 +15,33 @@ from synth.report.assembly.assembling import Assembly, assemble, assembly_of
 from synth.report.assembly.dial_notes import dial_sentences
 from synth.report.illustration.dial_drawing import full_size
 from synth.report.illustration.moving_drawing import draw
-from synth.report.pages.blocks import Motion, Picture, Section
+from synth.report.pages.blocks import Motion, Picture, Section, Table, picture
 from synth.report.pages.making import making_sections
-from synth.report.words.formats import length, output_size, position
+from synth.report.words.formats import heading, length, output_size, position
 from synth.report.words.making import hardware_words
 from synth.report.words.making.gear_words import gear_facts
 from synth.report.words.own_units import error_size
 from synth.report.words.results import result_words
+from synth.report.words.results.signal_words import Wiring, signal_facts, signal_size
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _PAPER = np.array([175.0, 225.0])
 """This is the room for a dial on A4 or on Letter, in mm."""
+_SIGNAL_ROWS, _SIGNAL_POINTS, _SIGNAL_DIGITS = 11, 201, 4
 _REDUCTIONS = (1, 2, 5, 10, 20, 50, 100)
 
 
 def drawn_sections(result: Result, title: str) -> list[Section]:
     """Return the moving drawing, how to make it, and the dial, all from one assembly."""
     assembly = assembly_of(result)
-    return [_moving_section(result, assembly, title), *making_sections(result, assembly), *_dial_sections(assembly)]
+    return [
+        _moving_section(result, assembly, title),
+        *making_sections(result, assembly),
+        *_dial_sections(assembly),
+        *_signal_sections(result),
+    ]
 
 
 def build_section(result: Result, title: str) -> Section:
@@ -71,6 +82,9 @@ def _readings(result: Result, x: Array) -> list[str]:
     # The pointer's motion counts up the dial, unless the spec prescribes the output with its sign.
     gain = spec.gear * (-1 if result.sense == "falling" and not spec.outright else 1)
     moves = (output_size(spec, motion, form) for motion in gain * pose(result.design, x).output + 0.0)
+    if spec.is_signal and spec.stated_scale:
+        signals = Wiring.of(result.design, result.pointer_offset).signal(x)
+        verb, moves = "signal", (signal_size(spec, signal) for signal in signals)
     readings = [f"x = {position(spec, at, spec.unit)}, {verb} {move}" for at, move in zip(x, moves, strict=True)]
     if not result.sense:
         return readings
@@ -100,8 +114,60 @@ def _key(assembly: Assembly) -> list[tuple[str, str]]:
     if (x[0], x[-1]) != (spec.low, spec.high):
         reach = f"{position(spec, x[0])} to {position(spec, x[-1], spec.unit)}"
         key.append(("Travel", f"only from {reach}. Beyond, it comes apart."))
-    box = "is a closed box, of no true size, because its mechanism's file has no [points]."
-    return key + [(f"Stage {number}", box) for number in assembly.undrawn]
+    for number, mechanism in enumerate(assembly.design.mechanisms, 1):
+        if mechanism.geometry is None:
+            box = "is a closed box, of no true size, because its mechanism's file has no [points]."
+            key.append(
+                (f"Stage {number}", "is a bought part, drawn as a symbol of no true size." if mechanism.bought else box)
+            )
+        elif mechanism.geometry.turns_coupler:
+            text = "gives its coupler's turn, which is drawn as if a parallelogram took it to the next shaft."
+            key.append((f"Stage {number}", text))
+    return key
+
+
+def _signal_sections(result: Result) -> list[Section]:
+    """Return the signal along the range, which stands in place of a dial."""
+    design = result.design
+    if design is None or not design.spec.is_signal:
+        return []
+    spec, wiring = design.spec, Wiring.of(design, result.pointer_offset)
+    x = np.linspace(spec.low, spec.high, _SIGNAL_ROWS)
+    columns = {
+        "prescribed": spec.signal_at(spec.scale(x)),
+        "signal": wiring.signal(x),
+        "sensor's output": wiring.own_output(x),
+    }
+    decimals = max(0, _SIGNAL_DIGITS - 1 - math.floor(math.log10(spec.scale.swing or 1)))
+    rows = [
+        [
+            position(spec, at, digits=6),
+            *("-" if math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values),
+        ]
+        for at, *values in zip(x, *columns.values(), strict=True)
+    ]
+    headings = [heading("x", spec.unit), *(heading(name, spec.output_unit) for name in columns)]
+
+    def plot(axes: "Axes") -> None:
+        dense = np.linspace(spec.low, spec.high, _SIGNAL_POINTS)
+        axes.plot(dense, wiring.signal(dense), label="this design")
+        axes.plot(x, columns["prescribed"], "o", color="black", fillstyle="none", label="prescribed")
+        axes.set(xlabel=headings[0], ylabel=headings[2])
+        axes.grid(alpha=0.3)
+        axes.legend(frameon=False)
+
+    text = f"Each unit's offset is set at x = {position(spec, spec.zero, spec.unit)}."
+    text += " The signal counts from there." * (spec.signal is None)
+    facts = list(signal_facts(design, result.pointer_offset))
+    return [
+        Section(
+            "The signal",
+            text,
+            facts=facts,
+            pictures=[picture(plot, "The signal along the range")],
+            table=Table(headings, rows),
+        )
+    ]
 
 
 def _dial_sections(assembly: Assembly | None) -> list[Section]:

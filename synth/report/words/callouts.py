@@ -10,11 +10,12 @@ from synth.accuracy.digits import safe_decimals
 from synth.accuracy.result import Result
 from synth.model.built.adjusters import Adjuster, adjusters_of
 from synth.model.built.built_unit import follows, tolerance_of
-from synth.model.built.sources import SHAFT_ANGLES
+from synth.model.built.sources import SHAFT_ANGLES, linearity_of
 from synth.model.design import Stage
 from synth.model.kinematics.mechanism import numbered
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import TOLERANCE_DIGITS, Grade, Tolerance
+from synth.report.words.formats import percent, symbol
 
 _IDLE, _ROOMY = 0.002, 0.9
 """A digit worth less than the first share of the band is dropped, if the design's utilisation is under the second."""
@@ -40,7 +41,7 @@ class Callout:
     part: str
     """This is the mechanism's name for the dimension, or "start"."""
     unit: str
-    """The unit is mm, in, ° or none."""
+    """The unit is mm, in, °, none, or that of a bought part's figure."""
     value: float
     decimals: int
     deviations: tuple[float, float] | None
@@ -61,6 +62,8 @@ class Callout:
     """This tells whether it is a start angle that follows from other dimensions, and is given for reference."""
     about_shaft: bool = False
     """This tells whether it is one of the two angles that take the place of such a start. The layout gives its size."""
+    bought: bool = False
+    """This is true of a bought part's figure, which the workshop does not make."""
 
     @property
     def name(self) -> str:
@@ -122,6 +125,14 @@ def stage_title(number: int, stage: Stage) -> str:
     return f"Stage {number}, {stage.mechanism.called or stage.mechanism.name}"
 
 
+def linearity_text(result: Result, number: int) -> str:
+    """Return the linearity of the sensor at the stage with this number, or nothing if none is stated."""
+    assert result.design
+    stage = result.stages[number - 1]
+    share = stage.mechanism.sensor and linearity_of(stage.linearity, number, result.design.spec.production)
+    return f"±{percent(share)} of full scale" if share else ""
+
+
 def callouts(result: Result, every_start: bool = False, layout: Mapping[str, float] | None = None) -> list[Callout]:
     """Return every dimension, stage by stage.
 
@@ -169,7 +180,7 @@ def _about_shaft(number: int, stage: Stage, part: str, layout: Mapping[str, floa
 
 def _callout(spec: Spec, number: int, stage: Stage, part: str, decimals: int) -> Callout:
     unit, factor = drawing_unit(spec, stage.mechanism.units[part])
-    tolerance, value = tolerance_of(stage, part, spec.production), stage.values[part]
+    tolerance, value = tolerance_of(stage, part, spec.production, number), stage.values[part]
     clearance = stage.clearances.get(part, spec.production.clearance) if part in stage.mechanism.lengths else 0.0
     return Callout(
         stage=number,
@@ -182,6 +193,7 @@ def _callout(spec: Spec, number: int, stage: Stage, part: str, decimals: int) ->
         slot=None,
         grade=tolerance.half.name if tolerance and isinstance(tolerance.half, Grade) else "",
         clearance=_inward(0, clearance * factor)[1] if clearance else 0.0,
+        bought=part in stage.mechanism.figures,
     )
 
 
@@ -193,7 +205,7 @@ def _without_idle_digits(callout: Callout) -> Callout:
     if not callout.deviations:
         return callout
     needed = math.ceil(-math.log10(_IDLE * (callout.deviations[1] - callout.deviations[0])))
-    decimals = min(callout.decimals, max(needed, _FEWEST_TIED[callout.unit]))
+    decimals = min(callout.decimals, max(needed, _FEWEST_TIED.get(callout.unit, _FEWEST_TIED[""])))
     return replace(callout, value=round(callout.value, decimals), decimals=decimals)
 
 
@@ -219,11 +231,12 @@ def cut_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
         return None
     spec, stage, made = result.design.spec, result.stages[adjuster.stage - 1], 0.0
     for part in adjuster.direction:
-        if tolerance := tolerance_of(stage, part, spec.production):
+        if tolerance := tolerance_of(stage, part, spec.production, adjuster.stage):
             made += tolerance.width(stage.values[part]) + abs(tolerance.shift)
     unit, factor = drawing_unit(spec, adjuster.unit)
     least, greatest = _ROOMY_SLOT * slot[0] - made * factor, _ROOMY_SLOT * slot[1] + made * factor
-    return rounded_outward([min(least, -_SHORTEST_CUT[unit]), max(greatest, _SHORTEST_CUT[unit])])
+    shortest = 0.0 if adjuster.part in stage.mechanism.figures else _SHORTEST_CUT.get(unit, 0.0)
+    return rounded_outward([min(least, -shortest), max(greatest, shortest)])
 
 
 def rounded_outward(ends: Sequence[float], digits: int = 2) -> tuple[float, float]:
@@ -242,7 +255,9 @@ def rounded_outward(ends: Sequence[float], digits: int = 2) -> tuple[float, floa
 
 def drawing_unit(spec: Spec, stored: str) -> tuple[str, float]:
     """Return the drawing's unit for what a file keeps in mm or deg, and the factor to it from mm or radians."""
-    return {"mm": (spec.length_unit, spec.shown_length(1.0)), "deg": ("°", 180 / math.pi)}.get(stored, ("", 1.0))
+    return {"mm": (spec.length_unit, spec.shown_length(1.0)), "deg": ("°", 180 / math.pi)}.get(
+        stored, (symbol(stored), 1.0)
+    )
 
 
 def deviations_of(tolerance: Tolerance | None, size: float, factor: float) -> tuple[float, float] | None:

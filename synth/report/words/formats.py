@@ -83,4 +83,6 @@ def output_size(spec: Spec, value: float, form: str) -> str:
     """Return a motion of the output, with its unit."""
     if spec.gives == "angle":
         return f"{math.degrees(value):{form}}°"
+    if spec.is_signal:
+        return f"{value:{form}} {symbol(spec.output_unit)}"
     return f"{spec.shown_length(value):{form}} {spec.length_unit}"

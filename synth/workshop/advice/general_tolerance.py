@@ -8,9 +8,9 @@ from typing import Any
 from synth.accuracy.result import Result
 from synth.model.built.adjusters import adjusters_of, dimension_names
 from synth.model.built.built_unit import follows, tolerance_of
-from synth.model.built.sources import SHAFT_ANGLES
+from synth.model.built.sources import SHAFT_ANGLES, linearity_of
 from synth.model.design import Design, FrozenDict, Stage
-from synth.model.kinematics.mechanism import numbered
+from synth.model.kinematics.mechanism import LINEARITY, numbered
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
 from synth.model.variation.tolerances import Production, Tolerance
@@ -66,6 +66,15 @@ def exact_dimensions(design: Design) -> list[str]:
             numbered(part, number) for part in parts if not tolerance_of(stage, part, design.spec.production, number)
         ]
     return [name for name in exact if name not in adjusted]
+
+
+def unstated_linearity(design: Design) -> list[str]:
+    """Return the name of each sensor's linearity that a simulation takes as perfect."""
+    return [
+        numbered(LINEARITY, number)
+        for number, stage in enumerate(design.stages, 1)
+        if stage.mechanism.sensor and not linearity_of(stage.linearity, number, design.spec.production)
+    ]
 
 
 def shortest_arm(design: Design) -> float:

@@ -100,7 +100,7 @@ def _stage(spec: Spec, space: StageSpace, place: int) -> Program:
 
 @lru_cache(maxsize=256)
 def _margin_slopes(spec: Spec, space: StageSpace, place: int) -> Program:
-    """Return the program for the slopes of the least margin to a stage's own limits, by its drive and by the kelvins."""
+    """Return the program for the slopes of the least margin to a stage's own limits, by drive and by kelvins."""
     margin = reduce(partial(call, "min"), space.mechanism.limits.values())
     coefficients = spec.service.temperature.of_stage(space.mechanism, place + 1)
     by_kelvins = sum((share * variable(name) * derivative(margin, name) for name, share in coefficients.items()), ZERO)

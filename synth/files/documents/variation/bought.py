@@ -50,7 +50,7 @@ def _in_unit(section: Section, key: str, usual: Tolerance, unit: str) -> Toleran
 
 def _units_by_name(mechanisms: Iterable[Mechanism], key: str) -> dict[str, list[str]]:
     """Return the units of every bought part's figures, by their names alone and with the number in this key."""
-    number, units = _STAGE_NUMBER.search(key), defaultdict(list)
+    number, units = _STAGE_NUMBER.search(key), defaultdict[str, list[str]](list)
     for mechanism in mechanisms:
         own = {name: mechanism.units[name] for name in mechanism.figures}
         for name, unit in (own | ({LINEARITY: LINEARITY} if mechanism.sensor else {})).items():
@@ -60,7 +60,7 @@ def _units_by_name(mechanisms: Iterable[Mechanism], key: str) -> dict[str, list[
 
 
 def in_each_unit(read: Callable[[str], _Read], units: Iterable[str]) -> dict[str, _Read]:
-    """Read a value in each unit that suits it, since one name may be a voltage in one stage and a pressure in another."""
+    """Read a value in each unit that suits it, since a supply may be a voltage or a pressure."""
     values, errors = {}, []
     for unit in units:
         try:

@@ -22,11 +22,13 @@ _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
 def frame(breakdown: Breakdown) -> Part:
     assembly, shafts = breakdown.assembly, breakdown.shafts()
     shapes = [replace(shaft, role="frame") for shaft in shafts.values()]
-    shapes += [shape for shape in assembly.shapes if shape.role == "frame"]
+    shapes += [shape for shape in assembly.shapes if shape.role == "frame" and shape.part != "symbol"]
     guides = [Guide("CENTRES", line) for *_, line in breakdown.slides()]
     measures = [*breakdown.measures[FRAME], *_free_distances(breakdown)]
     part = Part("Frame: pivot holes and guides", shapes, [FRONT], measures, list(_hole_tags(breakdown)), guides)
-    part.note = "".join(f"Stage {number} is a closed box, of no true size. " for number in assembly.undrawn)
+    for number in assembly.undrawn:
+        kind = "bought part" if assembly.design.mechanisms[number - 1].bought else "closed box"
+        part.note += f"Stage {number} is a {kind}, of no true size. "
     if all(FRONT.faces(shaft.axis) for shaft in shafts.values()):
         points = np.concatenate([swept(shapes), *(guide.points for guide in guides)])
         box = bounds(points) + np.array([[-1], [1]]) * assembly.stock.hub

@@ -29,6 +29,10 @@ def _view(name: str, right: Array, front: Array) -> View:
 
 def _body(breakdown: Breakdown, body: int) -> Part | None:
     shapes, pieces, ports = breakdown.shapes(body), breakdown.assembly.pieces, breakdown.ports(body)
+    bought = {
+        number for number in breakdown.assembly.undrawn if breakdown.assembly.design.mechanisms[number - 1].bought
+    }
+    shapes = [shape for shape in shapes if shape.part == "shaft" or shape.stage not in bought]
     if all(shape.part == "shaft" for shape in shapes):
         return None
     measures, title = [*breakdown.measures["body", body]], breakdown.names[body].title
@@ -46,7 +50,9 @@ def _body(breakdown: Breakdown, body: int) -> Part | None:
     plan = _view("Along the shaft", longest, front)
     part.views = [plan, _view("From the side", longest, -plan.axes[1])]
     measures += _pitch_radius(breakdown, body)
-    if len(ports) == 2:
+    if body + 1 in bought:
+        part.note = f"Its shaft turns stage {body + 1}."
+    elif len(ports) == 2 and body not in bought:
         measures += _between_arms(breakdown, body)
         part.note = _two_arms(breakdown, body)
     return part

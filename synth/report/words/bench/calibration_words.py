@@ -12,10 +12,11 @@ from synth.model.built.adjusters import Adjuster
 from synth.model.design import Design
 from synth.model.findings import has_code, reasons_among
 from synth.model.kinematics.mechanism import numbered
-from synth.model.readings import DIRECTIONS
+from synth.model.readings import DIRECTIONS, Dial
 from synth.model.spec import Spec
 from synth.report.words.formats import DIGITS, figure, heading, position, symbol, telling_digits, utilisation
 from synth.report.words.own_units import error_size, error_unit, shown_unit, worded
+from synth.report.words.results.signal_words import signal_size
 
 
 def _reading(spec: Spec, value: float) -> str:
@@ -122,8 +123,9 @@ def outlook(result: Calibration) -> str:
         return "To bring it in:"
     if has_code(result.findings, "outlier"):
         return "Settle the outlier before adjusting it." + " With it, the nearest that it comes:" * has_steps(result)
+    zero = "offset" if result.design.spec.is_signal else "pointer"
     causes = [f"{name} is at the end of its slot" for name in result.at_slot_end]
-    causes += [] if result.adjusters else ["the design has no adjuster but the pointer"]
+    causes += [] if result.adjusters else [f"the design has no adjuster but the {zero}"]
     cause = f": {' and '.join(causes)}" if causes else ""
     return f"No adjustment can bring the unit in{cause}." + " The nearest that it comes:" * has_steps(result)
 
@@ -138,6 +140,10 @@ def steps(result: Calibration) -> list[tuple[str, str]]:
     moved = f"which is {size} {way} than as found" if pointer else "as it did before"
     verb = "Refit the pointer" if spec.gives == "angle" else "Set the index"
     reading = position(spec, result.zero_reading, spec.unit, 9)
+    if spec.is_signal:
+        places = Dial(spec).place(result.zero_reading - np.array([0, pointer]))
+        after, before = (signal_size(spec, value) for value in spec.signal_at(places))
+        verb, reading, moved = "Set the offset", after, f"where it read {before} as found"
     lines.append(f"{verb} to read {reading} at {_reading(spec, spec.zero)}, {moved}.")
     return [(f"{number}.", line) for number, line in enumerate(lines, 1)]
 
@@ -159,7 +165,9 @@ def _adjuster_steps(result: Calibration) -> list[str]:
 
 def _start_step(design: Design, number: int, change: float) -> str:
     lever, rises = _start_lever(design, number)
-    if design.stages[number - 1].mechanism.takes == "length":
+    if design.stages[number - 1].mechanism.bought:
+        move = f"turn the {lever} against its body until it stands"
+    elif design.stages[number - 1].mechanism.takes == "length":
         whole = "movement" if number == 1 else "stage"
         move = f"shift the {whole} along its input's line until the {lever} stands"
     else:
@@ -205,7 +213,13 @@ def _start_lever(design: Design, number: int) -> tuple[str, bool]:
     by_length = mechanism.takes == "length"
     low, high = pose(design, np.array([spec.low, spec.high])).motions[number if by_length else number - 1]
     geometry = mechanism.geometry
-    name = (geometry.driven if by_length else geometry.driver).name if geometry else "lever"
+    name = (
+        (geometry.driven if by_length else geometry.driver).name
+        if geometry
+        else "shaft"
+        if mechanism.bought
+        else "lever"
+    )
     where = f" of stage {number}" * (len(design.stages) > 1)
     return {"driver": "driving lever", "driven": "lever"}.get(name, name) + where, bool(high > low)
 
@@ -248,6 +262,9 @@ def record_rows(result: Calibration) -> tuple[list[str], list[list[str]]]:
         "utilisation": (utilisation(abs(share)) for share in evidence.shares),
     }
     decisive = np.abs(evidence.shares)
+    if spec.is_signal:
+        signals = spec.signal_at(Dial(spec).place(readings.indication))
+        columns[heading("signal", spec.output_unit)] = (figure(signal, digits=6) for signal in signals.round(12))
     if not readings.direction.any():
         del columns["direction"]
     if readings.uncertainty is not None and np.ptp(readings.uncertainty):

@@ -18,12 +18,13 @@ from synth.report.words.making.bench_words import band_text
 from synth.report.words.making.dimension_words import stage_words
 from synth.report.words.making.making_words import reading
 from synth.report.words.own_units import error_size
+from synth.report.words.results.signal_words import Wiring, signal_size
 
 _RESOLVED = 100
 """A target is given to at least this many parts of the error that is allowed."""
 _NUDGES = {"mm": 0.1, "in": 0.001, "°": 1.0, "": 0.01}
 """This is the change of an adjuster whose effect is given, by its unit."""
-_SLOPE_STEP = 1e-6  # of an adjuster's reach
+_SLOPE_STEP, _FIGURE_NUDGE = 1e-6, 0.03  # of an adjuster's reach
 
 
 def assembly_steps(result: Result, dimensions: Sequence[Callout]) -> list[str]:
@@ -36,7 +37,7 @@ def assembly_steps(result: Result, dimensions: Sequence[Callout]) -> list[str]:
     return [
         *_inspecting(dimensions),
         _joining(design, adjusters),
-        *_zeroing(spec, starts),
+        *_zeroing(design, starts),
         *(_adjusting(design, adjusters, starts) if adjusters else ()),
         _pointer(result),
         "Test it over the whole range against the allowed error."
@@ -58,10 +59,16 @@ def _joining(design: Design, adjusters: Sequence[Adjuster]) -> str:
     for number, (stage, words) in enumerate(zip(design.stages, stage_words(design.stages), strict=True), 1):
         if stage.mechanism.branched:
             text += f" In stage {number}, {words.branch() if words else f'take branch {stage.branch} of its file'}."
+    if not any(mechanism.is_mechanical for mechanism in design.mechanisms):
+        return text
     return f"{text} Fit the spring as its note says, so that every contact stays closed and no joint has backlash."
 
 
-def _zeroing(spec: Spec, starts: Sequence[Callout]) -> Iterator[str]:
+def _zeroing(design: Design, starts: Sequence[Callout]) -> Iterator[str]:
+    spec, bought = design.spec, [start for start in starts if design.mechanisms[start.stage - 1].bought]
+    pushed = [start for start in starts if start.stage > 1 and design.mechanisms[start.stage - 1].takes == "length"]
+    pushed = [start for start in pushed if start not in bought]
+    starts = [start for start in starts if start not in (*bought, *pushed)]
     text = f"Bring the input to the zero point, {reading(spec, spec.zero)}."
     settings = [f"{start.name} = {start.text}" for start in starts]
     if starts and starts[0].stage == 1:
@@ -75,6 +82,10 @@ def _zeroing(spec: Spec, starts: Sequence[Callout]) -> Iterator[str]:
             f"Still at the zero point, turn each loose driving arm on its shaft until {in_words(settings)}, and fix "
             "it. Measure each start angle from the frame, so that their errors do not add up."
         )
+    for start in pushed:
+        yield f"There, move stage {start.stage - 1} along its stem until {start.name} = {start.text}, and fix it."
+    for start in bought:
+        yield f"There, turn the body of stage {start.stage} until {start.name} = {start.text}, and clamp it."
 
 
 def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[Callout]) -> Iterator[str]:
@@ -83,7 +94,7 @@ def _adjusting(design: Design, adjusters: Sequence[Adjuster], starts: Sequence[C
     unit, factor = drawing_unit(spec, spec.output_unit)
     decimals, moves = _target_decimals(spec, x, factor), _moves(design, x)
     # They are told in the direction of the longest, whichever way the scale runs.
-    factor *= np.sign(moves[np.argmax(np.abs(moves))]) or 1
+    factor *= Wiring.of(design).sign if spec.is_signal else np.sign(moves[np.argmax(np.abs(moves))]) or 1
     targets = [
         f"{with_unit(plain_number(move * factor, decimals), unit)} at {reading(spec, at)}"
         for move, at in zip(moves, x[1:], strict=True)
@@ -121,6 +132,8 @@ def _room(spec: Spec, x: Array, factor: float) -> Array:
 
 
 def _output_words(spec: Spec) -> tuple[str, str]:
+    if spec.is_signal:
+        return "the signal", "changed by"
     return ("the pointer", "turned") if spec.gives == "angle" else ("the output", "moved")
 
 
@@ -144,11 +157,18 @@ def _effect(design: Design, adjuster: Adjuster, x: Array, factor: float, unit: s
     dimensions = {name: values[name] for name in stage.dimensions}
     stages[adjuster.stage - 1] = replace(stage, dimensions=dimensions, start=values["start"])
     own_unit, own_factor = drawing_unit(design.spec, adjuster.unit)
+    size = _NUDGES.get(own_unit, 0.0)
+    if adjuster.part in stage.mechanism.figures:
+        size = 10 ** math.floor(math.log10(_FIGURE_NUDGE * adjuster.reach * own_factor))
     slopes = (_moves(Design(design.spec, tuple(stages)), x) - _moves(design, x)) / step
-    changes = [float(f"{change:.2g}") for change in slopes * factor * _NUDGES[own_unit] / own_factor]
+    changes = [float(f"{change:.2g}") for change in slopes * factor * size / own_factor]
     shown = in_words([with_unit(signed_number(change, 9), unit) for change in changes])
-    nudge = with_unit(plain_number(_NUDGES[own_unit]), own_unit)
-    action = f"making {adjuster.name} {nudge} longer" if adjuster.unit == "mm" else f"adding {nudge} to {adjuster.name}"
+    nudge = with_unit(plain_number(size), own_unit)
+    action = (
+        f"making {adjuster.name} {nudge} longer"
+        if adjuster.unit == "mm" and not stage.mechanism.bought
+        else f"adding {nudge} to {adjuster.name}"
+    )
     return f"{action} changes {'those' if len(changes) > 1 else 'that'} by {shown}"
 
 
@@ -160,6 +180,9 @@ def _pointer(result: Result) -> str:
     offset = result.pointer_offset * spec.free_zero * factor
     decimals = _target_decimals(spec, np.array([spec.zero]), factor)
     within = f", to within {band}" if (band := band_text(spec, "setting")) else ""
+    if spec.is_signal:
+        wanted = float(spec.signal_at(np.array([offset]))[0])
+        return f"Last, at the zero point, set the offset so that the signal is {signal_size(spec, wanted)}{within}."
     if not round(offset, decimals):
         return f"Last, at the zero point, {action} so that it reads true{within}."
     if spec.scale.constant:

@@ -32,6 +32,8 @@ def band_text(spec: Spec, key: str) -> str:
 
 def _in_mm(spec: Spec, key: str) -> float:
     """Return a band as a length, which for the setting is at the marks. It is 0 where it is not known."""
+    if key == "setting" and spec.is_signal:
+        return 0.0
     return spec.production.bands.get(key, 0.0) * ((at_the_marks(spec) or 0) if key == "setting" else 1)
 
 
@@ -55,7 +57,8 @@ def _setting(spec: Spec) -> str:
     band, at_marks = band_text(spec, "setting"), _in_mm(spec, "setting")
     if not band:
         return EXACT + ". No band will do where the limit shrinks to nothing." * bool(spec.envelope.pinches.size)
-    text = f"{band}, for the {'pointer' if spec.gives == 'angle' else 'scale'} and for each reading of an adjustment"
+    what = {"angle": "pointer", "length": "scale"}.get(spec.gives, "offset")
+    text = f"{band}, for the {what} and for each reading of an adjustment"
     if not at_marks:
         return f"{text}."
     means = "under a lens" if at_marks >= _ROUNDED * BENCH["setting"].finest else f"with {_MEANS['setting']}"

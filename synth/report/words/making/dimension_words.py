@@ -245,6 +245,14 @@ def about_shaft(before: StageWords, own: StageWords, part: str) -> str:
 
 def measured(words: StageWords | None, stage: Stage, part: str) -> str:
     """Return what a dimension, or "start", is measured between."""
+    mechanism = stage.mechanism
+    if words is None and mechanism.bought:
+        name = mechanism.called or mechanism.name
+        return (
+            f"the angle of the {name} from its middle, at the zero point"
+            if part == "start"
+            else f"of the {name}, as bought"
+        )
     if words is None:
         return "its lever's angle at the zero point" if part == "start" else _UNDRAWN
     return {"mm": words.length, "deg": words.angle}.get(stage.mechanism.units[part], lambda _: _UNDRAWN)(part)

@@ -14,13 +14,14 @@ from synth.model.built.built_unit import tolerance_of
 from synth.model.built.sources import SHAFT_ANGLES
 from synth.model.design import Design
 from synth.model.given import in_words
-from synth.model.kinematics.quantities import unit_of
+from synth.model.kinematics.quantities import MOTIONS, unit_of
 from synth.model.spec import Spec
 from synth.report.words.callouts import (
     Callout,
     cut_of,
     deviations_of,
     drawing_unit,
+    linearity_text,
     plain_number,
     slot_of,
     with_unit,
@@ -29,6 +30,7 @@ from synth.report.words.formats import figure, length, output_size, percent, pos
 from synth.report.words.making.bench_words import EXACT, bench_facts
 from synth.report.words.making.dimension_words import StageWords, about_shaft, measured, stage_words
 from synth.report.words.own_units import error_size
+from synth.report.words.results.signal_words import signal_facts, stated_ends
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _TOO_LOOSE = (
@@ -75,8 +77,8 @@ def caution(result: Result) -> str:
 def _bands(design: Design) -> list[str]:
     """Return the law of each tolerance that a dimension has."""
     tolerances = (
-        tolerance_of(stage, part, design.spec.production)
-        for stage in design.stages
+        tolerance_of(stage, part, design.spec.production, number)
+        for number, stage in enumerate(design.stages, 1)
         for part in (*stage.mechanism.units, *SHAFT_ANGLES)
     )
     return [tolerance.distribution for tolerance in tolerances if tolerance and tolerance.half]
@@ -143,7 +145,7 @@ def _gauging(design: Design, callout: Callout) -> Iterator[str]:
 def _remarks(design: Design, callout: Callout) -> Iterator[str]:
     rule = design.spec.given.on(design.mechanisms).at(callout.stage - 1).get(callout.part)
     if rule and rule.held:
-        yield "the spec holds it at this size"
+        yield f"the spec holds it at this {'value' if callout.bought else 'size'}"
     elif rule and rule.tie is not None:
         yield f"the spec ties its size to {design.source.document['given'][callout.name]}"
     if callout.clearance:
@@ -156,7 +158,9 @@ def _remarks(design: Design, callout: Callout) -> Iterator[str]:
 
 def general_tolerance(dimensions: Sequence[Callout]) -> str:
     """Return the general tolerance for a title block."""
-    made = [callout for callout in dimensions if callout.unit in ("mm", "in") and not callout.adjusted]
+    made = [
+        callout for callout in dimensions if callout.unit in ("mm", "in") and not (callout.adjusted or callout.bought)
+    ]
     bands = {callout.grade or callout.tolerance for callout in made}
     if len(bands) == 1 and all(bands):
         return f"{bands.pop()} on every named length"
@@ -169,10 +173,14 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
     spec = result.design.spec
     facts = [
         ("Range", f"{reading(spec, spec.low)} to {reading(spec, spec.high)}"),
-        ("Travel", _travel(spec)),
+        ("Travel" if spec.takes in MOTIONS else "Change", _travel(spec)),
         ("Output", _output(result)),
+        *(signal_facts(result.design, result.pointer_offset) if spec.is_signal else ()),
         ("Allowed error", allowed_error(spec)),
     ]
+    for number in range(1, len(result.stages) + 1):
+        if linearity := linearity_text(result, number):
+            facts.append(("Linearity", f"{linearity}, for the sensor of stage {number}"))
     for variable in spec.production.element.variables:
         low, high = (figure(end / variable.unit_size, digits=6) for end in variable.law.band)
         facts += [("Element", f"{variable.name} in its characteristic lies between {low} and {high}")] * (low != high)
@@ -228,6 +236,7 @@ def _output(result: Result) -> str:
     if spec.scale.constant:
         return "constant over the range"
     swing, scale = f"{output_size(spec, spec.scale.swing, '.6g')} of swing", spec.source.document.get("scale", {})
+    swing = stated_ends(spec) if spec.signal else swing
     if spec.outright:
         return f"{scale['function']} in {scale['unit']}, where x is the reading: {swing}"
     if spec.scale.linear:

@@ -9,6 +9,7 @@ from synth.model.built.adjusters import adjusters_of
 from synth.model.design import Design
 from synth.model.findings import reasons_among
 from synth.model.given import in_words
+from synth.model.kinematics.mechanism import figure_names
 from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import length, percent, utilisation
@@ -28,6 +29,7 @@ from synth.workshop.advice.general_tolerance import (
     exact_dimensions,
     for_drawing,
     is_adjusted,
+    unstated_linearity,
     with_adjustment,
 )
 from synth.workshop.advice.rule import can_be_made, nearest_utilisation, stage_count
@@ -160,6 +162,20 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
         return ""
     if spec.production.states_tolerances:
         return _exact(result.design)
+    return f"{_to_hold(spec, result, confirmed)} {_exact_figures(result.design)}".strip()
+
+
+def _exact_figures(design: Design) -> str:
+    """Say which figures of bought parts were taken as exact, since a general tolerance does not reach them."""
+    bought = figure_names(design.mechanisms)
+    exact = [name for name in (*exact_dimensions(design), *unstated_linearity(design)) if name in bought]
+    if not exact:
+        return ""
+    return f"Of the bought parts, {in_words(exact)} count{'s' * (len(exact) == 1)} as exact: see production.bought."
+
+
+def _to_hold(spec: Spec, result: Result, confirmed: bool) -> str:
+    assert result.design and result.tolerance_untrimmed is not None
     ways = {"untrimmed": result.tolerance_untrimmed}
     # A trim that buys nothing is only mentioned to those who asked for one.
     asked = is_adjusted(Design(spec, result.stages))
@@ -195,7 +211,7 @@ def _scope(design: Design) -> str:
 
 
 def _exact(design: Design) -> str:
-    exact = exact_dimensions(design)
+    exact = exact_dimensions(design) + unstated_linearity(design)
     if not exact:
         return ""
     return f"The spec gives no tolerance for {in_words(exact)}, so the yield does not allow for any error there."

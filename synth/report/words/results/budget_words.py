@@ -13,7 +13,7 @@ from synth.model.spec import Spec
 from synth.report.words.formats import DIGITS, figure, heading, percent, telling_digits
 from synth.report.words.own_units import error_unit
 from synth.report.words.results.service_words import temperature_range
-from synth.workshop.advice.general_tolerance import exact_dimensions, is_adjusted
+from synth.workshop.advice.general_tolerance import exact_dimensions, is_adjusted, unstated_linearity
 
 TITLE = "Error budget"
 _ALIKE_IN_EVERY_UNIT = {
@@ -25,6 +25,8 @@ _ALIKE_IN_EVERY_UNIT = {
 _SCATTERING = {
     "lengths": "tolerances of lengths",
     "angles": "tolerances of angles",
+    "bought-parts": "tolerances of bought parts",
+    "linearity": "the sensor's linearity",
     "clearance": "play in the joints",
     "set-back": "the flats' set-back",
     "characteristic": "scatter of the element's curve",
@@ -163,6 +165,7 @@ def _left_out_of_making(design: Design) -> Iterator[str]:
         yield f"any error in {in_words(exact)}"
     missing = {
         "clearance": not production.clearance and not any(stage.clearances for stage in design.stages),
+        "linearity": bool(unstated_linearity(design)),
         "set-back": any(map(has_flat, design.mechanisms)) and SET_BACK not in production.bands,
         "travel": _has_element(spec) and production.element.tolerance is None,
         "characteristic": _has_element(spec) and not any(member.law.scale for member in production.element.variables),

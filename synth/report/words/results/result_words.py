@@ -8,7 +8,7 @@ from synth.model.design import Design
 from synth.model.findings import Finding, has_code, reasons_among
 from synth.model.rounding import rounded_down, rounded_up
 from synth.model.spec import Spec
-from synth.report.words.callouts import Callout, callouts, stage_title
+from synth.report.words.callouts import Callout, callouts, linearity_text, stage_title
 from synth.report.words.formats import (
     DIGITS,
     figure,
@@ -25,6 +25,7 @@ from synth.report.words.own_units import error_size, error_unit, finding_facts, 
 from synth.report.words.results.adjuster_words import adjuster_facts
 from synth.report.words.results.optimum_words import bound_facts
 from synth.report.words.results.service_words import service_facts
+from synth.report.words.results.signal_words import signal_facts, stated_ends
 
 _ROUNDING = 1e-9
 """A utilisation under this is only the rounding of the arithmetic."""
@@ -52,7 +53,9 @@ def is_exact(result: Result) -> bool:
 
 def about(spec: Spec) -> str:
     parts = [f"{position(spec, spec.low, digits=6)} to {position(spec, spec.high, spec.unit, 6)}"]
-    if spec.stated_scale:
+    if spec.signal:
+        parts.append(f"signal {stated_ends(spec)}")
+    elif spec.stated_scale:
         parts.append(
             "constant output" if spec.scale.constant else f"swing {output_size(spec, spec.scale.swing, '.6g')}"
         )
@@ -130,6 +133,8 @@ def stage_facts(result: Result) -> list[tuple[str, str]]:
     dimensions, lines = callouts(result), []
     for number, stage in enumerate(result.stages, 1):
         parts = [_dimension(callout) for callout in dimensions if callout.stage == number]
+        if linearity := linearity_text(result, number):
+            parts.append(f"linearity {linearity}")
         parts += [f"branch = {stage.branch} (assembled as drawn)"] * stage.mechanism.branched
         lines.append((stage_title(number, stage), ", ".join(parts)))
     return lines
@@ -197,11 +202,16 @@ def _steepest(spec: Spec, angle: float) -> str:
 
 
 def _motion_facts(spec: Spec, result: Result, known: Collection[str]) -> Iterator[tuple[str, str]]:
-    if result.pressure_angle is not None:
+    if result.pressure_angle is not None and any(stage.mechanism.pressure_angles for stage in result.stages):
         yield "Pressure angle", explained("pressure angle", f"{_steepest(spec, result.pressure_angle)}° at most", known)
     if spec.free_zero and result.pointer_offset:
-        yield "Pointer offset", f"{output_size(spec, result.pointer_offset, '.4g')} at the zero point"
-    if result.sense == "falling":
+        yield (
+            "Zero offset" if spec.is_signal else "Pointer offset",
+            f"{output_size(spec, result.pointer_offset, '.4g')} at the zero point",
+        )
+    if spec.is_signal and result.design:
+        yield from signal_facts(result.design, result.pointer_offset)
+    elif result.sense == "falling":
         yield "Output", "falls as x rises" if spec.scale.direction else "is the negative of scale.function"
     if (stroke := result.stroke) is not None:
         yield "Stroke", f"{length(spec, stroke)}, square to the direction of the output"
