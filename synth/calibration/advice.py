@@ -202,6 +202,9 @@ def _rounded(objective: Objective, exact: Setting) -> Setting:
         unit, size = adjusters[index].unit, adjusters[index].unit_size
         if unit == "mm" and forecast.spec.inches:
             unit, size = "in", INCH
+        if adjusters[index].bought:
+            # A bought part's figure may be of any size, so its steps are shares of its own decade.
+            unit, size = "", size * 10 ** math.floor(math.log10(adjusters[index].reach / size))
         steps = [step * size for step in _SETTABLE[unit]]
         setting = _rounded_by(forecast, [objective.band], exact, steps, partial(_on_step, objective, setting, index))
         objective = objective.holding(index, setting.changes[index])

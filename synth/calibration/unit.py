@@ -90,6 +90,6 @@ def _setting_scatter(design: Design, adjuster: Adjuster) -> float:
     variance = sum(
         cumulants(tolerance.law(stage.values[name]))[1]
         for name in adjuster.direction
-        if (tolerance := tolerance_of(stage, name, design.spec.production, adjuster.stage))
+        if not adjuster.bought and (tolerance := tolerance_of(stage, name, design.spec.production, adjuster.stage))
     )
     return math.sqrt(variance) or _AS_MADE * adjuster.reach

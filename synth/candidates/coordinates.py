@@ -21,8 +21,11 @@ Role = Literal["arm", "shape", "start", "turn", "branch"]
 
 MARGIN = 1e-6
 """A guard keeps this share of a limit free, since the search meets a guard only to rounding."""
-_LIMIT_MARGIN = 2e-5
-"""A stage keeps this far inside its own limits, past which it has no output at all."""
+_LIMIT_MARGIN = 1e-5
+"""A stage keeps this far inside its own limits, past which it has no output at all.
+
+It is less than the pressure angle's slack, so that a lower bound covers every design that the check allows.
+"""
 _SHORTEST = 1e-3
 """A length that is no arm must be at least this share of the least arm."""
 _FAR_OUTSIDE = 5

@@ -231,13 +231,13 @@ def chains_of(spec: Spec, chains: str | Sequence[str] | None) -> tuple[Chain, ..
         matched = tuple(chain for chain in matched if not obstacle(chain)) or matched
         require_plane(matched, spec.source.file)
     if by_default and any(mechanism.bought for chain in matched for mechanism in chain):
-        matched = _with_named_parts(spec, matched)
+        matched = with_named_parts(spec, matched)
     if spec.limits.stroke is not None and by_default:
         return tuple(chain for chain in matched if traces_a_point(chain[-1])) or matched
     return matched
 
 
-def _with_named_parts(spec: Spec, chains: Sequence[Chain]) -> tuple[Chain, ...]:
+def with_named_parts(spec: Spec, chains: Sequence[Chain]) -> tuple[Chain, ...]:
     """Return the chains that have the bought parts whose figures the spec names, in the places that it names."""
     named = {rule.slot.label for rule in spec.given.rules} | {*spec.service.temperature.expansion}
     named |= {*spec.production.bought, *spec.production.adjust}

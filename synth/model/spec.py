@@ -163,6 +163,8 @@ class Spec:
     layout: Layout | None = None
     signal: tuple[float, float] | None = None
     """The output is to have these values at the low and the high end of the range, where the spec states them."""
+    signal_unit: tuple[str, float] = ("", 1.0)
+    """People are shown a signal in the unit of this name, which the spec uses, and which has this size."""
 
     def __repr__(self) -> str:
         return f"Spec({self.name!r}, {self.low:g} to {self.high:g} {self.unit})"

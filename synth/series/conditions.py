@@ -47,11 +47,11 @@ class Conditions:
     weights: Array
 
 
-def shape_of(spec: Spec, chain: Chain, spaces: Sequence[StageSpace]) -> tuple[int, bool]:
-    """Return the number of free parameters of a chain with these `spaces`, and whether its motion is odd."""
+def shape_of(spec: Spec, chain: Chain, spaces: Sequence[StageSpace]) -> tuple[int, bool, bool]:
+    """Return the number of free parameters of a chain with these `spaces`, whether it is odd, and whether it skews."""
     bought = any(mechanism.bought for mechanism in chain)
     freedom = _independent_parameters(spec, chain) if bought else sum(space.freedom for space in spaces)
-    return freedom, all(space.odd for space in spaces)
+    return freedom, all(space.odd for space in spaces), any(mechanism.skews for mechanism in chain)
 
 
 def _independent_parameters(spec: Spec, chain: Chain) -> int:
@@ -72,15 +72,17 @@ class Frame:
     spec: Spec
     freedom: int
     odd: bool
+    skewed: bool = False
+    """This is true if a stage skews, so that the error has even terms on a range that is symmetric."""
 
     @classmethod
     def for_chain(cls, spec: Spec, chain: Chain) -> "Frame":
         return cls.of(spec, *shape_of(spec, chain, chain_spaces(spec, chain)))
 
     @classmethod
-    def of(cls, spec: Spec, freedom: int, odd_chain: bool) -> "Frame":
+    def of(cls, spec: Spec, freedom: int, odd_chain: bool, skewed: bool = False) -> "Frame":
         mirrored = all(curve.is_odd(spec.reach) for curve in (spec.travel, spec.scale))
-        return cls(spec, freedom, odd_chain and mirrored and (spec.symmetric or not spec.floating))
+        return cls(spec, freedom, odd_chain and mirrored and (spec.symmetric or not spec.floating), skewed)
 
     @property
     def centre(self) -> float:
@@ -122,6 +124,16 @@ class Frame:
             return None
         return (spec.zero - self.centre) / self.half
 
+    def matched_zeros(self, basis: Basis) -> Array:
+        """Return the roots of the polynomial that a series is matched to.
+
+        An even one that is pinned in the middle stays even, with a double root there: it is stretched in t².
+        """
+        if not (self.skewed and self.pinned == 0 and self.degree % 2 == 0 and not self.weighted):
+            return self.zeros(basis)
+        upper = np.sqrt(np.maximum(stretched(roots(basis, self.degree // 2), -1.0) + 1, 0) / 2)
+        return np.sort(np.concatenate([-upper, upper]))
+
     def zeros(self, basis: Basis) -> Array:
         """Return the values of t at which the error is to vanish."""
         zeros, pinned = roots(basis, self.degree - self.weighted), self.pinned
@@ -136,7 +148,7 @@ def matching(frame: Frame, basis: Basis, radius: float = 0.3) -> Conditions:
     circle = radius * np.exp(2j * np.pi * (np.arange(_ON_CIRCLE) + 0.5) / _ON_CIRCLE)
     coefficients = circle ** -np.arange(frame.degree + 1.0)[:, None] / _ON_CIRCLE
     orders = list(frame.orders)
-    weights = coefficients[orders] - np.outer(monic(frame.zeros(basis))[orders], coefficients[-1])
+    weights = coefficients[orders] - np.outer(monic(frame.matched_zeros(basis))[orders], coefficients[-1])
     x = frame.centre + frame.half * circle
     travel, scale = (_analytic(curve, frame)(x) for curve in (frame.spec.travel, frame.spec.scale))
     # The circle's lower half mirrors the upper, and for an odd error its left mirrors its right.

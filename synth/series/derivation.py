@@ -116,7 +116,7 @@ def _polynomial(frame: Frame, basis: Basis) -> tuple[Any, bool]:
     Stretching makes the coefficients irrational. They are then rounded, and the constant keeps the root in its place.
     """
     degree = frame.degree - frame.weighted
-    zeros = frame.zeros(basis)[:degree]
+    zeros = frame.matched_zeros(basis)[:degree]
     if np.allclose(zeros, roots(basis, degree), rtol=0, atol=1e-13):
         plain = sympy.chebyshevt_poly if basis == "chebyshev" else sympy.legendre_poly
         return plain(degree, T, polys=True).monic().as_expr(), False

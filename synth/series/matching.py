@@ -116,7 +116,7 @@ def solutions(
     A start is given up if `patience` steps go by in which its residual does not fall by a third.
     """
     spec = family.spec
-    shapes: dict[tuple[int, bool], list[int]] = {}
+    shapes: dict[tuple[int, bool, bool], list[int]] = {}
     for owner in owners:
         shapes.setdefault(shape_of(spec, family.chains[owner], family.spaces[owner]), []).append(owner)
     converged = [(np.empty(0, int), np.empty((family.size, 0)))]

@@ -68,9 +68,12 @@ class Lattice:
         self.is_positive = self.is_length & np.array([slot in unsigned for slot in self.slots], bool)
         self.point = np.array([self.stages[place].values[name] for place, name in self.slots])
         self.units = np.where(self.is_length, np.maximum(np.abs(self.point), self.spec.limits.arm[0]), 1.0)
-        for i, (place, name) in enumerate(self.slots):
-            if name in self.stages[place].mechanism.figures and not self.is_length[i]:
+        for place, figure in dimensions:
+            if figure.bounds and self.stages[place].mechanism.bought and (slot := (place, figure.name)) in self.slots:
+                i = self.slots.index(slot)
                 self.units[i] = abs(self.point[i]) or 1.0
+                if slot not in rules:
+                    self.low[i], self.high[i] = figure.bounds
 
     def design(self, point: Array) -> Design:
         stages = []

@@ -20,7 +20,7 @@ from synth.model.curves.characteristic import Characteristic
 from synth.model.curves.curve import FormulaCurve, TableCurve
 from synth.model.curves.envelope import Envelope
 from synth.model.findings import warning
-from synth.model.kinematics.quantities import MOTIONS, Quantity
+from synth.model.kinematics.quantities import MOTIONS
 from synth.model.spec import Sense
 
 _SAME_TOTAL = 1e-4
@@ -41,7 +41,7 @@ def _from_formula(
         return Characteristic.through(FormulaCurve(formula, knots), total, extent.low, extent.high, zero)
 
 
-def _total(section: Section, key: str) -> Measure:
+def read_total(section: Section, key: str) -> Measure:
     """Return the whole change of a motion or a signal, which may be written by its two ends."""
     if ends := _ends(section, key):
         return Measure(abs(ends[1].number - ends[0].number), ends[1].unit)
@@ -84,7 +84,7 @@ def _from_table(
     section: Section, total_key: str, kinds: tuple[str, ...], extent: Range, zero: float, attachments: Attachments
 ) -> tuple[Unit, Characteristic, Table]:
     """Return the unit, the characteristic and the table of a tabulated motion, stretched to any total given."""
-    total = _total(section, total_key) if total_key in section else None
+    total = read_total(section, total_key) if total_key in section else None
     # Of a scale's columns, an angle's is taken before a length's, unless the swing is a length.
     sought = (
         kinds
@@ -160,7 +160,7 @@ def read_travel(
         if judged:
             _count_loop(section, table, extent, attachments)
     elif "travel" in section:
-        total = _total(section, "travel")
+        total = read_total(section, "travel")
         unit, travel = total.unit, _from_formula(section, "characteristic", _held(total), extent, zero, nominal)
     elif (unit := extent.unit).kind in (LENGTH, ANGLE) or direct:
         travel = _from_formula(section, "characteristic", extent.span * held_size(unit), extent, zero, nominal)
@@ -174,10 +174,10 @@ def read_travel(
 
 def read_scale(
     section: Section, extent: Range, zero: float, attachments: Attachments
-) -> tuple[Quantity, Characteristic | None, bool, tuple[float, float] | None]:
-    """Return the kind of output, how it is to move, whether the function gives that outright, and a signal's ends."""
+) -> tuple[Unit, Characteristic | None, bool, tuple[float, float] | None]:
+    """Return the output's unit, how it is to move, whether the function gives that outright, and a signal's ends."""
     if not section:
-        return "angle", None, False, None
+        return read_unit("deg"), None, False, None
     size = 1.0
     section.at_most_one("function", "table")
     if "unit" in section:
@@ -189,11 +189,10 @@ def read_scale(
     else:
         if "function" in section and "swing" not in section:
             raise section.error("swing", "is missing; give it, or scale.unit if the function is the output itself")
-        swing = _total(section, "swing")
+        swing = read_total(section, "swing")
         unit, scale = swing.unit, _from_formula(section, "function", _held(swing), extent, zero, {})
         _require_readings(section, scale)
-    gives = required_quantity(unit)
-    return gives, scale, "unit" in section, None if gives in MOTIONS else _signal(section, scale, size)
+    return unit, scale, "unit" in section, None if required_quantity(unit) in MOTIONS else _signal(section, scale, size)
 
 
 def _outright(section: Section, extent: Range, zero: float) -> tuple[Unit, Characteristic]:

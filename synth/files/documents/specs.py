@@ -29,7 +29,7 @@ from synth.files.documents.variation.bought import read_bought
 from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import with_plain_signs
-from synth.files.values.quantities import quantity_of, required_quantity
+from synth.files.values.quantities import held_size, quantity_of, required_quantity
 from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, read_measure, read_unit
 from synth.model.built.adjusters import require_names
 from synth.model.chains import expand, listed_patterns, usual_patterns
@@ -112,7 +112,8 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     direct = _is_taken(top, extent, mechanisms)
     travel_unit, travel = read_travel(inputs, extent, zero, element.nominal, attachments, bool(scale), direct)
     takes = required_quantity(travel_unit)
-    gives, prescribed, outright, signal = read_scale(scale, extent, zero, attachments)
+    scale_unit, prescribed, outright, signal = read_scale(scale, extent, zero, attachments)
+    gives = required_quantity(scale_unit)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
     if envelope and not free_zero and (doubt := no_margin(envelope, zero)):
         attachments.findings.append(warning("no-margin-at-zero", doubt, key="envelope"))
@@ -141,6 +142,7 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
         gives=gives,
         outright=outright,
         signal=signal,
+        signal_unit=(scale_unit.name, held_size(scale_unit)) if prescribed else ("", 1.0),
         inches=extent.unit.name in _INCH_UNITS or travel_unit.name in (*_INCH_UNITS, "ft"),
         stated_envelope=envelope,
         gear=1.0,

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from synth.files.documents.envelope.error_limits import terms_of
+from synth.files.documents.motions import read_total
 from synth.files.edits.figures import FINE, round_figures, spelled, spelled_figures
 from synth.files.section import Section
 from synth.files.values.numbers import read_quantity
-from synth.files.values.units import ANGLE, LENGTH, read_unit
+from synth.files.values.quantities import held_size
+from synth.files.values.units import read_unit
 from synth.model.edits import Edit, Ladder, Line
 from synth.model.spec import Spec
 
@@ -18,8 +20,9 @@ _LEAST_SWING, _LEAST_RANGE, _WIDEST_ERROR = 1 / 4, 1 / 5, 50
 
 def concession_ladders(spec: Spec, top: Section) -> Iterator[Ladder]:
     scale = top.section("scale")
-    if "swing" in scale:
-        swing = scale.measure("swing", ANGLE, LENGTH)
+    # A signal's stated ends are what the next device expects.
+    if "swing" in scale and not spec.signal:
+        swing = read_total(scale, "swing")
         swings = spelled_figures(swing.value, swing.unit, _LEAST_SWING, FINE)
         yield Ladder("swing", tuple((Line("scale.swing", swing),) for swing in swings), probes=2)
     reaches = [
@@ -41,9 +44,9 @@ def _cut(spec: Spec, top: Section, low: float, high: float) -> Edit:
     ends = [spelled(end, spec.unit) for end in (low, high)]
     lines = [Line("input.range", ends if spec.unit else [float(end) for end in ends])]
     for table, key, motion in (("input", "travel", spec.travel), ("scale", "swing", spec.scale)):
-        if key in top.section(table):
-            unit = top.section(table).measure(key, ANGLE, LENGTH).unit
-            size = float(np.ptp(motion(np.array([low, high])))) / unit.size
+        if key in top.section(table) and not (key == "swing" and spec.signal):
+            unit = read_total(top.section(table), key).unit
+            size = float(np.ptp(motion(np.array([low, high])))) / held_size(unit)
             lines.append(Line(f"{table}.{key}", spelled(size, unit.name, digits=3)))
     return tuple(lines)
 

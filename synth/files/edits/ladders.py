@@ -11,7 +11,7 @@ from synth.files.edits.making import making_ladders
 from synth.files.edits.service import service_ladders
 from synth.files.section import Section
 from synth.files.values.units import LENGTH, read_unit
-from synth.model.chains import chains_of, usual_patterns
+from synth.model.chains import chains_of, usual_patterns, with_named_parts
 from synth.model.edits import Kind, Ladder, Line
 from synth.model.spec import Spec
 
@@ -30,7 +30,7 @@ def ladders_of(spec: Spec, patterns: Sequence[str], leader: str) -> list[Ladder]
     """
     top = Section(dict(spec.source.document))
     ladders = [
-        *_gears(spec),
+        *(() if spec.is_signal else _gears(spec)),
         *_arms(spec, top.section("limits")),
         _pressure_angles(spec),
         _cases(spec, top.section("layout")),
@@ -89,6 +89,7 @@ def _more_chains(spec: Spec, patterns: Sequence[str], leader: str) -> Ladder:
             except InputError:
                 # The leader ends in a length, or has all the stages that a chain may have.
                 continue
-            if new:
+            # A chain with another bought part than the one that the spec describes is no remedy.
+            if new and new.issubset(with_named_parts(spec, [*ranked, *new])):
                 rungs.append((Line("search.chains", [*patterns, pattern]),))
     return Ladder("chains", tuple(rungs), ordered=False)

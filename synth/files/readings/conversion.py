@@ -150,7 +150,7 @@ class Converter:
         for column in choice.readings:
             unit = stated[column] or next(filter(None, map(stated.get, choice.readings)), None)
             if not unit and self.spec.is_signal:
-                raise self._ask_unit(f"{column} has no unit", choice.readings, [self.output.name, usual.name])
+                raise self._ask_unit(f"{column} has no unit", choice.readings, [self.spec.signal_unit[0], usual.name])
             self.units[column] = unit or self._title_unit(column, [kind], words.INDICATION, False) or usual
         for column in choice.errors + choice.corrections:
             unit = stated[column] or next(filter(None, map(stated.get, choice.errors)), None)

@@ -29,6 +29,8 @@ class Adjuster:
     """The slot spans the least to the greatest change that the designer allows."""
     reach: float
     """A change greater than the reach makes another mechanism of the stage, whatever the slot."""
+    bought: bool = False
+    """It trims a bought part's figure, and its change counts from that part's own value, not from the nominal."""
 
     @property
     def name(self) -> str:
@@ -43,6 +45,11 @@ class Adjuster:
     def alone(self) -> bool:
         """Return whether the adjuster moves one dimension only."""
         return len(self.direction) == 1
+
+    @property
+    def hides_error(self) -> bool:
+        """Return whether the error with which its part is made is lost in the slot."""
+        return self.alone and not self.bought
 
     @property
     def has_slot(self) -> bool:
@@ -106,6 +113,7 @@ def adjusters_of(spec: Spec, stages: Sequence[Stage]) -> tuple[Adjuster, ...]:
             direction=direction,
             slot=production.adjust.get(numbered(part, number), UNBOUNDED),
             reach=_reach(stages[number - 1], part),
+            bought=part in stages[number - 1].mechanism.figures,
         )
         for (number, part), direction in directions.items()
     )

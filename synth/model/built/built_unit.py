@@ -116,7 +116,7 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
         # Whatever error a dimension is made with, adjusting it takes that out.
         with blame("production.tolerance", spec.source.file):
             values = _dimensions(
-                stage, number, spec.production, {adjuster.part for adjuster in own if adjuster.alone}, made
+                stage, number, spec.production, {adjuster.part for adjuster in own if adjuster.hides_error}, made
             )
         if follows(stage) and all(adjuster.part != "start" for adjuster in own):
             before = design.stages[number - 2]
@@ -124,10 +124,12 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
         stages.append(_with_changes(values, stage, own))
 
     element, pointer = travel_error(spec), pointer_error(spec, len(adjusters) or adjusters_to_come)
-    drive = element.motion
+    drive = unbound = element.motion
     for values, stage in zip(stages, design.stages, strict=True):
-        values[DRIVE] = drive
-        drive = substitute(stage.mechanism.within_limits(motion_with(stage.mechanism, values)), values)
+        values[DRIVE], motion = drive, motion_with(stage.mechanism, values)
+        drive = substitute(stage.mechanism.within_limits(motion), values)
+        # A unit may be past a stage's own limits until it is adjusted.
+        unbound = substitute(motion, values | {DRIVE: unbound}) if has_own_limits(design.mechanisms) else drive
     output = pointer.of(drive)
     service = InService(output, ZERO, ZERO)
     if spec.service.stated:
@@ -139,7 +141,7 @@ def as_built(design: Design, adjusters_to_come: int = 0) -> Built:
     nominal = {scattering.name: scattering.nominal for scattering in built.variables}
     if adjusters:
         readings = inputs_at_readings(spec, np.empty(0), readings_of(spec, len(adjusters)))
-        built = replace(built, adjustment=Adjustment(adjusters, output, readings, nominal))
+        built = replace(built, adjustment=Adjustment(adjusters, pointer.of(unbound), readings, nominal))
     limits = UnitLimits(design, stages, service, [adjuster.key for adjuster in adjusters], nominal)
     return replace(built, limits=limits if adjusters or limits.binding else None)
 

@@ -17,6 +17,8 @@ def why_not_fixed(stages: Sequence[Stage], number: int, adjusters: Sequence[Adju
     if number == 1:
         return "the first stage has no lever before it"
     before = stages[number - 2]
+    if before.mechanism.gives != "angle" or (before.mechanism.geometry and before.mechanism.geometry.turns_coupler):
+        return f"'{before.mechanism.name}' turns no shaft that could carry its arm"
     for mechanism in (before.mechanism, stages[number - 1].mechanism):
         if not _has_solid_levers(mechanism):
             return f"'{mechanism.name}' has no arm to measure it from"

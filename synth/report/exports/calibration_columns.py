@@ -40,6 +40,6 @@ def summary_columns(batch: Batch) -> list[Column]:
 def blank_columns(spec: Spec, points: Array) -> list[Column]:
     """Return a test sheet with these test points, and with no readings yet."""
     references = [int(x) if x.is_integer() else x for x in points.tolist()]
-    unit = spec.output_unit if spec.is_signal else spec.unit
+    unit = spec.signal_unit[0] if spec.is_signal else spec.unit
     empty = [Column(direction, unit, [None] * len(points)) for direction in ("Rising", "Falling")]
     return [Column("Reference", spec.unit, references), *empty]

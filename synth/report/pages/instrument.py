@@ -129,7 +129,7 @@ def _key(assembly: Assembly) -> list[tuple[str, str]]:
 def _signal_sections(result: Result) -> list[Section]:
     """Return the signal along the range, which stands in place of a dial."""
     design = result.design
-    if design is None or not design.spec.is_signal:
+    if design is None or not (design.spec.is_signal and design.spec.stated_scale):
         return []
     spec, wiring = design.spec, Wiring.of(design, result.pointer_offset)
     x = np.linspace(spec.low, spec.high, _SIGNAL_ROWS)
@@ -138,7 +138,9 @@ def _signal_sections(result: Result) -> list[Section]:
         "signal": wiring.signal(x),
         "sensor's output": wiring.own_output(x),
     }
-    decimals = max(0, _SIGNAL_DIGITS - 1 - math.floor(math.log10(spec.scale.swing or 1)))
+    unit, size = spec.signal_unit
+    columns = {name: values / size for name, values in columns.items()}
+    decimals = max(0, _SIGNAL_DIGITS - 1 - math.floor(math.log10(spec.scale.swing / size or 1)))
     rows = [
         [
             position(spec, at, digits=6),
@@ -146,11 +148,11 @@ def _signal_sections(result: Result) -> list[Section]:
         ]
         for at, *values in zip(x, *columns.values(), strict=True)
     ]
-    headings = [heading("x", spec.unit), *(heading(name, spec.output_unit) for name in columns)]
+    headings = [heading("x", spec.unit), *(heading(name, unit) for name in columns)]
 
     def plot(axes: "Axes") -> None:
         dense = np.linspace(spec.low, spec.high, _SIGNAL_POINTS)
-        axes.plot(dense, wiring.signal(dense), label="this design")
+        axes.plot(dense, wiring.signal(dense) / size, label="this design")
         axes.plot(x, columns["prescribed"], "o", color="black", fillstyle="none", label="prescribed")
         axes.set(xlabel=headings[0], ylabel=headings[2])
         axes.grid(alpha=0.3)

@@ -159,7 +159,7 @@ def callouts(result: Result, every_start: bool = False, layout: Mapping[str, flo
                 callout = _without_idle_digits(callout)
             if adjuster:
                 callout = replace(callout, adjusted=True, slot=slot_of(result, adjuster), cut=cut_of(result, adjuster))
-            if adjuster and adjuster.alone:
+            if adjuster and adjuster.hides_error:
                 # Whatever error it is made with, adjusting it takes that out.
                 callout = replace(callout, deviations=None, grade="", clearance=0.0)
             needed = every_start or stage.start or stage.mechanism.linkage or callout.deviations or adjuster
@@ -230,12 +230,12 @@ def cut_of(result: Result, adjuster: Adjuster) -> tuple[float, float] | None:
     if slot is None or adjuster.has_slot:
         return None
     spec, stage, made = result.design.spec, result.stages[adjuster.stage - 1], 0.0
-    for part in adjuster.direction:
+    for part in () if adjuster.bought else adjuster.direction:
         if tolerance := tolerance_of(stage, part, spec.production, adjuster.stage):
             made += tolerance.width(stage.values[part]) + abs(tolerance.shift)
     unit, factor = drawing_unit(spec, adjuster.unit)
     least, greatest = _ROOMY_SLOT * slot[0] - made * factor, _ROOMY_SLOT * slot[1] + made * factor
-    shortest = 0.0 if adjuster.part in stage.mechanism.figures else _SHORTEST_CUT.get(unit, 0.0)
+    shortest = 0.0 if adjuster.bought else _SHORTEST_CUT.get(unit, 0.0)
     return rounded_outward([min(least, -shortest), max(greatest, shortest)])
 
 

@@ -84,5 +84,5 @@ def output_size(spec: Spec, value: float, form: str) -> str:
     if spec.gives == "angle":
         return f"{math.degrees(value):{form}}°"
     if spec.is_signal:
-        return f"{value:{form}} {symbol(spec.output_unit)}"
+        return f"{value / spec.signal_unit[1]:{form}} {symbol(spec.signal_unit[0] or spec.output_unit)}"
     return f"{spec.shown_length(value):{form}} {spec.length_unit}"

@@ -9,7 +9,7 @@ from synth.accuracy.result import Result, placed, with_remarks
 from synth.model.design import Design
 from synth.model.spec import Spec
 from synth.workshop.advice.confirm import confirmed
-from synth.workshop.advice.general_tolerance import states_tolerances
+from synth.workshop.advice.general_tolerance import has_nothing_to_make, states_tolerances
 from synth.workshop.advice.ignored import ignored_findings
 from synth.workshop.advice.round_figures import roundings
 from synth.workshop.advice.rule import by_preference, can_be_made
@@ -41,7 +41,14 @@ def _finished(row: Result) -> Result | None:
     """Return the roundest design that passes the full simulation. One that bears no tolerance at all does not."""
     built = map(confirmed, _versions(row))
     return next(
-        (result for result in built if result.passes and result.design and states_tolerances(result.design)), None
+        (
+            result
+            for result in built
+            if result.passes
+            and result.design
+            and (states_tolerances(result.design) or has_nothing_to_make(result.design))
+        ),
+        None,
     )
 
 

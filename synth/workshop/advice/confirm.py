@@ -15,6 +15,7 @@ from synth.workshop.advice.general_tolerance import (
     FINEST,
     for_drawing,
     forbids_trim,
+    has_nothing_to_make,
     is_adjusted,
     shortest_arm,
     states_tolerances,
@@ -50,6 +51,8 @@ def confirmed(result: Result) -> Result:
     """
     design = result.design
     assert design
+    if has_nothing_to_make(design):
+        return _without_tolerances(result)
     built = with_yield(result) if states_tolerances(design) else None
     if built and not built.passes:
         return built

@@ -14,7 +14,7 @@ from synth.accuracy.result_parts import WidestTolerances
 from synth.model.kinematics.mechanism import has_own_limits
 from synth.scatter.methods.mixture import exceeded_by, tail_rank
 from synth.scatter.roots import rising_root
-from synth.workshop.advice.general_tolerance import FINEST, shortest_arm, widest_tolerance
+from synth.workshop.advice.general_tolerance import FINEST, has_nothing_to_make, shortest_arm, widest_tolerance
 from synth.workshop.advice.sample_units import SampleUnits
 
 _MARGINAL_UNITS = 64
@@ -27,7 +27,7 @@ _SECANTS, _SETTLED, _SHRINK_FACTOR = 10, 0.02, 8.0
 
 def with_estimates(row: Result) -> Result:
     """Return the row with estimates of `tolerance_untrimmed` and `tolerance_trimmed`, if it passes."""
-    if not (row.passes and row.design):
+    if not (row.passes and row.design) or has_nothing_to_make(row.design):
         return row
     with np.errstate(all="ignore"):
         units, arm, widest = SampleUnits(row), shortest_arm(row.design), widest_tolerance(row.design)
@@ -42,6 +42,8 @@ def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = T
     With `trimmed`, each unit is trimmed or adjusted, if the design has anything to set. Without `exact`, the
     figure is of first order, and takes no notice of units that the adjustment puts past `[limits]`.
     """
+    if row.design and has_nothing_to_make(row.design):
+        return row.built_utilisation or row.utilisation or 0.0
     with np.errstate(all="ignore"):
         units = SampleUnits(row)
         utilisations = units.utilisation(tolerance, trimmed and bool(units.adjusters), slice(None), exact)
@@ -50,7 +52,7 @@ def utilisation_at(row: Result, tolerance: float, trimmed: bool, exact: bool = T
 
 def is_held_by_own_limits(row: Result, tolerance: float) -> bool:
     """Say whether too many units break a limit of a stage's own, at a general tolerance in mm."""
-    if not (row.design and has_own_limits(row.design.mechanisms)):
+    if not (row.design and has_own_limits(row.design.mechanisms)) or has_nothing_to_make(row.design):
         return False
     with np.errstate(all="ignore"):
         units = SampleUnits(row)

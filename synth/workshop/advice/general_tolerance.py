@@ -30,6 +30,11 @@ def states_tolerances(design: Design) -> bool:
     return design.spec.production.states_tolerances or any(own)
 
 
+def has_nothing_to_make(design: Design) -> bool:
+    """Return whether the chain is all bought parts, with no angle to set, so that a general tolerance means nothing."""
+    return all(mechanism.bought and not mechanism.has_start for mechanism in design.mechanisms)
+
+
 def is_proposed(drawn: Result, result: Result) -> bool:
     """Return whether a result as drawn has tolerances, where its own design states none."""
     return bool(

@@ -8,7 +8,7 @@ from itertools import groupby
 from synth.accuracy.result import Result
 from synth.model.design import Design
 from synth.model.spec import Spec
-from synth.workshop.advice.general_tolerance import forbids_trim, is_adjusted
+from synth.workshop.advice.general_tolerance import forbids_trim, has_nothing_to_make, is_adjusted
 
 WORKSHOP_TOLERANCE = 0.02
 """An ordinary instrument shop holds a lever to this many mm."""
@@ -32,6 +32,8 @@ def stage_count(row: Result) -> int:
 def making_tolerance(spec: Spec, row: Result) -> float:
     """Return the widest tolerance of units as the spec makes them or, where it does not say, trimmed or not."""
     design, untrimmed, trimmed = Design(spec, row.stages), row.tolerance_untrimmed or 0.0, row.tolerance_trimmed or 0.0
+    if has_nothing_to_make(design):
+        return math.inf
     if spec.production.states_tolerances:
         return trimmed if is_adjusted(design) else untrimmed
     return untrimmed if forbids_trim(design) else max(untrimmed, trimmed)

@@ -263,8 +263,8 @@ def record_rows(result: Calibration) -> tuple[list[str], list[list[str]]]:
     }
     decisive = np.abs(evidence.shares)
     if spec.is_signal:
-        signals = spec.signal_at(Dial(spec).place(readings.indication))
-        columns[heading("signal", spec.output_unit)] = (figure(signal, digits=6) for signal in signals.round(12))
+        signals = spec.signal_at(Dial(spec).place(readings.indication)) / spec.signal_unit[1]
+        columns[heading("signal", spec.signal_unit[0])] = (figure(signal, digits=6) for signal in signals.round(12))
     if not readings.direction.any():
         del columns["direction"]
     if readings.uncertainty is not None and np.ptp(readings.uncertainty):

@@ -158,7 +158,7 @@ def _effect(design: Design, adjuster: Adjuster, x: Array, factor: float, unit: s
     stages[adjuster.stage - 1] = replace(stage, dimensions=dimensions, start=values["start"])
     own_unit, own_factor = drawing_unit(design.spec, adjuster.unit)
     size = _NUDGES.get(own_unit, 0.0)
-    if adjuster.part in stage.mechanism.figures:
+    if adjuster.bought:
         size = 10 ** math.floor(math.log10(_FIGURE_NUDGE * adjuster.reach * own_factor))
     slopes = (_moves(Design(design.spec, tuple(stages)), x) - _moves(design, x)) / step
     changes = [float(f"{change:.2g}") for change in slopes * factor * size / own_factor]

@@ -6,7 +6,7 @@ from synth.model.kinematics.quantities import MOTIONS, shown_per_held, unit_of
 from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import figure, length, position
-from synth.report.words.results.signal_words import stated_ends
+from synth.report.words.results.signal_words import signal_size, stated_ends
 
 _OVERALL_DIGITS = 3
 
@@ -31,7 +31,7 @@ def gear_ratio(spec: Spec) -> str:
 
 def signal_lines(spec: Spec) -> list[str]:
     """Return the label of an output that is a signal."""
-    return ["Signal", stated_ends(spec) if spec.signal else f"swing {figure(spec.scale.swing, spec.output_unit)}"]
+    return ["Signal", stated_ends(spec) if spec.signal else f"swing {signal_size(spec, spec.scale.swing)}"]
 
 
 def overall(spec: Spec, millimetres: float) -> str:

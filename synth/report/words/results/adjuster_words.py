@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from synth.model.built.adjusters import Adjuster, adjusters_of, readings_of
 from synth.model.design import Design
 from synth.report.words.callouts import rounded_outward, span_text
-from synth.report.words.formats import position
+from synth.report.words.formats import position, symbol
 from synth.report.words.own_units import ShownUnit, shown_unit
 
 
@@ -21,7 +21,7 @@ def adjuster_facts(design: Design, slots: Mapping[str, tuple[float, float]]) -> 
         *(
             (
                 f"Slot of {adjuster.name}",
-                _slot(slots[adjuster.name], shown_unit(spec, adjuster.unit)) + _sign(design, adjuster),
+                _slot(slots[adjuster.name], shown_unit(spec, adjuster.unit), adjuster.bought) + _sign(design, adjuster),
             )
             for adjuster in adjusters
         ),
@@ -36,10 +36,11 @@ def _sign(design: Design, adjuster: Adjuster) -> str:
     return ", which is negative: + shortens it" * (adjuster.sign(design.stages) < 0)
 
 
-def _slot(ends: tuple[float, float], unit: ShownUnit) -> str:
+def _slot(ends: tuple[float, float], unit: ShownUnit, bought: bool) -> str:
     if not all(map(math.isfinite, ends)):
         return "-"
     if not any(ends):
         return "none needed"
     rounded = rounded_outward([end * unit.factor for end in ends])
-    return f"{span_text(rounded, '°' if unit.name == 'deg' else unit.name)} from the nominal"
+    origin = "the part as bought" if bought else "the nominal"
+    return f"{span_text(rounded, '°' if unit.name == 'deg' else symbol(unit.name))} from {origin}"

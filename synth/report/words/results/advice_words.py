@@ -28,6 +28,7 @@ from synth.report.words.results.result_words import (
 from synth.workshop.advice.general_tolerance import (
     exact_dimensions,
     for_drawing,
+    has_nothing_to_make,
     is_adjusted,
     unstated_linearity,
     with_adjustment,
@@ -158,6 +159,8 @@ def needs(spec: Spec, result: Result, confirmed: bool = True) -> str:
 
     A spec that has tolerances of its own is told only which dimensions it has left without one.
     """
+    if result.design and has_nothing_to_make(result.design):
+        return _exact_figures(result.design)
     if result.design is None or result.tolerance_untrimmed is None:
         return ""
     if spec.production.states_tolerances:

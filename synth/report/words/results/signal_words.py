@@ -14,7 +14,7 @@ from synth.report.words.formats import figure, position
 
 _DIGITS = 5
 _POSITIONS = 65
-_ALIKE = 1e-9
+_ALIKE, _NO_OFFSET = 1e-9, 1e-6  # of the swing
 
 
 @dataclass(frozen=True)
@@ -47,17 +47,21 @@ def _law(stage: Stage, drive: Array) -> Array:
 
 def signal_size(spec: Spec, value: float) -> str:
     """Format a value of the signal, without the digits that are only rounding."""
-    return figure(0.0 if abs(value) < _ALIKE * spec.scale.swing else value, spec.output_unit, _DIGITS)
+    unit, size = spec.signal_unit
+    return figure(0.0 if abs(value) < _ALIKE * spec.scale.swing else value / size, unit, _DIGITS)
 
 
 def stated_ends(spec: Spec) -> str:
     """Return the signal's ends as the spec states them, such as "0.5 to 4.5 V"."""
     assert spec.signal
-    return f"{figure(spec.signal[0], digits=6)} to {figure(spec.signal[1], spec.output_unit, 6)}"
+    unit, size = spec.signal_unit
+    return f"{figure(spec.signal[0] / size, digits=6)} to {figure(spec.signal[1] / size, unit, 6)}"
 
 
 def signal_facts(design: Design, pointer_offset: float) -> Iterator[tuple[str, str]]:
     """Yield labelled lines on the sensor's own output, and on how it becomes the signal."""
+    if design.spec.stated_scale is None:
+        return
     spec, wiring = design.spec, Wiring.of(design, pointer_offset)
     first, last = wiring.own_output(np.array([spec.low, spec.high]))
     if np.isnan([first, last, wiring.offset]).any():
@@ -80,7 +84,7 @@ def _sum(spec: Spec, sign: int, offset: float) -> str:
         return f"{signal_size(spec, offset)} less that output"
     return (
         f"that output {'plus' if offset > 0 else 'less'} {size}"
-        if abs(offset) > _ALIKE * spec.scale.swing
+        if abs(offset) > _NO_OFFSET * spec.scale.swing
         else "that output as it is"
     )
 
