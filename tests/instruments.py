@@ -48,6 +48,34 @@ STRAIGHT_LINE = {
 }
 """A spec that Hoeken's linkage meets."""
 
+SENDER = {
+    "input": {"range": "0 to 40 mm"},
+    "scale": {"swing": "0.5 to 4.5 V"},
+    "envelope": {"E": "0.6 %"},
+    "limits": {"arm": "20 to 120 mm", "pressure_angle": "50 deg"},
+    "given": {"supply2": "10 V", "track2": "120 deg", "loading2": 0.5},
+}
+SENDER_STAGES = stage("tangent", -3.372, k=50.07), stage("potentiometer", 19.884, supply=10, track=120, loading=0.5)
+"""A position sender that meets its spec, with its wiper a third of a degree short of the track's end."""
+AIR_GAUGE = {
+    "input": {"range": "±20 um"},
+    "scale": {"swing": "270 deg", "gear": 6},
+    "envelope": {"E": "0.1 um"},
+    "limits": {"arm": "4 to 40 mm", "pressure_angle": "50 deg"},
+    "given": {
+        "supply1": "2 bar",
+        "bore1": "2 mm",
+        "orifice1": "0.8 mm",
+        "gap1": "30 to 150 um",
+        "compliance2": "10 mm/bar",
+    },
+}
+AIR_GAUGE_STAGES = (
+    stage("nozzle", supply=2, bore=2, orifice=0.8, gap=0.05855),
+    stage("bellows", compliance=10),
+    stage("sine", -17.28, k=8.277),
+)
+
 
 _LINKS = {"crank": 30, "coupler": 90, "rocker": 60, "frame": 80, "rod": 50, "offset": 34, "along": 50, "across": 20}
 _SIZES = {"k": 30, "r": 22, "l": 30, "direction": 70, "bend": 30} | _LINKS
@@ -71,12 +99,14 @@ CATALOG_CHAINS = [
         ["tangent"] * (later and each.takes == "angle") + [name + other] + ["3"] * (later and each.gives == "angle")
     )
     for name, each in catalog_mechanisms().items()
+    if not each.bought
     for later, other in ((False, ""), (True, "~" * each.branched))
 ] + ["sine+6+8+7", "5+5"]
-"""Each mechanism of the catalog alone, and between others on its other branch."""
+"""Each mechanism of the catalog that is made, alone, and between others on its other branch."""
 
 
 def _table(entry):
-    units = {"bend": "deg", "direction": "deg"}
-    lengths = {name: f"{float(value)!r} {units.get(name, 'mm')}" for name, value in entry["dimensions"].items()}
-    return {key: entry[key] for key in entry.keys() - {"dimensions"}} | lengths | {"start": f"{entry['start']} deg"}
+    known = catalog_mechanisms().get(entry["mechanism"])
+    units = known.units if known and known.bought else {"bend": "deg", "direction": "deg"}
+    sizes = {name: f"{float(value)!r} {units.get(name, 'mm')}".strip() for name, value in entry["dimensions"].items()}
+    return {key: entry[key] for key in entry.keys() - {"dimensions"}} | sizes | {"start": f"{entry['start']} deg"}

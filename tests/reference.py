@@ -1,6 +1,6 @@
 """Kinematics and verdicts in plain NumPy, sharing no code with synth. The tests hold synth against this.
 
-Lengths are in mm and angles in radians, but for a JSON stage's `start`, `bend` and `direction`, which are in degrees.
+Lengths are in mm and angles in radians, but for a JSON stage's `start` and other angles, which are in degrees.
 Dimensions, starts and drives may be arrays that broadcast. Where a mechanism does not assemble, its values are NaN.
 """
 
@@ -15,6 +15,7 @@ from numpy import arccos, arcsin, arctan, arctan2, cos, sin, tan
 DATA = Path(__file__).parent / "data"
 POINTS = 20_001
 GIVE_LENGTHS = ("plunger", "flatscale", "mirror", "crankslider", "couplerpoint")
+BOUGHT = ("potentiometer", "rheostat", "hall", "nozzle", "bellows", "coil")
 ARM_SLACK, PRESSURE_SLACK = 1e-6, np.radians(0.001)
 
 
@@ -98,11 +99,41 @@ def length(name, alpha, branch, k=None, direction=None, **sizes):
     return (point * np.exp(-1j * np.radians(direction))).real, gamma
 
 
+def bought(name, drive, start, **figures):
+    """The output of a bought part, from its circuit or its flows. It is NaN past the part's limits."""
+    match name:
+        case "potentiometer" | "rheostat":
+            lower = 0.5 + np.degrees(start + drive) / figures["track"]
+            lower = np.where(np.abs(lower - 0.5) <= 0.5 + 1e-9, lower, np.nan)
+            if name == "rheostat":
+                return figures["resistance"] * lower
+            loaded = lower / (1 + lower * figures["loading"])  # in parallel with the load
+            return figures["supply"] * loaded / (loaded + 1 - lower)
+        case "hall":
+            return np.where(np.abs(start + drive) < np.pi / 2, figures["amplitude"] * sin(start + drive), np.nan)
+        case "nozzle":
+            # One flow passes both areas, and each drop of pressure is as the square of its speed.
+            gap, inlet = figures["gap"] + drive, np.pi * figures["orifice"] ** 2 / 4
+            outlet = np.where((gap > 0) & (gap < figures["bore"] / 4), np.pi * figures["bore"] * gap, np.nan)
+            return figures["supply"] * inlet**2 / (inlet**2 + outlet**2)
+        case "bellows":
+            return figures["compliance"] * drive
+    return np.radians(figures["sensitivity"] * drive)
+
+
 def angle(name, dimensions, drive, start=0.0, branch=1):
     """The driven lever's angle, or the output's length, and γ, after a motion `drive` from the start."""
     with np.errstate(all="ignore"):
         if name in GIVE_LENGTHS:
             return length(name, start + drive, branch, **dimensions)
+        if name in BOUGHT:
+            return bought(name, drive, start, **dimensions), 0 * drive
+        if name == "couplerangle":
+            (pin, gamma), (tip, _) = (
+                coupler_point(start + drive, branch, **dimensions, along=n, across=0) for n in (0, 1)
+            )
+            rocker = fourbar(start + drive, branch, **dimensions)[0]
+            return rocker + np.angle((tip - pin) * np.exp(-1j * rocker)), gamma
         if name == "rack":
             return drive / dimensions["k"], 0 * drive
         if name == "hooke":
@@ -124,9 +155,9 @@ def arms(name, dimensions):
     """The working arms, the driving one first."""
     if name in ("sine", "tangent", "fourbar", "rack", "plunger", "flatscale", "mirror"):
         return tuple(dimensions.values())
-    if name == "couplerpoint":
+    if name in ("couplerpoint", "couplerangle"):
         return tuple(dimensions[key] for key in ("crank", "coupler", "rocker", "frame"))
-    if name == "hooke":
+    if name == "hooke" or name in BOUGHT:
         return ()
     if name in ("slidercrank", "crankslider"):
         return dimensions["crank"], dimensions["rod"]

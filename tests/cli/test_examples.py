@@ -25,6 +25,9 @@ EXAMPLES = {
     "steering": (),
     "straight-line": (),
     "speedometer": (),
+    "air-gauge": ("--chains", "nozzle+bellows+sine"),
+    "fuel-sender": ("--chains", "sine+4+rheostat"),
+    "hall-positioner": ("--chains", "sine+hall"),
 }
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from instruments import HOEKEN, PASSING, STRAIGHT_LINE, instrument_text, stage
+from instruments import HOEKEN, PASSING, SENDER, SENDER_STAGES, STRAIGHT_LINE, instrument_text, stage
 
 from synth.scatter.methods.importance import importance
 
@@ -35,6 +35,7 @@ FEATURES = {
         TORQUE,
     ),
     "uneven envelope": (PASSING, {"envelope": {"lower": "-1", "upper": "3", "unit": "um"}}, TORQUE),
+    "mixed chain": (SENDER_STAGES, SENDER, TORQUE),
     "given": (PASSING, {"given": {"k1": "5.8183 mm", "r2": ["40 mm", "50 mm"]}}, TORQUE),
 }
 REFUSED = {("mirror", "forces"): "load.thrust"}

@@ -11,6 +11,8 @@ from synth.model.datums import direction_of, points_of
 SIZES = {"k": 30, "r": 22, "l": 30, "crank": 30, "coupler": 90, "rocker": 60, "frame": 80, "rod": 50, "offset": 34}
 SIZES |= {"along": 50, "across": 20, "direction": 1.2, "bend": 0.5}
 
+MADE = [name for name, mechanism in catalog_mechanisms().items() if not mechanism.bought]
+
 
 def posed(name, branch=1):
     mechanism = catalog_mechanisms()[name]
@@ -28,11 +30,15 @@ def turn(stage, link, drives, point):
 
 
 @pytest.mark.parametrize("branch", [1, -1])
-@pytest.mark.parametrize("name", catalog_mechanisms())
+@pytest.mark.parametrize("name", MADE)
 def test_the_points_give_the_transfer_functions_angle(name, branch):
     built, drives = posed(name, branch)
     geometry = built.mechanism.geometry
     beta = reference.angle(name, built.to_dict()["dimensions"], drives, built.start, branch)[0]
+    if geometry.turns_coupler:
+        first, last = (points_of(built, drives)[point][:, :2] @ [1, 1j] for point in geometry.coupler.points)
+        assert np.angle((last - first) / (last - first)[4]) == pytest.approx(beta - beta[4], abs=1e-12)
+        beta = reference.fourbar(built.start + drives, branch, **built.dimensions)[0]
     for link, expected in ((geometry.tracer or geometry.driven, beta - beta[4]), (geometry.driver, drives)):
         if name == "rack" and link is geometry.driver:
             # A rack is drawn long enough to stay in mesh, and its contact stays where it is.
@@ -47,7 +53,7 @@ def test_the_points_give_the_transfer_functions_angle(name, branch):
                 assert turn(built, link, drives, point) == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize("name", catalog_mechanisms())
+@pytest.mark.parametrize("name", MADE)
 def test_each_marked_length_is_its_dimension(name):
     built, drives = posed(name)
     points, marks = points_of(built, drives), built.mechanism.geometry.marks

@@ -34,6 +34,7 @@ CHAINS = [
         stage("couplerpoint", 70, -1, **FOUR_BAR, along=35, across=-13, direction=-110),
     ],
     [stage(4, r=20.03, l=39.39), stage("fourbar", 200, 1, **FOUR_BAR)],
+    [stage("couplerangle", 70, -1, **FOUR_BAR)],
 ]
 ANGLES = ("start", "bend", "direction")
 BANDS = {"mm": (-0.01, 0.03), "in": (-0.002, 0.0005), "deg": (-0.2, 0.1)}
@@ -95,8 +96,9 @@ def assert_texts_stand_apart(document):
     assert all(border.contains(box) for _, box in boxes)
 
 
-def test_the_chains_hold_every_catalog_mechanism():
-    assert {each["mechanism"] for chain in CHAINS for each in chain} == set(catalog_mechanisms())
+def test_the_chains_hold_every_catalog_mechanism_that_is_made():
+    made = {name for name, mechanism in catalog_mechanisms().items() if not mechanism.bought}
+    assert {each["mechanism"] for chain in CHAINS for each in chain} == made
 
 
 @pytest.mark.parametrize("unit", ["mm", "in"])
