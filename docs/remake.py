@@ -9,6 +9,7 @@ import numpy as np
 import synth
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
 from synth.model.stock import stock_for
+from synth.model.kinematics.mechanism import Mechanism
 from synth.report.assembly.assembling import assembly_of, shafts_of
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.solids import swept
@@ -36,6 +37,7 @@ POSES = {
     "7": ({"r": 24, "l": 30}, 15),
     "8": ({"r": 30, "l": 24}, 15),
     "fourbar": ({"crank": 40, "coupler": 110, "rocker": 70, "frame": 100}, 70),
+    "couplerangle": ({"crank": 40, "coupler": 110, "rocker": 70, "frame": 100}, 70),
     "slidercrank": ({"crank": 24, "rod": 40, "offset": 34}, 25),
     "rack": ({"k": 20}, 0),
     "hooke": ({"bend": math.radians(35)}, 55),
@@ -51,7 +53,7 @@ POSES = {
 
 
 # In the units of a picture, whose type is of one size: a table's cell is small, and the README's is large.
-CELL, WIDE = 190, 640
+SYMBOL, CELL, WIDE = 40, 190, 640
 
 
 def save_svg(picture: str, name: str) -> None:
@@ -75,8 +77,19 @@ def mechanism_picture(stage: synth.Stage) -> str:
     return drawn.svg(stage.mechanism.title, 1.3 * CELL)
 
 
+def symbol_picture(mechanism: Mechanism) -> str:
+    """A bought part's symbol."""
+    lines = svg.strokes([SYMBOL * np.array(line) * [1, -1] for line in mechanism.symbol], 'stroke-width="1.5"')
+    side = 2.2 * SYMBOL
+    box = f'viewBox="{-side / 2:g} {-side / 2:g} {side:g} {side:g}" width="{side:g}"'
+    return f'<svg {box} fill="none" stroke="#1f2937">{lines}</svg>'
+
+
 def main() -> None:
     for name, mechanism in catalog_mechanisms().items():
+        if mechanism.bought:
+            save_svg(symbol_picture(mechanism), name)
+            continue
         dimensions, angle = POSES[name]
         stage = synth.Stage(mechanism, dimensions, math.radians(angle), -1 if "rocker" in dimensions else 1)
         save_svg(mechanism_picture(stage), name)
