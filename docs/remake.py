@@ -8,8 +8,8 @@ import numpy as np
 
 import synth
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
-from synth.model.stock import stock_for
 from synth.model.kinematics.mechanism import Mechanism
+from synth.model.stock import stock_for
 from synth.report.assembly.assembling import assembly_of, shafts_of
 from synth.report.assembly.links import stage_piece
 from synth.report.assembly.solids import swept

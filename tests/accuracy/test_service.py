@@ -10,6 +10,7 @@ from pytest import approx
 from reference import DATA
 
 import synth
+from synth.accuracy.error import pose
 from synth.accuracy.service import ServiceCurves, service_check
 from synth.model.service import Condition, Friction, Service, Spring, Temperature
 
@@ -72,7 +73,8 @@ def test_the_zero_of_one_material_does_not_drift(chain):
     if design.spec.takes == design.spec.gives:
         return
     end = np.array([design.spec.high])
-    assert np.ptp(curves.deviations(end, [Condition(0), Condition(100)])) > 1e-4, "but its span does"
+    turn = abs(pose(design, end).output[0])
+    assert np.ptp(curves.deviations(end, [Condition(0), Condition(100)])) > 0.005 * turn, "but its span does"
 
 
 @pytest.mark.parametrize("chain", CATALOG_CHAINS)

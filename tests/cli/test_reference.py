@@ -10,8 +10,18 @@ def test_catalog_lists_the_mechanisms_and_admits_the_reconstructions(cli):
     giving = {
         kind: {each["name"] for each in listed["mechanisms"] if each["gives"] == kind} for kind in ("angle", "length")
     }
-    assert giving["angle"] == {"sine", "tangent", *"12345678", "fourbar", "slidercrank", "rack", "hooke"}
-    assert giving["length"] == {"plunger", "flatscale", "mirror", "crankslider", "couplerpoint"}
+    assert giving["angle"] == {
+        "sine",
+        "tangent",
+        *"12345678",
+        "fourbar",
+        "slidercrank",
+        "rack",
+        "hooke",
+        "couplerangle",
+        "coil",
+    }
+    assert giving["length"] == {"plunger", "flatscale", "mirror", "crankslider", "couplerpoint", "bellows"}
     assert {each["name"] for each in listed["mechanisms"] if each["reconstructed"]} == set("245678")
     assert all(each["source"] and each["not_covered"] for each in listed["standards"])
     assert "Six of the eight are reconstructions" in cli("catalog").out

@@ -2,7 +2,7 @@ import pytest
 
 from synth.errors import InputError
 from synth.files.documents.mechanism.mechanisms import catalog_mechanisms
-from synth.model.chains import default_patterns, expand
+from synth.model.chains import expand, usual_patterns
 from synth.model.kinematics.mechanism import chain_name
 
 
@@ -11,7 +11,7 @@ def names(*patterns, takes="length"):
 
 
 def test_a_length_input_has_144_chains():
-    assert len(set(names(*default_patterns("length", [])))) == 2 * 8 + 2 * 8 * 8
+    assert len(set(names(*usual_patterns("length", "angle", [], [], True)))) == 2 * 8 + 2 * 8 * 8
 
 
 def test_a_star_is_a_basic_mechanism_or_an_input():
@@ -31,7 +31,7 @@ def test_each_chain_is_named_once_however_it_is_written():
         ("sine-3-7", "written sine+3+7"),
         ("sine+", "empty stage"),
         ("3+4", "begin the chain with an input"),
-        ("sine+tangent", "the stage before it gives an angle"),
+        ("sine+tangent", "'sine', the stage before it, gives an angle"),
         (" ", "names no chain"),
         ("*" + "+*" * 6, "524,288 chains; the limit is 100,000"),
         ("sine" + "+1" * 8, "8 stages"),

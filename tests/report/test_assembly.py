@@ -60,8 +60,12 @@ def bearing(assembly, points):
 def test_each_lever_is_rigid_with_both_its_arms_and_its_shaft(chain):
     assembly = assembled(chain)[2]
     moving = [shape for shape in assembly.shapes if shape.role in ("driver", "coupler", "driven")]
+    # Where the output is the coupler's turn, the rocker is loose on the shaft.
+    loose = [number for number, each in enumerate(assembly.design.mechanisms, 1) if each.geometry.turns_coupler]
 
     def body(shape):
+        if shape.role == "driven" and shape.part != "shaft" and shape.stage in loose:
+            return shape.stage - 0.25
         return shape.stage - 0.5 if shape.role == "coupler" else shape.body
 
     for _, group in groupby(sorted(moving, key=body), body):

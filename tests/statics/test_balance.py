@@ -98,7 +98,8 @@ class Load:
 
 def test_every_mechanism_of_the_catalog_is_covered():
     """Those that are not here are in test_thrust.py."""
-    assert set(instrument().mechanisms) == {*SIZES, *reference.GIVE_LENGTHS, "rack", "hooke"}
+    elsewhere = *reference.GIVE_LENGTHS, *reference.BOUGHT, "rack", "hooke", "couplerangle"
+    assert set(instrument().mechanisms) == {*SIZES, *elsewhere}
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -30,7 +30,7 @@ from synth.files.section import Section, read_document
 from synth.files.text import is_legacy, read_bytes
 from synth.files.values.numbers import with_plain_signs
 from synth.files.values.quantities import held_size, quantity_of, required_quantity
-from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, read_measure, read_unit
+from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, Unit, read_measure, read_unit
 from synth.model.built.adjusters import require_names
 from synth.model.chains import expand, listed_patterns, usual_patterns
 from synth.model.curves.characteristic import Characteristic
@@ -114,6 +114,8 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     takes = required_quantity(travel_unit)
     scale_unit, prescribed, outright, signal = read_scale(scale, extent, zero, attachments)
     gives = required_quantity(scale_unit)
+    _require_stage(inputs, "takes", travel_unit, mechanisms)
+    _require_stage(scale, "gives", scale_unit, mechanisms)
     envelope, standard = _envelope(top.section("envelope"), replace(extent, gives=gives), attachments)
     if envelope and not free_zero and (doubt := no_margin(envelope, zero)):
         attachments.findings.append(warning("no-margin-at-zero", doubt, key="envelope"))
@@ -159,6 +161,17 @@ def _read_spec(top: Section, path: Path, attachments: Attachments) -> Spec:
     spec = with_dial(with_gears(spec, scale, making, attachments), scale, extent)
     service = read_service(top, spec, extent, attachments)
     return replace(with_bands(spec, making, extent, attachments), service=service)
+
+
+def _require_stage(
+    section: Section, verb: Literal["takes", "gives"], unit: Unit, mechanisms: Mapping[str, Mechanism]
+) -> None:
+    """Refuse a travel that no stage takes, or a scale that none gives. It is more likely a slip than a missing file."""
+    quantity = required_quantity(unit)
+    if all(getattr(mechanism, verb) != quantity for mechanism in mechanisms.values()):
+        key = next(key for key in ("travel", "swing", "unit", "table") if key in section)
+        cause = f"'{unit.name}' is the wrong unit, since no stage {verb} {with_article(quantity)}"
+        raise section.error(key, f"{cause}; give an angle or a length, or name such a stage under mechanisms")
 
 
 def _is_taken(top: Section, extent: Range, mechanisms: Mapping[str, Mechanism]) -> bool:

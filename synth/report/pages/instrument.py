@@ -22,7 +22,7 @@ from synth.report.words.making import hardware_words
 from synth.report.words.making.gear_words import gear_facts
 from synth.report.words.own_units import error_size
 from synth.report.words.results import result_words
-from synth.report.words.results.signal_words import Wiring, signal_facts, signal_size
+from synth.report.words.signal_words import Wiring, signal_facts, signal_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -50,7 +50,13 @@ def _body(breakdown: Breakdown, body: int) -> Part | None:
     plan = _view("Along the shaft", longest, front)
     part.views = [plan, _view("From the side", longest, -plan.axes[1])]
     measures += _pitch_radius(breakdown, body)
-    if body + 1 in bought:
+    geometry = next((mechanism.geometry for mechanism in breakdown.assembly.design.mechanisms[body - 1 : body]), None)
+    if geometry and geometry.turns_coupler:
+        part.note = (
+            f"The {geometry.driven.name} turns freely on this shaft. The shaft, and all else on it, must follow the "
+            f"{geometry.links[1].name} of stage {body}, through a parallelogram that is not drawn."
+        )
+    elif body + 1 in bought:
         part.note = f"Its shaft turns stage {body + 1}."
     elif len(ports) == 2 and body not in bought:
         measures += _between_arms(breakdown, body)

@@ -16,7 +16,7 @@ from synth.model.readings import DIRECTIONS, Dial
 from synth.model.spec import Spec
 from synth.report.words.formats import DIGITS, figure, heading, position, symbol, telling_digits, utilisation
 from synth.report.words.own_units import error_size, error_unit, shown_unit, worded
-from synth.report.words.results.signal_words import signal_size
+from synth.report.words.signal_words import signal_size
 
 
 def _reading(spec: Spec, value: float) -> str:

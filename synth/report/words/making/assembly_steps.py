@@ -18,7 +18,7 @@ from synth.report.words.making.bench_words import band_text
 from synth.report.words.making.dimension_words import stage_words
 from synth.report.words.making.making_words import reading
 from synth.report.words.own_units import error_size
-from synth.report.words.results.signal_words import Wiring, signal_size
+from synth.report.words.signal_words import Wiring, signal_size
 
 _RESOLVED = 100
 """A target is given to at least this many parts of the error that is allowed."""

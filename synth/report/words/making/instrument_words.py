@@ -6,7 +6,7 @@ from synth.model.kinematics.quantities import MOTIONS, shown_per_held, unit_of
 from synth.model.spec import Spec
 from synth.report.words.callouts import plain_number
 from synth.report.words.formats import figure, length, position
-from synth.report.words.results.signal_words import signal_size, stated_ends
+from synth.report.words.signal_words import signal_size, stated_ends
 
 _OVERALL_DIGITS = 3
 

@@ -30,7 +30,7 @@ from synth.report.words.formats import figure, length, output_size, percent, pos
 from synth.report.words.making.bench_words import EXACT, bench_facts
 from synth.report.words.making.dimension_words import StageWords, about_shaft, measured, stage_words
 from synth.report.words.own_units import error_size
-from synth.report.words.results.signal_words import signal_facts, stated_ends
+from synth.report.words.signal_words import signal_facts, stated_ends
 from synth.workshop.advice.general_tolerance import for_drawing
 
 _TOO_LOOSE = (

@@ -25,7 +25,7 @@ from synth.report.words.own_units import error_size, error_unit, finding_facts, 
 from synth.report.words.results.adjuster_words import adjuster_facts
 from synth.report.words.results.optimum_words import bound_facts
 from synth.report.words.results.service_words import service_facts
-from synth.report.words.results.signal_words import signal_facts, stated_ends
+from synth.report.words.signal_words import signal_facts, stated_ends
 
 _ROUNDING = 1e-9
 """A utilisation under this is only the rounding of the arithmetic."""
