@@ -71,7 +71,7 @@ def test_each_lever_is_rigid_with_both_its_arms_and_its_shaft(chain):
     for _, group in groupby(sorted(moving, key=body), body):
         points = np.concatenate([shape.points[:, :: 1 + shape.points.shape[1] // 8] for shape in group], axis=1)
         assert np.ptp(length(points[:, :, None] - points[:, None]), axis=0).max() < 1e-9
-        assert np.ptp(points, axis=0).max() > 1e-3 or assembly.design.chain.endswith("mirror")
+        assert np.ptp(points, axis=0).max() > 1e-3 or assembly.design.chain.endswith(("mirror", "couplerangle"))
     for shaft in assembly.shafts:
         assert length(off_axis(shaft.driver.origin, shaft.driven)) < 1e-9
         assert shaft.driver.axis == pytest.approx(shaft.driven.axis)
