@@ -12,9 +12,10 @@ from itertools import pairwise
 from synth.formula.expression import ZERO, Node, call, substitute, variable
 from synth.model.built.adjusters import Adjuster
 from synth.model.built.built_unit import Built
+from synth.model.built.expansion import input_place
 from synth.model.built.sources import motion_with, pointer_error
 from synth.model.design import Design
-from synth.model.kinematics.mechanism import DRIVE, Mechanism
+from synth.model.kinematics.mechanism import DRIVE
 
 
 def change_key(adjuster: Adjuster) -> str:
@@ -43,7 +44,7 @@ def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tup
         after = {name: substitute(value, changed) for name, value in before.items()}
         if number in reset:
             drive, rest = drive - rest, ZERO
-        elif mechanism.takes == "length" and (place := _input_place(mechanism)) is not None:
+        elif mechanism.takes == "length" and (place := input_place(mechanism)) is not None:
             rest = substitute(place, before) - substitute(place, after)
             drive = drive + rest
         stages.append(after | {DRIVE: drive})
@@ -54,13 +55,3 @@ def refitted(design: Design, built: Built, adjusters: Sequence[Adjuster]) -> tup
         drive, rest = (substitute(law, after | {DRIVE: motion}) + turn for motion in (drive, rest))
     pointer = pointer_error(design.spec)
     return pointer.of(drive) - pointer.of(rest), stages
-
-
-def _input_place(mechanism: Mechanism) -> Node | None:
-    """Return where along its line the input meets the stage, if the mechanism's file gives its points."""
-    geometry = mechanism.geometry
-    if geometry is None or geometry.driver.axis is None:
-        return None
-    axis, joint = geometry.driver.axis, geometry.points[geometry.driver.joint]
-    along = sum((coordinate * weight for coordinate, weight in zip(joint, axis, strict=True)), ZERO)
-    return along / call("sqrt", sum((weight * weight for weight in axis), ZERO))
