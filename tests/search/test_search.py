@@ -12,11 +12,18 @@ from synth.search.polish.simplex import MinimaxPrograms
 FEW = "sine+3,tangent+4,sine+1"
 
 
-def test_the_batched_simplex_agrees_with_scipy():
+@pytest.mark.parametrize("change", [None, 0.1, 10])
+def test_the_batched_simplex_agrees_with_scipy_from_any_earlier_basis(change):
     random, size, rows, goals, count = np.random.default_rng(0), 4, 12, 9, 40
     slopes, values = random.normal(size=(size, rows, count)), 2 * random.normal(size=(rows, count))
     bounds = np.where(np.arange(rows) < goals, 0, 1.5)
-    _, optima = MinimaxPrograms(slopes, bounds, goals, values).solve(values)
+    programs = MinimaxPrograms(slopes, bounds, goals, values)
+    if change:
+        earlier = MinimaxPrograms(slopes + change * random.normal(size=slopes.shape), bounds, goals, values)
+        earlier.solve(values)
+        programs.resume(earlier.sides)
+        assert (programs.basis == earlier.basis).all(axis=0).any()
+    _, optima = programs.solve(values)
     slack = -np.column_stack([np.arange(rows) < goals, np.arange(rows) >= goals]).astype(float)
     for slope, value, optimum in zip(slopes.T, values.T, optima, strict=True):
         matrix, limits = np.block([[slope, slack], [-slope, slack]]), np.concatenate([bounds - value, bounds + value])

@@ -68,7 +68,7 @@ class _Cycle:
     merit: Array
     radius: Array
     active: Array
-    """These rows bound the last step, and so most likely the next."""
+    """These sides of the rows bound the last step, and so most likely the next."""
 
     def run(self, objective: Objective, steps: int, tolerance: float) -> None:
         for _ in range(steps):
@@ -102,8 +102,9 @@ def _step(objective: Objective, cycle: _Cycle, tolerance: float) -> tuple[Array,
     values = np.where(sound, here.values * scale + np.einsum("irb,ib->rb", slopes, middle), 0)
     slopes *= half[:, None]
     programs = MinimaxPrograms(slopes, here.bounds, here.goals, here.values)
-    y, predicted = programs.solve(values, cycle.active)
-    active = programs.basis.copy()
+    programs.resume(cycle.active)
+    y, predicted = programs.solve(values)
+    active = programs.sides
     now = 1 + here.violation
     promise = now - predicted
 
