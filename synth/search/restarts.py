@@ -17,6 +17,7 @@ _SURVIVOR_STEPS, _FOUNDER_STEPS = 12, 15
 """Least squares are a poor guide to the best of many minima, so many candidates get these steps of minimax polish."""
 _KEPT = 3
 """This many of each restart's candidates are polished to their local minima."""
+_SURELY_PASSES = np.log(0.5)
 
 
 def until_agreed(
@@ -27,6 +28,9 @@ def until_agreed(
     restarts = np.full(chains, RESTARTS)
     for number in range(extra.count):
         owners = owners[pool.agreement(chains)[owners] < np.maximum(extra.agreement, extra.majority * restarts[owners])]
+        if number and objective.spec.beyond_theory:
+            # A chain that surely passes in theory is searched afresh as built, and that design is its row.
+            owners = np.setdiff1d(owners, pool.owner[pool.merit < _SURELY_PASSES])
         if not owners.size:
             break
         first = RESTARTS + number * extra.restarts
