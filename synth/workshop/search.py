@@ -24,6 +24,8 @@ _LEADERS = {"quick": 1, "normal": 4}
 _FEWER_STARTS, _LEAST_STARTS = 4, 6
 """Scatter widens the basins of attraction, so that a quarter of the starts finds them."""
 _MOST_NODES, _FINER = 25, 4
+_SLIGHT_BAND = 0.2
+"""While the band is under this share of its nominal error, a start descends by the slopes of that error alone."""
 _LOCAL_MINIMA, _PROMISING, _POLISH_STEPS = 3, 0.3, 20
 """This many of a chain's local minima are polished, if within this merit of its best, for this many steps."""
 _FINALISTS, _TIED = 2, 0.05
@@ -59,14 +61,16 @@ def _searched(designs: Sequence[Design], effort: Effort, chains_in_run: int, hol
     plan = replace(plan, starts=max(_LEAST_STARTS, plan.starts // _FEWER_STARTS), nodes=min(plan.nodes, _MOST_NODES))
     objective, owners = BuiltObjective(family, plan.nodes, holds_limits=holds_limits), np.arange(len(designs))
     pool = appraised(objective, Batch(family, owners), theory) + sample(objective, owners, plan, "built")
-    pool = descend(objective, pool, plan)
+    rough = replace(objective, slight=_SLIGHT_BAND)
+    pool = descend(rough, pool, plan)
 
     best = pool.best(1)
     leaders = np.sort(best.owner[np.argsort(best.merit)][: _LEADERS.get(effort)])
     if leaders.size:
         closer = replace(plan, starts=_FEWER_STARTS * plan.starts)
-        pool += descend(objective, sample(objective, leaders, closer, "built leader"), closer)
-    minima = polish(objective, pool.best(_LOCAL_MINIMA, within=_PROMISING), _POLISH_STEPS)
+        pool += descend(rough, sample(objective, leaders, closer, "built leader"), closer)
+    pool = pool.best(_LOCAL_MINIMA, within=_PROMISING)
+    minima = polish(objective, replace(pool, radius=np.maximum(pool.radius, _FINE_RADIUS)), _POLISH_STEPS)
     pool = _finished(objective, minima.best(_FINALISTS, within=_TIED), leaders)
 
     def designs_in(pool: Pool, owner: int) -> Iterator[Design]:

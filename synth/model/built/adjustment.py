@@ -140,4 +140,5 @@ def _solved(effects: Array, rises: Array) -> Array:
         changes = np.linalg.solve(
             np.where(sound[:, None, None], matrices, np.eye(len(effects))), rises.transpose(2, 1, 0)
         )
-    return np.where(sound, changes.transpose(1, 2, 0), np.nan)
+    # With the units side by side in memory, the sums over this result are several times as fast.
+    return np.where(sound, changes.transpose(1, 2, 0).copy(), np.nan)

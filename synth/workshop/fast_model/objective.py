@@ -16,7 +16,7 @@ from synth.workshop.fast_model.limit_margins import limit_use
 from synth.workshop.fast_model.service_band import service_band
 
 _STEP = 1e-5  # of a coordinate, for the slopes of the band
-_IN_CACHE = 16_384  # positions times candidates
+_IN_CACHE = 8192  # positions times candidates
 _POWERS = (2, 4, 8, 8, 16, 16, 32)  # of the norms by which the best compensation is approached
 
 
@@ -31,6 +31,8 @@ class BuiltObjective(Objective):
     """These factors widen the band, by candidate."""
     holds_limits: bool = False
     """Built units are held to the limits too. That takes time, and few designs need it."""
+    slight: float = 0.0
+    """A band under this share of a candidate's error gets no slopes, which are most of the work."""
 
     @cached_property
     def folded(self) -> bool:
@@ -103,14 +105,20 @@ class BuiltObjective(Objective):
     def __call__(self, batch: Batch, points: Array, chosen: Array | slice = slice(None), slopes: bool = False) -> Rows:
         nominal = super().__call__(batch, points, chosen, slopes)
         goals, x = nominal.goals, self.grid(self.reach(points))
-        # The candidates, and each with one coordinate nudged, share one pass: small arrays cost as much as large ones.
-        moving = self.family.used[:, batch.owner] & (self.family.role[:, batch.owner] != "branch") & slopes
+        widths = np.ones(len(batch.owner)) if self.widths is None else self.widths[chosen]
+        moving, band = self.family.movable[:, batch.owner] & slopes, None
+        if slopes and self.slight and not self.holds_limits:
+            band = self._in_parts(batch.owner, points, widths, x)
+            moving &= np.abs(band).max(axis=0) > self.slight * nominal.goal
         coordinate, candidate = np.nonzero(moving)
         nudged = points[:, candidate] - _STEP * np.eye(len(points))[:, coordinate]
-        candidates = np.append(np.arange(len(batch.owner)), candidate)
-        widths = np.ones(len(candidates)) if self.widths is None else self.widths[chosen][candidates]
-        edges = self._in_parts(batch.owner[candidates], np.hstack([points, nudged]), widths, x)
-        band, beside = np.hsplit(edges, [len(batch.owner)])
+        if band is None:
+            # The candidates and their nudged copies share one pass: small arrays cost as much as large ones.
+            both = np.append(np.arange(len(batch.owner)), candidate)
+            edges = self._in_parts(batch.owner[both], np.hstack([points, nudged]), widths[both], x)
+            band, beside = np.hsplit(edges, [len(batch.owner)])
+        else:
+            beside = self._in_parts(batch.owner[candidate], nudged, widths[candidate], x) if nudged.size else band[:, :0]
         limits = len(band) - 2 * goals
         changed = np.append(np.arange(2 * goals), goals + len(nominal.values) + np.arange(limits))
         values = np.concatenate([nominal.values[:goals], nominal.values, np.zeros((limits, len(batch.owner)))])
