@@ -75,6 +75,8 @@ class ExtraRestarts:
     generations: int
     majority: float = 0.0
     """This share of all the restarts must agree too. A best minimum that is seldom found may hide a better one."""
+    sweeps: int = 0
+    """After the restarts, each linkage of the best designs is exchanged for others this many times."""
 
 
 def plan_for(family: Family, effort: Effort, chains_in_run: int) -> Plan:
@@ -99,12 +101,13 @@ def extra_restarts_for(family: Family, effort: Effort, chains_in_run: int) -> Ex
     plan, count = plan_for(family, effort, chains_in_run), _SETS_BY_EFFORT[effort]
     parameters = max(sum(space.freedom for space in spaces) for spaces in family.spaces)
     if parameters >= _MANY_PARAMETERS:
+        sweeps = 2 * count if chains_in_run <= 2 else 0
         # On the hard cases, from one restart in ten to nearly all find the best minimum.
         restarts, count = (10, min(3 * count, _MOST_SETS)) if chains_in_run <= 2 else (5, count)
         starts = restarts * 25 * family.size
         plan = replace(plan, starts=starts, samples=8 * starts, rounds=_LONG_ROUNDS)
         return ExtraRestarts(
-            count, restarts, agreement=5, plan=plan, survivors=32, population=12, generations=2, majority=0.45
+            count, restarts, 5, plan, survivors=32, population=12, generations=2, majority=0.45, sweeps=sweeps
         )
     plan = replace(plan, starts=2 * plan.starts, samples=2 * plan.samples)
     if parameters <= _FEW_PARAMETERS and not family.rugged:

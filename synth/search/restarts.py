@@ -12,6 +12,7 @@ from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
 from synth.search.progress import Progress
 from synth.search.starts import SAME_MINIMUM, restarted
+from synth.search.substitutes import best_substitutes
 
 _SURVIVOR_STEPS, _FOUNDER_STEPS = 12, 15
 """Least squares are a poor guide to the best of many minima, so many candidates get these steps of minimax polish."""
@@ -25,12 +26,11 @@ def until_agreed(
 ) -> tuple[Pool, Array]:
     """Return the pool with what extra restarts of these chains found, and how many restarts each chain has had."""
     chains = len(objective.family.chains)
-    restarts = np.full(chains, RESTARTS)
+    restarts, leaders = np.full(chains, RESTARTS), owners
     for number in range(extra.count):
         owners = owners[pool.agreement(chains)[owners] < np.maximum(extra.agreement, extra.majority * restarts[owners])]
-        if number and objective.spec.beyond_theory:
-            # A chain that surely passes in theory is searched afresh as built, and that design is its row.
-            owners = np.setdiff1d(owners, pool.owner[pool.merit < _SURELY_PASSES])
+        if number:
+            owners = _decided_in_theory(objective, pool, owners)
         if not owners.size:
             break
         first = RESTARTS + number * extra.restarts
@@ -40,7 +40,14 @@ def until_agreed(
         )
         restarts[owners] += extra.restarts
         progress((number + 1) / extra.count)
+    for owner in _decided_in_theory(objective, pool, leaders) if extra.sweeps else ():
+        pool += polished_minima(objective, best_substitutes(objective, pool, owner, extra.plan, extra.sweeps), leaders)
     return pool, restarts
+
+
+def _decided_in_theory(objective: Objective, pool: Pool, owners: Array) -> Array:
+    """Leave out the chains that surely pass in theory, if they are then searched afresh for their rows as built."""
+    return np.setdiff1d(owners, pool.owner[pool.merit < _SURELY_PASSES]) if objective.spec.beyond_theory else owners
 
 
 def _restart_set(objective: Objective, owners: Array, extra: ExtraRestarts, restarts: range) -> Pool:
