@@ -76,11 +76,17 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
 def _within_limits(units: SampleUnits, tolerance: float, trimmed: bool) -> float:
     """Return the widest tolerance, up to this one, at which enough units keep their limits, `trimmed` or not.
 
-    Any unit may be the one that breaks a limit, however true its pointer is, so all of them are followed.
+    Any unit may be the one that breaks a limit, however true its pointer is, so all of them are tried first. A unit
+    that breaks one does so at any wider tolerance too, so each step of the bisection leaves fewer in doubt.
     """
     allowed, low, high = 1 - units.spec.production.required_yield, 0.0, tolerance
+    doubtful = np.arange(len(units.weights))
     while tolerance >= FINEST:
-        low, high = (tolerance, high) if units.share_past_limits(tolerance, trimmed) <= allowed else (low, tolerance)
+        past = units.past_limits(tolerance, trimmed, doubtful)
+        if (share := units.weights[doubtful] @ past) <= allowed:
+            low, doubtful, allowed = tolerance, doubtful[~past], allowed - share
+        else:
+            high, doubtful = tolerance, doubtful[past]
         if high - low <= _SETTLED * high:
             break
         tolerance = math.sqrt(low * high) if low else high / _SHRINK_FACTOR

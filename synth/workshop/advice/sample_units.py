@@ -112,10 +112,14 @@ class SampleUnits:
 
     def share_past_limits(self, tolerance: float, trimmed: bool) -> float:
         """Return the share of units that break a limit or, with `trimmed`, that cannot be adjusted within them."""
+        return float(self.weights @ self.past_limits(tolerance, trimmed, np.arange(_UNITS)))
+
+    def past_limits(self, tolerance: float, trimmed: bool, chosen: Array) -> Array:
+        """Say for each of the chosen units whether it counts in `share_past_limits`."""
         built = self._adjusted[0] if trimmed else self._plain
-        values = built.adjusted(self._values(self._scaled(tolerance, slice(None))))
+        values = built.adjusted(self._values(self._scaled(tolerance, chosen)))
         marked = (built.adjustment.keys if built.adjustment else self._names)[:1]
-        return sum(float(self.weights @ np.isnan(values[name])) for name in marked)
+        return np.isnan(sum((values[name] for name in marked), np.zeros(len(chosen))))
 
     def _moves(self, program: Program, values: dict[str, Array]) -> Array:
         """Return how far these units' outputs are from the nominal, with a row for each condition and position."""
