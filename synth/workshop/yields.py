@@ -41,24 +41,29 @@ def expected_level(nominal: Assessment, rough: bool = False) -> float:
 
 
 def with_yield(
-    result: Result, rough: bool = False, nominal: Assessment | None = None, close_calls: bool = True
+    result: Result,
+    rough: bool = False,
+    nominal: Assessment | None = None,
+    close_calls: bool = True,
+    explained: bool = True,
 ) -> Result:
     """Add the verdict in service and as built. The yield must be met at the upper end of pf's interval.
 
     With `rough`, a small sample will do where it leaves no doubt of the verdict. `nominal` is the design's check.
     Without `close_calls`, a design fails where some units did, and only a far larger sample could pass it.
+    Without `explained`, the verdict has no error budget and no slots, as a rough one has none.
     """
     design, result = result.design, on_paper(result)
     if design is None or result.utilisation is None:
         return replace(result, built=BuiltCheck(pf=1.0 if design else None))
-    design = compensated(design, nominal)
+    design, explained = compensated(design, nominal), explained and not rough
     detail: Detail = "full" if not rough else "rough" if result.nominal_passes else "sketch"
     response = DesignResponse(design, detail=detail, nominal=nominal, worst_only=True)
     result = with_service(replace(result, design=design), response.assessment, response.built)
     if not response.joint.size:
         overload = overload_findings(design) if result.passes else ()
         level = result.service_utilisation or result.utilisation or 0.0
-        budget = None if rough else error_budget(response)
+        budget = error_budget(response) if explained else None
         return replace(result, built=BuiltCheck(overload, level, float(level > 1), budget=budget))
     seed = design.spec.search.seed
     failures: Failures | Estimate = failures_of_design(response, _UNITS[detail], seed, rough)
@@ -71,8 +76,8 @@ def with_yield(
     if result.passes:
         met = decided and meets_yield(response, failures)
         reasons = overload_findings(design, rough) if met else (yield_shortfall(response, failures),)
-    slots = Slots() if rough else needed_slots(response, seed)
-    findings, budget = (*reasons, *slots.findings), None if rough else error_budget(response)
+    slots = needed_slots(response, seed) if explained else Slots()
+    findings, budget = (*reasons, *slots.findings), error_budget(response) if explained else None
     built = BuiltCheck(
         findings, failures.built_utilisation, failures.pf, failures.pf_is_bound, slots.ends or None, budget
     )

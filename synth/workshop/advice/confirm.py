@@ -65,7 +65,7 @@ def confirmed(result: Result) -> Result:
     if built is None:
         trims = _is_to_be_trimmed(design, untrimmed, trimmed)
         tolerance, widest = (trimmed or 0, set_up) if trims else (untrimmed, plain)
-        built = (_proposed(result, trims, tolerance) if widest else None) or widest or _without_tolerances(result)
+        built = (_proposed(result, trims, tolerance) or with_yield(widest)) if widest else _without_tolerances(result)
     return replace(built, widest=WidestTolerances(untrimmed, trimmed))
 
 
@@ -102,7 +102,7 @@ def _without_tolerances(result: Result) -> Result:
 def _widest(nominal: Result, trimmed: bool, estimate: float) -> tuple[float, Result | None]:
     """Return the widest round tolerance that passes the simulation, and the result of building the design to it."""
     assert nominal.design
-    spec, build = nominal.design.spec, partial(_built, nominal, trimmed)
+    spec, build = nominal.design.spec, partial(_built, nominal, trimmed, explained=False)
     passed, best = _widest_passing(nominal, build, _INSIDE * estimate, widest_tolerance(nominal.design))
     # The workshop's limit decides which design is advised, so a tolerance next to it is worth the larger sample.
     if passed < WORKSHOP_TOLERANCE <= estimate:
@@ -145,9 +145,9 @@ def _built(
     tolerance: float,
     close_calls: bool = False,
     angles: Mapping[str, float] | None = None,
+    explained: bool = True,
 ) -> Result:
     assert nominal.design
     design = with_general_tolerance(with_adjustment(nominal.design, trimmed), tolerance, rounded=True)
-    return with_yield(
-        replace(nominal, design=with_production_stated(with_angles(design, angles or {}))), close_calls=close_calls
-    )
+    design = with_production_stated(with_angles(design, angles or {}))
+    return with_yield(replace(nominal, design=design), close_calls=close_calls, explained=explained)
