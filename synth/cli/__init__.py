@@ -3,6 +3,8 @@
 The commands import the library inside their bodies, so that --help needs none of it.
 """
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -51,5 +53,8 @@ def main() -> None:
     streams.prepare()
     # The arrays are small, so a pool of BLAS threads only takes time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects are those of the imports, and live to the end. Searching them for cycles is time lost.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     # On Windows the shell leaves * alone, and a pattern such as *+3 is no file name.
     sys.exit(exit_status(lambda: app(prog_name="synth", windows_expand_args=False)))
