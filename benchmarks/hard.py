@@ -2,8 +2,8 @@
 
     python benchmarks/hard.py [SPEC ...] [--seeds 10] [--plain]
 
-With --plain, each seed is also searched with no generations of pymoo, and with as many more random starts as take
-the same time.
+With --plain, each seed is also searched with no generations of pymoo and no substitutes, and with
+as many more random starts as take the time of those generations.
 """
 
 import argparse
@@ -31,7 +31,9 @@ def plain_restarts(*args):
     starts, samples, survivors = (
         round(MORE_STARTS * n) for n in (extra.plan.starts, extra.plan.samples, extra.survivors)
     )
-    return replace(extra, generations=0, survivors=survivors, plan=replace(extra.plan, starts=starts, samples=samples))
+    return replace(
+        extra, generations=0, sweeps=0, survivors=survivors, plan=replace(extra.plan, starts=starts, samples=samples)
+    )
 
 
 def search(spec, seed, extra):

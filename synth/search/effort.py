@@ -106,9 +106,8 @@ def extra_restarts_for(family: Family, effort: Effort, chains_in_run: int) -> Ex
         restarts, count = (10, min(3 * count, _MOST_SETS)) if chains_in_run <= 2 else (5, count)
         starts = restarts * 25 * family.size
         plan = replace(plan, starts=starts, samples=8 * starts, rounds=_LONG_ROUNDS)
-        return ExtraRestarts(
-            count, restarts, 5, plan, survivors=32, population=12, generations=2, majority=0.45, sweeps=sweeps
-        )
+        extra = ExtraRestarts(count, restarts, agreement=5, plan=plan, survivors=32, population=12, generations=2)
+        return replace(extra, majority=0.45, sweeps=sweeps)
     plan = replace(plan, starts=2 * plan.starts, samples=2 * plan.samples)
     if parameters <= _FEW_PARAMETERS and not family.rugged:
         return ExtraRestarts(count, RESTARTS, agreement=2, plan=plan, survivors=2, population=2, generations=0)

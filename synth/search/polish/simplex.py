@@ -91,9 +91,9 @@ class MinimaxPrograms:
         """Return y and t + s. Other values leave the basis dual feasible, so a second solution takes few pivots."""
         size, count = self._size, values.shape[1]
         sides, inverse, basis = self._sides, self._inverse, self._basis
-        offsets = np.zeros((count, len(self._bounds), 2))
-        offsets[:, : self._rows, 0], offsets[:, : self._rows, 1] = values.T, -values.T
-        offsets = (offsets - self._bounds).reshape(*sides.shape[:2], 1)
+        signed = np.zeros((count, len(self._bounds), 2))
+        signed[:, : self._rows, 0], signed[:, : self._rows, 1] = values.T, -values.T
+        offsets: Array = (signed - self._bounds).reshape(*sides.shape[:2], 1)
         live = programs = np.arange(count)
         solution = z = -(inverse @ offsets[programs[:, None], basis])
         unsolved = np.ones(count, bool)

@@ -118,7 +118,9 @@ class BuiltObjective(Objective):
             edges = self._in_parts(batch.owner[both], np.hstack([points, nudged]), widths[both], x)
             band, beside = np.hsplit(edges, [len(batch.owner)])
         else:
-            beside = self._in_parts(batch.owner[candidate], nudged, widths[candidate], x) if nudged.size else band[:, :0]
+            beside = (
+                self._in_parts(batch.owner[candidate], nudged, widths[candidate], x) if nudged.size else band[:, :0]
+            )
         limits = len(band) - 2 * goals
         changed = np.append(np.arange(2 * goals), goals + len(nominal.values) + np.arange(limits))
         values = np.concatenate([nominal.values[:goals], nominal.values, np.zeros((limits, len(batch.owner)))])
