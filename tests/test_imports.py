@@ -7,7 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 HEAVY = {
     *("numpy", "scipy", "sympy", "pymoo", "pandas", "matplotlib", "pint", "openpyxl"),
-    *("joblib", "distributed", "flint", "ezdxf", "rich", "jinja2"),
+    *("joblib", "distributed", "flint", "ezdxf", "rich", "jinja2", "shapely"),
 }
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-HEAVY = {"sympy", "pymoo", "pandas", "matplotlib", "scipy", "pint", "openpyxl", "joblib"}
+HEAVY = {"sympy", "pymoo", "pandas", "matplotlib", "scipy", "pint", "openpyxl", "joblib", "shapely"}
 DESIGN = str(Path(__file__).parents[1] / "data/design-passes.toml")
 PROGRAM = """
 import atexit, sys

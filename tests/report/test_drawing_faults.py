@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import synth
-from synth.report.saving import folders
 
 SEARCHES = {
     "rank": (("--chains", "tangent+4"), {"ranking.csv", "winner.toml", "advised.toml"}),
@@ -40,7 +39,7 @@ def test_without_ezdxf_the_search_is_not_begun(cli, spec_file, monkeypatch, comm
 
 @pytest.mark.parametrize("command", SEARCHES)
 def test_a_fault_in_the_sheet_costs_no_other_file(cli, spec_file, monkeypatch, caplog, command):
-    monkeypatch.setattr(folders, "dxf_text", lambda *_: 1 / 0)
+    monkeypatch.setattr("synth.report.drafting.dxf.dxf_text", lambda *_: 1 / 0)
     chains, files = SEARCHES[command]
     assert cli(command, spec_file(stages=""), *chains, *QUICK).code == 0
     assert written() == {*files, "dial.svg"}

@@ -14,13 +14,11 @@ from synth.accuracy.result import Result
 from synth.errors import InputError
 from synth.model.spec import Spec
 from synth.model.text import printable
-from synth.report.drafting.dxf import dxf_text, require_ezdxf
 from synth.report.exports import scatter_columns
 from synth.report.exports.columns import csv_text, curve_columns, front_columns, graduation_columns, result_columns
 from synth.report.exports.design_file import design_text
 from synth.report.exports.study_file import study_text, subject_text
 from synth.report.illustration.dial_drawing import dial_svg
-from synth.report.pages import reports
 from synth.report.saving.origins import origin_of
 from synth.report.saving.output import check_targets
 from synth.report.saving.record import Origin
@@ -67,6 +65,8 @@ def left_out_on_failure(name: str) -> Iterator[None]:
 def check_ranking_folder(folder: Path, spec: Spec, chains: Collection[str], page: bool, dxf: bool) -> None:
     """Refuse before the search what could not be written after it."""
     if dxf:
+        from synth.report.drafting.dxf import require_ezdxf  # it loads shapely
+
         require_ezdxf()
     names = [
         RANKING,
@@ -102,10 +102,16 @@ def save_ranking(
     texts |= {
         f"designs/{row.chain}.toml": design_text(row.design) for row in rows if row.design and row.chain in chains
     }
-    page = partial(reports.ranking_page, spec, rows, advice, remedies, supplement) if advice else None
+
+    def page(line: str) -> str:
+        from synth.report.pages import reports  # it loads shapely
+
+        assert advice
+        return reports.ranking_page(spec, rows, advice, remedies, supplement, line)
+
     usual = [WINNER, ADVISED, *(f"designs/{row.chain}.toml" for row in rows)]
     origin = origin_of("rank", (build or rows[0]).design or spec)
-    return write_run(folder, texts, origin, spec.source.inputs, page, command, usual)
+    return write_run(folder, texts, origin, spec.source.inputs, page if advice else None, command, usual)
 
 
 def save_result(
@@ -127,14 +133,13 @@ def save_result(
         if dxf:
             texts |= _drawings(drawn, is_proposed(drawn, result), after_a_search=bool(design_name))
     origin = origin_of("design" if design_name else "check", result.design or spec)
-    return write_run(
-        folder,
-        texts,
-        origin,
-        spec.source.inputs,
-        lambda line: reports.result_page(spec, result, drawn, remedies, supplement, line),
-        command,
-    )
+
+    def page(line: str) -> str:
+        from synth.report.pages import reports  # it loads shapely
+
+        return reports.result_page(spec, result, drawn, remedies, supplement, line)
+
+    return write_run(folder, texts, origin, spec.source.inputs, page, command)
 
 
 def _drawings(result: Result, proposed: bool = False, after_a_search: bool = True) -> dict[str, str]:
@@ -142,6 +147,8 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
 
     A design that cannot be drawn is refused only where no search would be lost by that.
     """
+    from synth.report.drafting.dxf import dxf_text, require_ezdxf  # it loads shapely
+
     require_ezdxf()
     texts = {}
     for name, draw in ((DRAWING, partial(dxf_text, result, proposed)), (DIAL, partial(dial_svg, result))):
@@ -152,6 +159,8 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
 
 
 def save_scatter(folder: Path, scatter: "Scatter", command: str | None) -> list[Path]:
+    from synth.report.pages import reports  # it loads shapely
+
     tables = {
         "scatter.csv": scatter_columns.summary_columns(scatter),
         "shares.csv": scatter_columns.share_columns(scatter),
@@ -165,6 +174,8 @@ def save_scatter(folder: Path, scatter: "Scatter", command: str | None) -> list[
 
 
 def save_allocation(folder: Path, allocation: "Allocation", command: str | None) -> list[Path]:
+    from synth.report.pages import reports  # it loads shapely
+
     texts = {}
     if allocation.passes:
         texts["allocated.toml"] = subject_text(allocation.subject)
@@ -175,6 +186,8 @@ def save_allocation(folder: Path, allocation: "Allocation", command: str | None)
 
 
 def save_optimum(folder: Path, optimum: "Optimum", command: str | None) -> list[Path]:
+    from synth.report.pages import reports  # it loads shapely
+
     texts = {"optimised.toml": study_text(optimum.subject)} if optimum.passes else {}
     page = partial(reports.optimum_page, optimum)
     origin = Origin("optimise")
@@ -182,6 +195,8 @@ def save_optimum(folder: Path, optimum: "Optimum", command: str | None) -> list[
 
 
 def save_front(folder: Path, spec: Spec, criterion: str, points: "Sequence[Point]", command: str | None) -> list[Path]:
+    from synth.report.pages import reports  # it loads shapely
+
     texts = {"front.csv": csv_text(front_columns(spec, criterion, points))}
     designs = (point.result.design for point in points)
     texts |= {f"front/point-{i}.toml": design_text(design) for i, design in enumerate(designs, 1) if design}
@@ -191,6 +206,8 @@ def save_front(folder: Path, spec: Spec, criterion: str, points: "Sequence[Point
 
 
 def save_forces(folder: Path, forces: "Forces", command: str | None) -> list[Path]:
+    from synth.report.pages import reports  # it loads shapely
+
     texts = {"forces.csv": csv_text(scatter_columns.force_columns(forces))}
     page = partial(reports.forces_page, forces)
     return write_run(folder, texts, Origin("forces"), forces.design.source.inputs, page, command)
