@@ -138,6 +138,24 @@ def test_refusals(tables, message):
         instrument(*SENDER_STAGES, **SENDER | tables)
 
 
+@pytest.mark.parametrize(
+    ("scale", "ends"),
+    [
+        ({"swing": "4500 to 500 mV"}, (4.5, 0.5)),
+        ({"function": "500 + 100*x", "unit": "mV"}, (0.5, 4.5)),
+        ({"function": "5 - (1 + x/40)^2", "unit": "V"}, (4, 1)),
+        ({"table": "x (mm),resistance (Ω)\n0,240\n20,140\n40,40\n"}, (240, 40)),
+        ({"table": "x (mm),resistance (kΩ)\n0,1\n20,1.5\n40,3\n"}, (1000, 3000)),
+    ],
+)
+def test_the_signal_has_its_stated_ends(scale, ends, tmp_path):
+    if "table" in scale:
+        (tmp_path / "scale.csv").write_text(scale["table"], encoding="utf-8")
+        scale = {"table": str(tmp_path / "scale.csv")}
+    spec = instrument(**SENDER | {"scale": scale, "given": None})
+    assert spec.signal_at(spec.scale(np.array([0.0, 40.0]))) == approx(ends)
+
+
 def test_a_rheostat_is_turned_to_need_no_offset():
     given = {"resistance2": "300 ohm", "track2": "90 deg"}
     spec = instrument(**SENDER | {"scale": {"swing": "33 to 240 Ω"}, "given": given})

@@ -67,12 +67,15 @@ def _ends(section: Section, key: str) -> tuple[Measure, Measure] | None:
     return ends
 
 
-def _signal(section: Section, scale: Characteristic, size: float) -> tuple[float, float] | None:
-    """Return the signal at the range's ends, from `swing` or else from the scale's own curve times `size`."""
+def _signal(section: Section, scale: Characteristic, unit: Unit, table: Table | None) -> tuple[float, float] | None:
+    """Return the signal at the range's ends: from `swing`, or else as the `table` or the function has it in `unit`."""
     if "swing" in section:
         ends = _ends(section, "swing")
         return (_held(ends[0]), _held(ends[1])) if ends else None
-    first, last = (size * scale.curve(np.array([scale.low, scale.high]))).tolist()
+    curve = (
+        TableCurve(table.x, table.y) if table else FormulaCurve(parse(section.text("function"), {"x": variable("x")}))
+    )
+    first, last = (held_size(unit) * curve(np.array([scale.low, scale.high]))).tolist()
     return (first, last) if scale.direction else None
 
 
@@ -178,21 +181,24 @@ def read_scale(
     """Return the output's unit, how it is to move, whether the function gives that outright, and a signal's ends."""
     if not section:
         return read_unit("deg"), None, False, None
-    size = 1.0
+    table = None
     section.at_most_one("function", "table")
     if "unit" in section:
         unit, scale = _outright(section, extent, zero)
-        size = held_size(unit)
     elif "table" in section:
         unit, scale, table = _from_table(section, "swing", (ANGLE, LENGTH), extent, zero, attachments)
-        size = math.copysign(1, table.y[-1] - table.y[0])
     else:
         if "function" in section and "swing" not in section:
             raise section.error("swing", "is missing; give it, or scale.unit if the function is the output itself")
         swing = read_total(section, "swing")
         unit, scale = swing.unit, _from_formula(section, "function", _held(swing), extent, zero, {})
         _require_readings(section, scale)
-    return unit, scale, "unit" in section, None if required_quantity(unit) in MOTIONS else _signal(section, scale, size)
+    return (
+        unit,
+        scale,
+        "unit" in section,
+        None if required_quantity(unit) in MOTIONS else _signal(section, scale, unit, table),
+    )
 
 
 def _outright(section: Section, extent: Range, zero: float) -> tuple[Unit, Characteristic]:

@@ -90,6 +90,8 @@ class Callout:
     def slot_words(self) -> list[str]:
         """Return what its slot must be, and how to cut it."""
         named = {"least slot": self.slot, "cut it": self.cut} if self.cut else {"slot": self.slot}
+        if self.bought:
+            named = {"by at least": self.slot, "better": self.cut} if self.cut else {"by": self.slot}
         return [f"{label} {span_text(ends, self.unit)}" for label, ends in named.items() if ends]
 
     @property

@@ -14,6 +14,8 @@ _OVERALL_DIGITS = 3
 def input_lines(spec: Spec) -> list[str]:
     """Return the range, and the travel too if that is not the range itself."""
     lines = ["Input", f"{position(spec, spec.low)} to {position(spec, spec.high, spec.unit)}".replace("-", "−")]
+    if spec.takes not in MOTIONS and "travel" not in spec.source.document.get("input", ()):
+        return lines
     total = abs(spec.travel.total)
     travel = (
         length(spec, total)

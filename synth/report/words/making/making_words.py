@@ -116,8 +116,9 @@ def _tolerance(callout: Callout) -> str:
         return "for reference"
     if not callout.adjusted:
         return band or EXACT
-    slot = ", ".join(callout.slot_words) or "slot not known"
-    return f"{band} as made, then " * bool(band) + f"set at assembly, {slot}"
+    slot = ", ".join(callout.slot_words) or ("by an unknown amount" if callout.bought else "slot not known")
+    origin, how = ("bought", "adjustable") if callout.bought else ("made", "set at assembly,")
+    return f"{band} as {origin}, then " * bool(band) + f"{how} {slot}"
 
 
 def _sense(design: Design, words: StageWords | None, callout: Callout) -> Iterator[str]:
@@ -144,7 +145,7 @@ def _gauging(design: Design, callout: Callout) -> Iterator[str]:
 
 def _remarks(design: Design, callout: Callout) -> Iterator[str]:
     rule = design.spec.given.on(design.mechanisms).at(callout.stage - 1).get(callout.part)
-    if rule and rule.held:
+    if rule and rule.held and not (callout.bought and callout.adjusted):
         yield f"the spec holds it at this {'value' if callout.bought else 'size'}"
     elif rule and rule.tie is not None:
         yield f"the spec ties its size to {design.source.document['given'][callout.name]}"
@@ -184,7 +185,9 @@ def duty_facts(result: Result) -> list[tuple[str, str]]:
     for variable in spec.production.element.variables:
         low, high = (figure(end / variable.unit_size, digits=6) for end in variable.law.band)
         facts += [("Element", f"{variable.name} in its characteristic lies between {low} and {high}")] * (low != high)
-    if slotted := [adjuster for adjuster in adjusters_of(spec, result.stages) if slot_of(result, adjuster)]:
+    if slotted := [
+        adjuster for adjuster in adjusters_of(spec, result.stages) if slot_of(result, adjuster) and not adjuster.bought
+    ]:
         facts.append(("Slots", _slots(slotted)))
     facts += bench_facts(result.design)
     if result.pf is not None and result.design.scatters:

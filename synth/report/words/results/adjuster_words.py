@@ -20,7 +20,7 @@ def adjuster_facts(design: Design, slots: Mapping[str, tuple[float, float]]) -> 
         ("Adjusted at", f"x = {readings} {spec.unit}".strip()),
         *(
             (
-                f"Slot of {adjuster.name}",
+                f"{'Trim' if adjuster.bought else 'Slot'} of {adjuster.name}",
                 _slot(slots[adjuster.name], shown_unit(spec, adjuster.unit), adjuster.bought) + _sign(design, adjuster),
             )
             for adjuster in adjusters

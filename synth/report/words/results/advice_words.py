@@ -194,7 +194,7 @@ def _to_hold(spec: Spec, result: Result, confirmed: bool) -> str:
     scope, drawn = _scope(result.design), result.design.spec.production.tolerance
     text = f"For {share} of units to pass, hold {held}: that is {scope}."
     text += "".join(f" No tolerance will do {way}." for way, tolerance in ways.items() if not tolerance)
-    if not drawn:
+    if not drawn or all(mechanism.bought for mechanism in result.design.mechanisms):
         return text
     bands = [f"lengths to {_tolerance(spec, drawn.width(0))}", *bands_in_words(result.design)]
     text += f" Those figures allow for no other error. The drawing holds {in_words(bands)}." * (len(bands) > 1)
@@ -223,6 +223,6 @@ def _exact(design: Design) -> str:
 def estimated_needs(spec: Spec, result: Result) -> str:
     """Return the tolerances that one chain's design needs as it was found, before any rounding."""
     text = needs(spec, result, confirmed=False)
-    if not text or spec.production.states_tolerances:
+    if not text or spec.production.states_tolerances or result.tolerance_untrimmed is None:
         return text
     return f"{text} 'synth rank --chains {result.chain}' rounds the figures and confirms the tolerances."
