@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from synth.formula.expression import Program, variable
 from synth.formula.parsing import parse
 from synth.proof.balls import TERMS, Balls, between, series, upper_bound
-from synth.proof.subdivision import _precision
+from synth.proof.subdivision import precision
 
 FORMULAS = [
     *("sin(3*x)*cos(x)", "tan(x/2)", "exp(-x^2)", "log(3 + x)", "sqrt(3 + x)", "(3 + x)^1.7", "1/(3 + x)"),
@@ -72,13 +72,13 @@ def test_one_threads_proof_leaves_anothers_precision_alone():
     before, entered, first_done = (ctx.prec, ctx.cap), Event(), Event()
 
     def second():
-        with _precision():
+        with precision():
             entered.set()
             first_done.wait()
             return ctx.prec, ctx.cap
 
     with ThreadPoolExecutor(1) as pool:
-        with _precision():
+        with precision():
             wanted, seen = (ctx.prec, ctx.cap), pool.submit(second)
             entered.wait(0.1)
         first_done.set()

@@ -193,12 +193,10 @@ def read_scale(
         swing = read_total(section, "swing")
         unit, scale = swing.unit, _from_formula(section, "function", _held(swing), extent, zero, {})
         _require_readings(section, scale)
-    return (
-        unit,
-        scale,
-        "unit" in section,
-        None if required_quantity(unit) in MOTIONS else _signal(section, scale, unit, table),
-    )
+    if signal := None if required_quantity(unit) in MOTIONS else _signal(section, scale, unit, table):
+        # The wiring gives a signal its sense, so the chain is free to run either way.
+        return unit, scale if scale.direction > 0 else -scale, False, signal
+    return unit, scale, "unit" in section, None
 
 
 def _outright(section: Section, extent: Range, zero: float) -> tuple[Unit, Characteristic]:

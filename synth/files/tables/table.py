@@ -14,8 +14,10 @@ from synth.files.tables.limits import as_errors, band_ends, other_side, question
 from synth.files.tables.spreadsheet import UNCALCULATED, Row
 from synth.files.tables.vocabulary import ROLES
 from synth.files.values.numbers import Mark, evident_mark, is_ambiguous, read_number, split
+from synth.files.values.quantities import quantity_of
 from synth.files.values.units import Measure, Unit, read_unit
 from synth.formula.expression import Array
+from synth.model.kinematics.quantities import MOTIONS
 
 _TOO_SHORT = "needs two or more rows of two numbers, under a header such as x (mm),angle (deg)"
 _OUT_OF_LINE = 50
@@ -85,7 +87,8 @@ def read_table(layout: Layout, wanted: Wanted, stated: list[str | int]) -> Table
     y, gaps = _mean(layout, ys, y_unit, mark, counted=counted)
     numbers = np.array([row.number for row in layout.body])
     x_read = f"{ends[0]} to {described(ends[1:], ends[1].unit or given_x)}" if ends else described(xs, given_x)
-    layout.read = f"x from {x_read}, {wanted.role.name} from {described(ys, y_unit)}"
+    is_signal = wanted.role is ROLES["scale"] and quantity_of(y_unit) not in (None, *MOTIONS)
+    layout.read = f"x from {x_read}, {'signal' if is_signal else wanted.role.name} from {described(ys, y_unit)}"
     if not y_unit.name:
         labels = [layout.label(xs[0]), *(f"{layout.label(y)} ({wanted.usual_unit})" for y in ys)]
         layout.unit_advice = f"to give the unit in the spec, write {toml_line('columns', labels)}"

@@ -14,7 +14,8 @@ from synth.report.words.formats import figure, position
 
 _DIGITS = 5
 _POSITIONS = 65
-_ALIKE, _NO_OFFSET = 1e-9, 1e-6  # of the swing
+_ALIKE = 1e-9  # of the swing
+_NO_OFFSET = 0.01  # of the allowed error
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,17 @@ def _sum(spec: Spec, sign: int, offset: float) -> str:
         return f"{signal_size(spec, offset)} less that output"
     return (
         f"that output {'plus' if offset > 0 else 'less'} {size}"
-        if abs(offset) > _NO_OFFSET * spec.scale.swing
+        if abs(offset) > _negligible(spec)
         else "that output as it is"
     )
+
+
+def _negligible(spec: Spec) -> float:
+    """Return the largest offset that is not worth naming, such as the rounding of a start angle leaves."""
+    if spec.stated_envelope is None:
+        return _ALIKE * spec.scale.swing
+    least, most = spec.band(np.linspace(spec.low, spec.high, _POSITIONS))
+    return max(_NO_OFFSET * float(np.min(most - least)) / 2, _ALIKE * spec.scale.swing)
 
 
 def _other_ways(wiring: Wiring) -> Iterator[str]:
