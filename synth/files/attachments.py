@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import InputError, quoted
+from synth.files.confinement import require_inside
 from synth.files.section import Section, read_document
 from synth.files.tables.columns import Wanted, pairs_layout
 from synth.files.tables.layout import Layout
@@ -47,6 +48,7 @@ class Attachments:
             raise InputError("is not a file's name")
         name = name.strip().translate(_UNESCAPED).replace("\\", "/")
         path = self.folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises on ~name)
+        require_inside(path)
         self.read.append(str(path.absolute()))
         return path
 

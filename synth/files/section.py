@@ -27,14 +27,19 @@ _Word = TypeVar("_Word", bound=str)
 
 
 def read_document(path: Path) -> dict[str, Any]:
+    with blame(file=str(path)):
+        return parse_document(read_bytes(path), path)
+
+
+def parse_document(data: bytes, path: Path) -> dict[str, Any]:
+    """Return the document in these bytes. An error names `path` as their file."""
     try:
-        data = read_bytes(path)
         text = decode(data)
         if not text.strip():
             raise InputError("is empty")
         if _LONG_KEY.search(text):
             raise RecursionError
-        document = tomllib.loads(_PATHS.sub(_literal_paths, text))
+        document = tomllib.loads(with_literal_paths(text))
     except InputError as error:
         raise error.at(file=str(path)) from None
     except tomllib.TOMLDecodeError as error:
@@ -45,6 +50,10 @@ def read_document(path: Path) -> dict[str, Any]:
     if str(version) not in (str(FORMAT), f"{FORMAT}.0"):
         raise InputError(f"this version of synth reads format {FORMAT}, not {quoted(version)}", "format", str(path))
     return document
+
+
+def with_literal_paths(text: str) -> str:
+    return _PATHS.sub(_literal_paths, text)
 
 
 def _literal_paths(match: re.Match[str]) -> str:

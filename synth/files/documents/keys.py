@@ -89,6 +89,7 @@ GROUPS: dict[str, tuple[Key, ...]] = {
         Key("production.eccentricity", "Pinion's run-out", "0.005 mm"),
         Key("production.centring", "Dial's centring ±", "0.05 mm", "Its centre against the pointer's shaft."),
         Key("production.set_back", "Flats' set-back ±", "0.005 mm", "Each flat against its ball."),
+        Key("production.bought", "Bought parts ±", '{ linearity = "0.1 %" }', "A band for each figure, by name."),
         Key("production.distribution", "Law within a band", "", choices=BAND_LAWS),
         Key("production.confidence", "Confidence", "99.73 %", "The share of units that a scatter band holds."),
         Key("production.cost_power", "Power of the cost", "1", "How fast cost rises as a tolerance closes."),
