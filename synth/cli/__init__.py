@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import synth
-from synth.cli import calibration, reference, scatter, streams, synthesis
+from synth.cli import calibration, reference, scatter, serving, streams, synthesis
 from synth.cli.status import exit_status
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ _COMMANDS = (
     *(synthesis.rank, synthesis.design, synthesis.check),
     *(scatter.tolerance, scatter.allocate, scatter.optimise, scatter.tradeoff, scatter.forces),
     calibration.calibrate,
+    serving.serve,
     *(reference.series, reference.catalog, reference.init),
 )
 for command in _COMMANDS:
