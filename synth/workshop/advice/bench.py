@@ -15,8 +15,6 @@ from synth.model.design import Design, FrozenDict
 from synth.model.dials import LEAST_SEEN, MARKS_IN_DIAL, dial_diameter, ordinary_dials, settled_dial
 from synth.model.rounding import rounded_down
 from synth.model.spec import Spec
-from synth.scatter.methods.estimate import sigmas
-from synth.scatter.pointer import DesignResponse
 from synth.workshop.advice.general_tolerance import changed
 
 
@@ -109,6 +107,9 @@ def room_taken(design: Design, sources: list[str]) -> list[float]:
 
     The name of one variable counts as a source too.
     """
+    from synth.scatter.methods.estimate import sigmas  # it loads scipy
+    from synth.scatter.pointer import DesignResponse
+
     response = DesignResponse(design, detail="sketch")
     joint, tangent = response.joint, response.tangent
     (modes, limits), (side_slopes, side_room) = response.modes(), response.side_conditions()
