@@ -18,7 +18,6 @@ from synth.report.exports import scatter_columns
 from synth.report.exports.columns import csv_text, curve_columns, front_columns, graduation_columns, result_columns
 from synth.report.exports.design_file import design_text
 from synth.report.exports.study_file import study_text, subject_text
-from synth.report.illustration.dial_drawing import dial_svg
 from synth.report.saving.origins import origin_of
 from synth.report.saving.output import check_targets
 from synth.report.saving.record import Origin
@@ -148,6 +147,7 @@ def _drawings(result: Result, proposed: bool = False, after_a_search: bool = Tru
     A design that cannot be drawn is refused only where no search would be lost by that.
     """
     from synth.report.drafting.dxf import dxf_text, require_ezdxf  # it loads shapely
+    from synth.report.illustration.dial_drawing import dial_svg
 
     require_ezdxf()
     texts = {}
