@@ -62,7 +62,7 @@ def service_chart(spec: Spec, result: Result) -> Chart | None:
             with np.errstate(all="ignore"):
                 share = (error - curves.middle) / curves.limit
             lines.append(_line(celsius(spec, curves.kelvins) + _DIRECTIONS[direction], x, share))
-    return share_chart(spec, lines) if lines else None
+    return share_chart(spec, lines, "error") if lines else None
 
 
 def share_line(result: Result) -> Chart | None:
@@ -73,6 +73,6 @@ def share_line(result: Result) -> Chart | None:
     return _line(result.chain, curve.x, curve.share.round(7))
 
 
-def share_chart(spec: Spec, lines: list[Chart]) -> Chart:
+def share_chart(spec: Spec, lines: list[Chart], what: str = "theoretical error") -> Chart:
     band = _band(np.array([spec.low, spec.high]), np.zeros(2), np.ones(2))
-    return _chart(spec, "share of the allowed error", lines, band)
+    return _chart(spec, f"{what}, as a share of what is allowed", lines, band)

@@ -1,9 +1,12 @@
 """This module reads and edits the text that a page holds, and gives each input an identity."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +25,8 @@ from synth.model.spec import Spec
 from synth.report.exports.design_file import document_text, entry_text
 from synth.report.saving.record import digest
 
+_COMMENTED = re.compile(r"""(?:[^#"']|"(?:\\.|[^"\\])*+"|'[^']*+')*+(#.*)""")
+
 _latest_layout: dict[str, tomlkit.TOMLDocument] = {}
 """One change follows another, and tomlkit takes longer to parse a text than the check does to judge it."""
 
@@ -38,7 +43,7 @@ class Document:
         data = self.text.encode(errors="replace")
         if len(data) > MAX_BYTES:
             raise InputError(f"is larger than the limit of {MAX_BYTES // 10**6} MB")
-        return parse_document(data, self.path)
+        return parse_document(data, self.path) if data.strip() else {}
 
     @cached_property
     def spec(self) -> Spec:
@@ -73,24 +78,45 @@ class Document:
         text = layout.as_string()
         _latest_layout.clear()
         _latest_layout[text] = layout
-        return replace(self, text=text)
+        return replace(self, text=_with_lost_comments(self.text, text))
 
     def with_stages(self, stages: Sequence[Mapping[str, Any]]) -> "Document":
         """Return the document with these stages in place of its own."""
         layout = self._layout()
         layout.pop("stage", None)
         tables = document_text({"stage": list(stages)}, "").partition("\n")[2]
-        return replace(self, text=f"{layout.as_string().rstrip()}\n{tables}")
+        return replace(self, text=_with_lost_comments(self.text, f"{layout.as_string().rstrip()}\n{tables}"))
 
     def _layout(self) -> tomlkit.TOMLDocument:
         if (layout := _latest_layout.pop(self.text, None)) is not None:
             return layout
-        if self.text.strip():
-            _ = self.entries  # The reader names a fault better than tomlkit does, and holds the limits of size.
+        _ = self.entries  # The reader names a fault better than tomlkit does, and holds the limits of size.
         try:
             return tomlkit.parse(with_literal_paths(decode(self.text.encode(errors="replace"))))
         except TOMLKitError as error:
             raise InputError(f"cannot be changed from the form ({error}); change it as TOML") from None
+
+
+def _with_lost_comments(before: str, after: str) -> str:
+    """Return the text after a change, in which a line that went and had a comment stays as a comment."""
+    old, new = before.split("\n"), after.split("\n")
+    lost = Counter(map(_comment, old)) - Counter(map(_comment, new))
+    del lost[""]
+    if not lost:
+        return after
+    lines = []
+    for tag, first, last, start, end in SequenceMatcher(None, old, new).get_opcodes():
+        for line in old[first:last] if tag != "equal" else ():
+            if lost[comment := _comment(line)] > 0:
+                lost[comment] -= 1
+                lines.append(line if line.lstrip().startswith("#") else f"# {line}")
+        lines += new[start:end]
+    return "\n".join(lines)
+
+
+def _comment(line: str) -> str:
+    match = _COMMENTED.fullmatch(line) if "#" in line else None
+    return match[1].rstrip() if match else ""
 
 
 def table_keys(entries: Mapping[str, Any]) -> dict[str, Any]:

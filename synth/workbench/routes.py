@@ -59,8 +59,10 @@ class Workbench:
             "drafts": self.folder.drafts(),
         }
 
-    def new(self, name: str, is_example: bool) -> Answer:
-        """Return the text of a kind or an example under a free name. Only the files that it names are written."""
+    def new(self, name: str | None = None, is_example: bool = False) -> Answer:
+        """Return a kind, an example or an empty text under a free name. Only the files that it names are written."""
+        if name is None:
+            return {"file": self.folder.free_name("instrument.toml"), "text": "", "version": ""}
         known = option("name", name, list(examples() if is_example else kinds()))
         file = self.folder.free_name(f"{known}.toml")
         path = self.folder.path(file)

@@ -78,6 +78,13 @@ def test_a_key_comes_and_goes_with_its_table(visitor, design):
     assert tomllib.loads(visitor.edit(added, ["layout.input.at", ""], ["name", ""])["text"]) == tomllib.loads(design)
 
 
+def test_a_comment_outlives_its_key_and_its_table(visitor, design):
+    text = f'{design}\n[drawing]\nnumber = "A#1"  # from the register\n# to be confirmed\n'
+    changed = visitor.edit(text, ["drawing.number", ""])["text"]
+    assert tomllib.loads(changed) == tomllib.loads(design)
+    assert '# number = "A#1"  # from the register\n# to be confirmed' in changed
+
+
 def test_a_fault_names_its_field_and_gives_no_figure(visitor, design):
     view = visitor.edit(design, ["limits.arm", "9 to 3 mm"])
     assert (view["error"]["key"], view["values"]["limits.arm"]) == ("limits.arm", "9 to 3 mm")

@@ -132,7 +132,12 @@ def test_from_a_kind_to_the_files(tab, folder, cli):
     assert (written / "design.toml").read_bytes() == Path("ranked/advised.toml").read_bytes()
     assert (written / "mechanism.dxf").stat().st_size
 
+    # The tolerances that the advice brought go again with another row.
+    press(page, "Rank")
+    press(page, "sine+3")
+    page.locator(".verdicts:not(.stale) .met").wait_for()
     press(page, "State")
+    assert page.get_by_label("Lengths ±").input_value() == ""
     page.get_by_label("Allowed error ±").fill("2 um")
     page.keyboard.press("Control+s")
     press(page, "Finish")

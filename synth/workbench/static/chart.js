@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 
 export const COLOURS = ["#1f5fa8", "#c2570c", "#2b7a4b", "#8b3fa0", "#8a6d00", "#0e7c86"];
 const DASHES = ["", "7 3", "8 3 2 3", "2 3", "10 3 2 3 2 3", "12 3"];
-const [LEFT, RIGHT, TOP, BOTTOM] = [56, 14, 22, 34];
+const [LEFT, RIGHT, TOP, BOTTOM] = [62, 18, 22, 34];
 // Far outside its envelope, a curve would flatten the part that matters.
 const MOST_BANDS = 3;
 
@@ -61,7 +61,7 @@ export function chart({ x_label, y_label, lines, band }, { width = 520, height =
   for (const indices of band ? stretches(band.high) : []) {
     inside.append(svg("polygon", { class: "band", points: `${points(band.x, band.high, indices)} ${points(band.x, band.low, [...indices].reverse())}` }));
   }
-  for (const x of ticks(x0, x1, 8)) {
+  for (const x of ticks(x0, x1, Math.round(w / 52))) {
     inside.append(svg("path", { class: "rule", d: `M${across(x)},0V${d}` }));
     root.append(text(x, LEFT + across(x), TOP + d + 14, "middle"));
   }

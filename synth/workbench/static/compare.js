@@ -40,7 +40,7 @@ function comparison({ rows, chart: plot, failure }, variants) {
   const lines = plot?.lines.map((line, i) => line && { ...line, label: label(variants[i]) });
   return h("div.side",
     h("div", h("table.grid.comparison", h("thead", h("tr", h("td"), variants.map(heading))), h("tbody", body)), h("p.note", "What differs from the first column is marked.")),
-    plot && h("div", h("h3", "Theoretical errors"), chart({ ...plot, lines }, { width: 460, height: 260 })));
+    plot && h("div", chart({ ...plot, lines }, { width: 460, height: 260 })));
 }
 
 export function compareScreen() {

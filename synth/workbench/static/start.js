@@ -28,7 +28,8 @@ export function startScreen() {
     const { folder, kinds, examples, files, drafts } = await ask("start");
     const others = drafts.filter(({ id }) => id !== ownDraft());
     fill(element,
-      h("section", h("h2", "Start from a kind of instrument"), h("p.note", "Each has typical figures. Put in your own, and rank the mechanisms."), starters(kinds, false)),
+      h("section", h("h2", "Start from a kind of instrument"), h("p.note", "Each has typical figures. Put in your own, and rank the mechanisms."), starters(kinds, false),
+        choice("Something else", "an empty form", () => open("new", {}))),
       h("section",
         others.length > 0 && [h("h2", "Unsaved work"), others.map(unsaved)],
         h("h2", "Open a file"), h("p.note", files.length ? `In ${folder}` : `There is no spec or design in ${folder} yet.`),

@@ -5,7 +5,7 @@ import { button, faultText, h, picture, refill } from "./dom.js";
 import { field } from "./fields.js";
 import { Follower } from "./follower.js";
 import { rank } from "./searches.js";
-import { changed, current, page, show, typeText, work } from "./work.js";
+import { changed, current, page, show, type, typeText, work } from "./work.js";
 
 function group({ title, keys }) {
   const fields = keys.map(field);
@@ -42,9 +42,22 @@ function others(known) {
   return { element, update };
 }
 
+/** Return the fields in which a further dimension is held. */
+function holding() {
+  const [name, value] = [["Dimension", "k1"], ["Held at", "12 mm, or 10 to 15 mm"]].map(([label, example]) =>
+    h("input", { "aria-label": label, placeholder: `e.g. ${example}`, required: true, autocomplete: "off", spellcheck: "false" }));
+  const element = h("form.field.holding", h("span", "Hold a dimension"), h("div.row", name, value, h("button", "Hold")));
+  element.addEventListener("submit", (event) => {
+    event.preventDefault();
+    type([`given.${name.value.trim()}`, value.value]);
+    element.reset();
+  });
+  return element;
+}
+
 export function stateScreen({ form }) {
   const groups = [...form.map(group), others(new Set(form.flatMap(({ keys }) => keys.map((key) => key.name))))];
-  const fields = h("div.form", groups.map((one) => one.element));
+  const fields = h("div.form", groups.map((one) => one.element), holding());
   const toml = h("textarea", { spellcheck: "false", wrap: "off", "aria-label": "The document as TOML", oninput: () => typeText(toml.value) });
   const views = [["Form", false], ["TOML", true]].map(([label, asToml]) => button(label, () => ((work.asToml = asToml), changed())));
   const start = button("Rank the mechanisms", () => rank(), ".primary", "Ctrl+Enter");
