@@ -58,7 +58,11 @@ def remedies(
         if kind in by_kind or by_kind.keys() & _COVERED_BY.get(kind, ()):
             continue
         cures = len(by_kind.keys() - set(_CONCESSIONS))
-        if spec.service.stated and cures >= (1 if kind in _ANOTHER_INSTRUMENT else _ENOUGH_IN_SERVICE):
+        if (
+            spec.service.stated
+            and cures >= (1 if kind in _ANOTHER_INSTRUMENT else _ENOUGH_IN_SERVICE)
+            and kind != "temperature range"
+        ):
             continue
         hopeless = kind in _LIMITS and not loosest.passing
         reached = Reached(ladder.rungs[-1], loosest) if hopeless else least(trials, ladder)
