@@ -133,6 +133,6 @@ class ViewPicture:
 
 def _text_element(label: Label) -> str:
     anchor = {-1: ' text-anchor="start"', 0: "", 1: ' text-anchor="end"'}[label.align]
-    at = label.centre + label.align * (half_size(label.lines)[0] - 2) * label.direction
+    at = label.centre + label.align * (half_size(label.lines, label.bold)[0] - 2) * label.direction
     turn = math.degrees(math.atan2(label.direction[1], label.direction[0]))
     return svg.text(label.lines, at, svg.BOLD * label.bold + anchor, turn)

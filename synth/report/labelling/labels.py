@@ -12,6 +12,7 @@ from synth.report.labelling.ink_map import InkMap
 from synth.report.pictures import svg
 from synth.report.pictures.lettering import text_width
 
+_BOLD = 1.1  # how much wider bold letters are
 LETTER = 14
 """The type is this high, in the picture's units. A page may set it smaller, but never larger."""
 LEVEL = np.array([1.0, 0.0])
@@ -63,11 +64,11 @@ class Labels:
         self, lines: Sequence[str], centre: Array, bold: bool = False, way: Array = LEVEL, align: int = 0
     ) -> None:
         self.texts.append(Label(lines, centre, bold, way, align))
-        self.keep_clear(centre, half_size(lines), way)
+        self.keep_clear(centre, half_size(lines, bold), way)
 
-    def room_for(self, lines: Sequence[str]) -> Array:
+    def room_for(self, lines: Sequence[str], bold: bool = False) -> Array:
         """Return half the width and height that a new text needs."""
-        return half_size(lines) + _WORKSHOP_MARGIN * self.workshop
+        return half_size(lines, bold) + _WORKSHOP_MARGIN * self.workshop
 
     def keep_clear(self, centre: Array, half: Array, way: Array = LEVEL) -> None:
         boxes = centre + _boxes_over(half, way)
@@ -91,8 +92,10 @@ class Labels:
         return 0.03 * more.sum(axis=-1) + 0.4 * np.clip(grown[..., 0] - self.width, 0, more[..., 0])
 
 
-def half_size(lines: Sequence[str]) -> Array:
-    return np.array([max(map(text_width, lines)) * LETTER / 2 + 2, svg.LEADING * len(lines) * LETTER / 2 + 1])
+def half_size(lines: Sequence[str], bold: bool = False) -> Array:
+    """Return half the width and height of a label, whose first line may be `bold`."""
+    width = max(text_width(line) * (_BOLD if bold and not row else 1) for row, line in enumerate(lines))
+    return np.array([width * LETTER / 2 + 2, svg.LEADING * len(lines) * LETTER / 2 + 1])
 
 
 def _boxes_over(half: Array, way: Array) -> Array:

@@ -154,7 +154,7 @@ def note(
 
     If it is to keep `clear` of them by some distance, it may do without the leader.
     """
-    half, leaders = labels.room_for(lines), clear + np.array([0, *_LEADERS]) if clear else _LEADERS
+    half, leaders = labels.room_for(lines, bold), clear + np.array([0, *_LEADERS]) if clear else _LEADERS
     grid = np.broadcast_arrays(anchors.reshape(-1, 1, 1, 2), leaders[:, None, None], _AROUND)
     starts, reach, ways = (axis.reshape(-1, 2) for axis in grid)
     starts = starts + radius * ways
