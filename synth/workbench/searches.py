@@ -66,7 +66,8 @@ class Search:
         offer = self.known.get("advised") if row == ranking.ADVICE else self.known.get("offers", {}).get(row)
         if offer is None:
             raise InputError("this row has no design")
-        now, wanted = table_keys(document.entries), {}
+        now = table_keys(document.entries)
+        wanted: dict[str, Any] = {}
         for earlier in self._opened:
             wanted |= {key: stated for key, (stated, own) in earlier.changes.items() if now.get(key) == own}
         for key, (stated, own) in offer.changes.items():

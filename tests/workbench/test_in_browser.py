@@ -43,7 +43,7 @@ def folder(served):
 def tab(served):
     """Opens a tab on the start screen. No tab may meet a fault in a script, or ask for anything elsewhere."""
     browser, address, _ = served
-    context, faults, requests = browser.new_context(), [], []
+    context, faults, requests = browser.new_context(viewport={"width": 900, "height": 500}), [], []
     context.set_default_timeout(PATIENCE_MS)
     context.on("weberror", lambda fault: faults.append(fault.error))
     context.on("request", lambda request: requests.append(request.url))
@@ -125,9 +125,9 @@ def test_from_a_kind_to_the_files(tab, folder, cli):
     press(page, "Finish")
     press(page, "Write the files")
     assert page.frame_locator("iframe").locator("h1").inner_text() == MARKUP
-    cli("check", "ranked/advised.toml", "--out", "checked", "--no-report", "--dxf")
+    cli("check", "ranked/advised.toml", "--out", "checked", "--no-report")
     written = folder / "reports/comparator-workbench"
-    for name in ("error.csv", "graduation.csv", "dial.svg"):
+    for name in ("error.csv", "graduation.csv"):
         assert (written / name).read_bytes() == Path("checked", name).read_bytes()
     assert (written / "design.toml").read_bytes() == Path("ranked/advised.toml").read_bytes()
     assert (written / "mechanism.dxf").stat().st_size

@@ -44,8 +44,7 @@ export function rankScreen({ efforts }) {
     effort.value = work.effort ?? "normal";
     Object.assign(start, { hidden: isRunning, disabled: Boolean(error), textContent: shown ? "Rank again" : "Rank" });
     halt.hidden = bar.hidden = !isRunning;
-    if (isRunning && !running.table) bar.value = running.share;
-    else bar.removeAttribute("value");
+    bar.value = running?.share ?? 0;
     status.textContent = isRunning ? progressText(running) : running?.state === "stopped" ? `The search was stopped.${shown && shown !== running ? " This is the ranking before it." : ""}` : "";
     if (current()) isStale = Boolean(shown) && !isForPresentSpec(shown);
     refill(notices, [error, running?.error?.cause, isStale], () => [
