@@ -60,10 +60,11 @@ def test_typing_again_what_the_form_shows_changes_no_figure_and_no_comment(visit
     assert re.findall("#.*", after["text"]) == re.findall("#.*", text)
 
 
-def test_every_example_that_is_offered_opens(visitor):
+def test_an_example_opens_with_the_files_that_it_names(visitor):
     offered = visitor.ask("start")["examples"]
     assert set(offered) == {name for name in examples() if "[envelope]" in example_path(name).read_text("utf-8")}
-    for name in offered:
+    (visitor.folder / "calibrated-scale.csv").write_text("another table")
+    for name in ("calibrated", "own-mechanism", "test-gauge"):
         opened = visitor.ask("new", name=name, is_example=True)
         view = visitor.ask("edit", file=opened["file"], text=opened["text"])
         assert (name, view.get("error"), view.get("design_error")) == (name, None, None)

@@ -147,16 +147,21 @@ def test_from_a_kind_to_the_files(tab, folder, cli):
     assert "# mine" in (folder / "comparator.toml").read_text(encoding="utf-8")
 
 
-def test_a_remedy_is_applied_and_a_dimension_is_held(tab, folder, spec_file):
+def test_a_remedy_is_applied_a_search_is_stopped_and_a_dimension_is_held(tab, folder, spec_file):
     limits = 'arm = ["6 mm", "60 mm"]'
-    shutil.copy(spec_file(stages="", envelope='E = "60 um"', limits=limits, search='chains = "sine"'), folder)
+    stage = '[[stage]]\nmechanism = "sine"\nk = "7 mm"'
+    shutil.copy(spec_file(stages=stage, envelope='E = "60 um"', limits=limits, search='chains = "sine"'), folder)
     page = tab()
     press(page, "spec.toml")
     press(page, "Rank")
     page.get_by_label("Effort").select_option("quick")
     page.keyboard.press("Control+Enter")
     page.locator(".remedy", has_text="A gear").get_by_role("button").click()
-    press(page, "Try this design")
+    press(page, "Stop")
+    page.get_by_text("This is the ranking before it").wait_for()
+    press(page, "State")
+    assert float(page.get_by_label("Gear ratio").input_value()) > 1
+    press(page, "Try")
     page.get_by_label("Hold k1").check()
     page.get_by_label("k1", exact=True).fill("8.1")
     press(page, "Search the rest")
