@@ -100,6 +100,13 @@ def test_with_no_design_in_hand_no_bound_is_above_the_best_known(case):
     assert len(rows) == 16
 
 
+def test_free_start_angles_are_proved_although_a_tangent_has_poles_at_their_ends():
+    spec = instrument(input={"range": "0 to 2 mm"}, scale={"swing": "20 deg"})
+    best = synth.design(spec, "tangent", effort="quick").best_utilisation
+    bound = lower_bound(spec, chain_of(spec, "tangent"), best, np.empty(0), 20)
+    assert bound.finished and best / 1.01 < bound.lower_bound < best
+
+
 def test_a_proof_that_runs_out_of_time_claims_only_what_it_reached():
     spec = synth.load(DATA / "fourbar-log10.toml")
     bound = lower_bound(spec, chain_of(spec, "fourbar"), 0.5, np.empty(0), 0.2)

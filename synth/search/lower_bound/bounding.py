@@ -23,6 +23,10 @@ _SPEC_ROUNDING = 1e-13
 """The travel and the scale, as NumPy evaluates them, are taken to be right to this share of their swing."""
 _PENALTY = 100.0
 _NEAR_LIMIT = 0.6  # radians
+_GENTLENESS, _FAR_OFF = 8, 3.0
+"""An error is trusted as this power of its pressure angle's cosine, where it is still so many times the target."""
+_THINNEST = 2e-3
+"""A box is not cut across a side that is shorter than this share of its longest."""
 _BY_WIDTH = 0.1
 """A box is cut where that most tightens its bound, but its width counts this much too, so that no side stays long."""
 _ANY_ROW = 1e-9
@@ -69,6 +73,8 @@ class Bounder:
         self._varying = np.append(self._free, family.size) if spec.floating else self._free
         self._basis = monomials(max(len(self._free), 1))
         self._program, self._angle_rows = _chain_program(family)
+        stages = zip(family.first_angle, family.chains[0], strict=False)
+        self._pressure_rows = [first + i for first, mechanism in stages for i in range(len(mechanism.pressure_angles))]
 
     def __call__(self, boxes: Boxes) -> Outcome:
         with np.errstate(all="ignore"):
@@ -104,7 +110,9 @@ class Bounder:
         bounds = np.where(np.arange(len(values)) < len(shares), 0, _PENALTY * self._limit)
         sound = np.isfinite(values) & np.isfinite(slopes).all(axis=0)
         keeps_limits = sound.all(axis=0) & (np.abs(angles) <= self._limit).all(axis=(0, 1))
-        values, slopes = np.where(sound, values, 0), np.where(sound, slopes, 0)[self._varying]
+        trust = np.ones(values.shape)
+        trust[: len(shares)] = _trust(shares, sizes[self._pressure_rows])
+        values, slopes = np.where(sound, trust * values, 0), np.where(sound, trust * slopes, 0)[self._varying]
         programs = MinimaxPrograms(slopes * boxes.radius[self._varying, None], bounds, len(shares), values)
         programs.solve(values)
 
@@ -119,7 +127,11 @@ class Bounder:
         spare = np.resize([len(shares) - 1, 0, middle], len(row))[:, None]
         place = np.where(price > 0, np.take_along_axis(places, row, axis=0), spare)
         output = np.where(is_angle, 1 + (row - len(shares)) // 2, 0)
-        witnesses = _Witnesses(place, output, np.nan_to_num(sign * price * np.where(is_angle, _PENALTY, 1)))
+        witnesses = _Witnesses(
+            place,
+            output,
+            np.nan_to_num(sign * price * np.where(is_angle, _PENALTY, np.take_along_axis(trust, row, axis=0))),
+        )
         return witnesses, np.where(keeps_limits, np.abs(shares).max(axis=0), np.inf)
 
     def _rows(self, boxes: Boxes, witnesses: _Witnesses) -> tuple[Model, Array]:
@@ -178,10 +190,21 @@ class Bounder:
         if not len(self._free):
             return np.zeros(len(boxes), int)
         radius = boxes.radius[self._free]
-        loss, width = (
-            score / np.maximum(score.max(axis=0), 1e-300) for score in (np.nan_to_num(loss_per_radius * radius), radius)
-        )
+        width = radius / np.maximum(radius.max(axis=0), 1e-300)
+        # A formula may be singular along a whole face, and cutting towards that face would never end.
+        loss = np.where(width > _THINNEST, np.nan_to_num(loss_per_radius * radius), 0)
+        loss = loss / np.maximum(loss.max(axis=0), 1e-300)
         return self._free[(loss + _BY_WIDTH * width).argmax(axis=0)]
+
+
+def _trust(shares: Array, pressure: Array) -> Array:
+    """Return a factor on each position's error, by position and box.
+
+    A Taylor model is poor near a dead point. Where the error is far too large, a gentler position shows that as well.
+    """
+    gentleness = np.cos(np.minimum(pressure.max(axis=0, initial=0), np.pi / 2)) ** _GENTLENESS
+    far_off = np.nan_to_num(np.abs(shares) * gentleness).max(axis=0) > _FAR_OFF
+    return np.where(far_off, gentleness, 1.0)
 
 
 def _chain_program(family: Family) -> tuple[Program, list[int]]:

@@ -31,6 +31,8 @@ _CHUNK, _ROUND = 384, 6144
 """This many boxes share one array, and this many of the lowest are taken from the queue at once."""
 _MOST_BOXES = 2_000_000
 _NODES, _MOST_NODES = 5, 80
+_OFF_THE_POLE = 1e-7
+"""A lever's start angle stays this far inside its range, at whose ends a tangent has no value."""
 _NARROWEST = 1e-13
 _SHRINK, _SHRINKS = 0.97, 100
 
@@ -106,6 +108,7 @@ class _Prover:
         slack = (
             2 * ARM_SLACK / spec.limits.arm[0] * (family.role[:, 0] == "arm") * (family.high[:, 0] > family.low[:, 0])
         )
+        slack -= _OFF_THE_POLE * (family.role[:, 0] == "start")
         least, most = spec.band(np.array([spec.zero]), self.bounder.target)
         offsets = (-most[0], -least[0]) if spec.floating else (0.0, 0.0)
         choices = [
