@@ -16,7 +16,7 @@ from synth.report.assembly.assembling import assemble
 from synth.report.drafting.dxf import dxf_text
 from synth.report.drafting.linework.arcs import disc, united, with_arcs
 
-PLANE = [name for name, mechanism in catalog_mechanisms().items() if mechanism.geometry.plane]
+PLANE = [name for name, mechanism in catalog_mechanisms().items() if mechanism.geometry and mechanism.geometry.plane]
 
 
 def area_within(polyline):

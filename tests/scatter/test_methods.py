@@ -95,9 +95,10 @@ RARE = {
 @pytest.mark.parametrize("name", RARE)
 def test_rare_failures(study, name):
     *problem, pf = RARE[name]
-    found = synth.tolerance(study(*problem), "importance")
-    assert found.pf == approx(pf, rel=0.05, abs=0)
-    assert found.pf_interval[0] < pf < found.pf_interval[1] and found.samples <= 100_000
+    runs = [synth.tolerance(study(*problem), "importance", seed=seed) for seed in range(3)]
+    assert [run.pf for run in runs] == approx([pf] * 3, rel=0.05, abs=0) and runs[0].samples <= 100_000
+    # An interval of 95 % is meant to miss once in twenty runs.
+    assert sum(run.pf_interval[0] < pf < run.pf_interval[1] for run in runs) >= 2
 
 
 @pytest.mark.parametrize(
