@@ -9,7 +9,8 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import special, stats
+import scipy  # it loads a subpackage only when a method needs it, which most runs never do
+from scipy import special
 
 from synth.formula.expression import Array
 from synth.model.variation.long_tails import LONG_TAILED
@@ -172,7 +173,7 @@ def _quadrature(law: Law, most: int | None = _MOST_SLICES) -> tuple[Array, Array
     edges = np.union1d(np.linspace(-TAIL_END, TAIL_END, _SLICE_NODES), np.outer([-1, 1], np.geomspace(1e-5, 0.06, 7)))
     half = np.diff(edges)[:, None] / 2
     u = (edges[:-1, None] + half * (1 + nodes)).ravel()
-    weights = (half * weights).ravel() * stats.norm.pdf(u)
+    weights = (half * weights).ravel() * scipy.stats.norm.pdf(u)
     return u, weights / weights.sum()
 
 
@@ -182,7 +183,7 @@ def _normal_mean(function: Callable[[Array], Array]) -> float:
     starts = np.arange(-TAIL_END, TAIL_END, width)
     while starts.size:
         u = starts[:, None] + width * np.linspace(0, 1, 5)
-        coarse, fine = width * _SIMPSON @ (function(u.ravel()).reshape(u.shape) * stats.norm.pdf(u)).T
+        coarse, fine = width * _SIMPSON @ (function(u.ravel()).reshape(u.shape) * scipy.stats.norm.pdf(u)).T
         rough = np.abs(fine - coarse) > _SIMPSON_TOLERANCE * (total + fine.sum())
         if width < _NARROWEST_PANEL or rough.sum() > _MOST_SLICES / 4:
             rough[:] = False

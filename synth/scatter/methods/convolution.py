@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy import fft, signal, special
+import scipy  # it loads a subpackage only when a method needs it, which most runs never do
+from scipy import special
 
 from synth.formula.derivative import derivative
 from synth.formula.expression import Array, Node, variables, walk
@@ -124,7 +125,7 @@ class Convolution:
     def _first_layer(self, reach: float) -> _Layer:
         step, edges, first = self._bins(reach, _BINS)
         masses = (term.mass(term_edges, reach) for term, term_edges in zip(self.terms, edges, strict=True))
-        mass = _denoised(reduce(signal.fftconvolve, masses, np.ones(1)))
+        mass = _denoised(reduce(scipy.signal.fftconvolve, masses, np.ones(1)))
         grid = step * np.arange(len(mass))
         if any(term.law.kind in LONG_TAILED for term in self.terms):
             return _Layer(first + grid, mass, step)
@@ -136,14 +137,14 @@ class Convolution:
         """Return the layer of the units whose farthest term lies between these reaches."""
         step, edges, first = self._bins(reach, max(_OUTER_BINS, _BINS_A_TERM * len(self.terms)))
         count = sum(len(term_edges) - 2 for term_edges in edges) + 1
-        length = fft.next_fast_len(count, real=True)
+        length = scipy.fft.next_fast_len(count, real=True)
         # The spectra of the sum so far: with every term within the inner reach, and with some beyond it.
         within, beyond = np.ones(length // 2 + 1, complex), np.zeros(length // 2 + 1, complex)
         for term, term_edges in zip(self.terms, edges, strict=True):
             near_mass = term.mass(term_edges, inner)
-            near, far = fft.rfft([near_mass, term.mass(term_edges, reach) - near_mass], length)
+            near, far = scipy.fft.rfft([near_mass, term.mass(term_edges, reach) - near_mass], length)
             within, beyond = within * near, beyond * (near + far) + within * far
-        return _Layer(first + step * np.arange(count), _denoised(fft.irfft(beyond, length)[:count]), step)
+        return _Layer(first + step * np.arange(count), _denoised(scipy.fft.irfft(beyond, length)[:count]), step)
 
     def beyond(self, value: float, side: int) -> float:
         return sum(layer.beyond(value, side, self.normal_std) for layer in self.layers)
@@ -165,7 +166,7 @@ class Convolution:
             return 0.0
         depths, mass = np.linspace(0, room, _OUTER_BINS + 1), np.ones(1)
         for term, end in zip(self.terms, ends, strict=True):
-            mass = signal.fftconvolve(mass, term.mass(end - side * depths))[:_OUTER_BINS]
+            mass = scipy.signal.fftconvolve(mass, term.mass(end - side * depths))[:_OUTER_BINS]
         middles = np.arange(_OUTER_BINS) + len(ends) / 2
         return max(float(mass @ np.clip(_OUTER_BINS - middles + 0.5, 0, 1)), 0.0)
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy  # it loads a subpackage only when a method needs it, which most runs never do
 
 from synth.errors import InputError
 from synth.formula.expression import Array
@@ -85,7 +85,7 @@ def _limits(response: Response, law: _OutputLaw, share: float) -> tuple[float, f
         def excess(place: float) -> float:
             return law.beyond(centre + width * math.sinh(place), side) - wanted
 
-        return centre + width * math.sinh(optimize.brentq(excess, *bracket, xtol=1e-11, maxiter=_MOST_STEPS))
+        return centre + width * math.sinh(scipy.optimize.brentq(excess, *bracket, xtol=1e-11, maxiter=_MOST_STEPS))
 
     return limit(-1), limit(1)
 

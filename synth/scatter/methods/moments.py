@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # it loads a subpackage only when a method needs it, which most runs never do
 from numpy.polynomial import hermite_e
-from scipy import optimize, special, stats
+from scipy import special
 
 from synth.errors import InputError
 from synth.formula.expression import Array
@@ -93,7 +94,7 @@ def normal_theory(response: Response, order: int) -> Estimate:
 
     def density() -> tuple[Array, Array]:
         z = np.linspace(-5, 5, 201 if std[at] else 0)
-        return mean[at] + std[at] * z, stats.norm.pdf(z) / (std[at] or 1)
+        return mean[at] + std[at] * z, scipy.stats.norm.pdf(z) / (std[at] or 1)
 
     return Estimate(mean, std, np.array([lower, upper]), pf, density, built_utilisation=level, findings=tuple(findings))
 
@@ -110,7 +111,7 @@ def gram_charlier(response: Response) -> Estimate:
     def tail(z: float, side: int) -> float:
         """Return the probability beyond z on that side."""
         z = float(np.clip(z, -_FARTHEST, _FARTHEST))
-        return float(special.ndtr(-side * z) + side * stats.norm.pdf(z) * hermite_e.hermeval(z, series[1:]))
+        return float(special.ndtr(-side * z) + side * scipy.stats.norm.pdf(z) * hermite_e.hermeval(z, series[1:]))
 
     def limit(side: int) -> float:
         """Return the confidence limit on one side.
@@ -119,14 +120,14 @@ def gram_charlier(response: Response) -> Estimate:
         """
         outside = (1 - response.production.confidence) / 2
         far = next(z for z in side * np.arange(0, _FARTHEST + 1, _STEP) if tail(z, side) <= outside)
-        return mean + std * (far and optimize.brentq(lambda z: tail(z, side) - outside, far - side * _STEP, far))
+        return mean + std * (far and scipy.optimize.brentq(lambda z: tail(z, side) - outside, far - side * _STEP, far))
 
     tails = tail((response.low[0] - mean) / std, -1), tail((response.high[0] - mean) / std, 1)
     if min(tails) < 0:
         cause = "the gram-charlier density is negative beyond a limit, so it gives no pf; use exact or monte-carlo"
         raise InputError(cause, "method")
     z = np.linspace(-6, 6, 241)
-    values = stats.norm.pdf(z) * hermite_e.hermeval(z, series) / std
+    values = scipy.stats.norm.pdf(z) * hermite_e.hermeval(z, series) / std
     findings = []
     if values.min() < 0:
         nearest = mean + std * min(z[values < 0], key=abs)
