@@ -84,6 +84,7 @@ def expand(
 def one_chain(
     name: str, known: Mapping[str, Mechanism], takes: Quantity | None, gives: Quantity | None = None
 ) -> Chain:
+    """Return the chain with this name, and refuse a pattern or a list that could stand for several."""
     if "*" in name or "," in name:
         raise InputError(f"{quoted(name)} is a pattern or a list; name one chain, such as sine+3")
     return expand([name], known, takes, gives)[0]

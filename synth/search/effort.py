@@ -30,7 +30,7 @@ _MANY_PARAMETERS = 7
 
 
 class Round(NamedTuple):
-    """In a round of successive halving, the best starts so far take some steps downhill."""
+    """A round of successive halving takes the best starts so far some steps downhill."""
 
     steps: int
     share: float

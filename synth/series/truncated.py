@@ -27,6 +27,7 @@ def _derivative(function: Any, order: int) -> Any:
 
 
 def product(a: Series, b: Series) -> Series:
+    """Multiply two power series, and keep as many terms as they have."""
     return [
         sum((a[i] * b[n - i] for i in range(n + 1) if a[i] != 0 and b[n - i] != 0), a[0] * 0) for n in range(len(a))
     ]

@@ -15,7 +15,7 @@ from synth.series.truncated import Series
 
 _DY, _PHI, _PHI_E, _X, _U = sympy.symbols("Dy phi phi_e x u")
 _READABLE_NAMES = 32
-"""With no more names than this, the error's coefficients are also written out in the dimensions and gains."""
+"""Up to this many names, the error's coefficients are also written out in the dimensions and gains."""
 
 
 def working_of(derivation: Derivation) -> Working:

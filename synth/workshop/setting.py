@@ -18,7 +18,7 @@ _NEWTON_STEPS, _PROBE, _LONGEST_STEP = 12, 1e-6, 0.2
 _FIRST_STEP = 0.05
 """Nelder and Mead's first simplex spans this share of each adjuster's reach."""
 _CHECKS = 120
-"""That method may run the check so often for each adjuster."""
+"""The search for a setting may run the check so often for each adjuster."""
 _BREAKS_A_LIMIT = 1e3
 """This is added to the logarithm of the utilisation of a setting that breaks a limit."""
 _NEARLY, _UNNOTICED = 1.05, 0.02

@@ -16,7 +16,7 @@ from synth.model.spec import Spec
 _CLOSEST, _FINEST_STEP = 1 / 20, 1 / 100
 """These factors on the spec's tolerances and step bound the edits."""
 _MOST_ADJUSTERS = 3
-"""With more adjusters than this, setting each unit is no obvious remedy."""
+"""Setting each unit is no obvious remedy if it takes more adjusters than this."""
 
 
 def making_ladders(spec: Spec, top: Section, leader: str) -> Iterator[Ladder]:

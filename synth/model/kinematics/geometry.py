@@ -40,7 +40,7 @@ class Tracer:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """In a mechanism's geometry, a driver moves a driven link through a contact or through a coupler."""
+    """A mechanism's driver moves a driven link through a contact or through a coupler."""
 
     points: Mapping[str, Vector]
     driver: Link

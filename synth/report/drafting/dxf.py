@@ -135,6 +135,7 @@ def _shared_decimals(sheet: Sheet, factor: float, angles: bool) -> int:
     ]
 
     def merit(decimals: int) -> tuple[int, int]:
+        """Count the toleranced dimensions, and then all, that read true with so many decimals."""
         true = [dimension for dimension in dimensions if _reads_true(dimension, factor, decimals)]
         return sum(not dimension.size.reference for dimension in true), len(true)
 

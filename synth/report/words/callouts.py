@@ -20,7 +20,7 @@ from synth.report.words.formats import percent, symbol
 _IDLE, _ROOMY = 0.002, 0.9
 """A digit worth less than the first share of the band is dropped, if the design's utilisation is under the second."""
 _FEWEST_TIED = {"mm": 3, "in": 4, "°": 3, "": 5}
-"""With so many decimals a tied size still counts as obeying its tie."""
+"""A tied size that has so many decimals still counts as obeying its tie."""
 _ROOMY_SLOT = 1.25
 """A slot is cut this many times as long as the least.
 

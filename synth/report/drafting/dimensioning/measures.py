@@ -193,4 +193,5 @@ def flat_measures(design: Design, piece: Piece, flat: Shape, root: Port) -> list
 
 
 def reference_length(spec: Spec, label: str, first: Array, last: Array) -> Length:
+    """Return the dimension between two points as one for reference, which has brackets and no tolerance."""
     return Length(reference(spec, label, math.dist(first, last)), first, last, unit(last - first))

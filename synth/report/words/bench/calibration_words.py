@@ -20,6 +20,7 @@ from synth.report.words.signal_words import signal_size
 
 
 def _reading(spec: Spec, value: float) -> str:
+    """Return a value of the measured quantity as text, with its unit."""
     return position(spec, value, spec.unit, 6)
 
 
