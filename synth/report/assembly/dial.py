@@ -19,6 +19,7 @@ from synth.report.words.formats import symbol
 _CORNERS = np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
 _PLAIN = 0.01, 1e5
 """A scale that ends between these has its readings written out."""
+_CLEAR_OF_MARK = 0.45  # in letters
 _TICKS = (0.55, 0.8, 1.1)
 """This is the length of a small, a middle and a main mark, in letters."""
 _CLOSEST, _ROOMY = 0.22, 0.6
@@ -160,7 +161,8 @@ class Dial:
     def _label(self, text: str, place: float, height: float, beyond: float | None = None, side: int = 1) -> Label:
         """Place a text just outside the marks, or else on one `side` of a line that is so far `beyond` the scale's."""
         half, at = np.array([text_width(text) + 0.4, 1.25]) * height / 2, np.array(place)
-        room = side * np.abs(self.point(at, 1.0) - self.point(at)) @ half
+        # A level mark that came close to its figure would read as a minus sign.
+        room = side * np.abs(self.point(at, 1.0) - self.point(at)) @ (half + np.array([_CLEAR_OF_MARK * height, 0]))
         x, y = self.point(at, (_TICKS[MAIN] * self.letter if beyond is None else beyond) + room)
         return Label(text, (float(x), float(y)), half)
 
