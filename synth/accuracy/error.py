@@ -30,11 +30,12 @@ def pose(design: Design, x: Array) -> Pose:
     spec = design.spec
     motions = [spec.travel(x)]
     pressure = np.zeros((len(design.stages), *x.shape))
-    near = (np.abs(motions[0]) < NEAR_ZERO * abs(spec.travel.total)) & (motions[0] != 0)
+    closes = spec.stated_envelope is not None and spec.envelope.pinches.size > 0
+    near = (np.abs(motions[0]) < NEAR_ZERO * abs(spec.travel.total)) & (motions[0] != 0) if closes else None
     for place, stage in enumerate(design.stages):
         drive = motions[-1]
         motion, *angles = stage.mechanism.kinematics({**stage.values, DRIVE: drive})
-        if near.any():
+        if near is not None and near.any():
             # β(α₀ + u) − β(α₀) has no digits left as u vanishes, and ±m·x needs them.
             small = drive[near] * stage.mechanism.ratio({**stage.values, DRIVE: drive[near] / 2})[0]
             motion = motion.copy()

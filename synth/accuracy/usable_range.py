@@ -6,7 +6,7 @@ from synth.accuracy.survey import Survey
 from synth.formula.expression import Array
 from synth.model.spec import Spec
 
-_ZOOM = np.linspace(0, 1, 257)
+_ZOOM = np.linspace(0, 1, 129)
 _ROUNDS = 3
 
 

@@ -1,6 +1,7 @@
 """Starting points are spread over each chain's coordinates, then fitted to the scale's swing."""
 
 import zlib
+from functools import cache
 
 import numpy as np
 
@@ -26,18 +27,25 @@ def scatter(family: Family, owners: Array, count: int, seed: int, purpose: str) 
     shares = np.zeros((family.size, len(owners), count))
     for i, owner in enumerate(owners):
         used = family.used[:, owner]
-        size = int(used.sum())
-        root = 2.0
-        for _ in range(20):
-            root = (1 + root) ** (1 / (size + 1))
-        shift = chain_random(family.chains[owner], seed, purpose).random((size, 1))
-        shares[used, i] = (shift + np.outer(root ** -np.arange(1.0, size + 1), np.arange(count))) % 1
+        steps = _kronecker_steps(np.count_nonzero(used))
+        shift = chain_random(family.chains[owner], seed, purpose).random(steps.shape)
+        shares[used, i] = shift + steps * np.arange(count)
+    shares -= np.floor(shares)
     owner = np.repeat(owners, count)
     signed = 2 * shares.reshape(family.size, -1) - 1
     # Most levers that start far from the middle break the pressure-angle limit, so fewer points go there.
     signed = np.where(family.role[:, owner] == "start", signed * (0.45 + 0.45 * signed**2), signed)
     low, high = family.low[:, owner], family.high[:, owner]
     return owner, (low + high) / 2 + signed * (high - low) / 2
+
+
+@cache
+def _kronecker_steps(size: int) -> Array:
+    """Return as a column the inverse powers of the generalised golden ratio, for so many coordinates."""
+    root = 2.0
+    for _ in range(20):
+        root = (1 + root) ** (1 / (size + 1))
+    return root ** -np.arange(1.0, size + 1)[:, None]
 
 
 def fit_swing(batch: Batch, points: Array, ends: Array, part: float = 1.0) -> Array:

@@ -55,7 +55,9 @@ def main() -> None:
     # The arrays are small, so a pool of BLAS threads only takes time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most objects are those of the imports, and live to the end. Searching them for cycles is time lost.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Once glibc has freed a block this large, it reuses freed arrays, where it would have the system clear new ones.
+    bytes(16 << 20)
     # On Windows the shell leaves * alone, and a pattern such as *+3 is no file name.
     sys.exit(exit_status(lambda: app(prog_name="synth", windows_expand_args=False)))

@@ -7,6 +7,7 @@ a long sum is a deep graph.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -44,6 +45,13 @@ NUMPY: Operations = {
     "where": lambda test, then, otherwise: np.where(test >= 0, then, otherwise),
     "wrap": lambda angle: angle - 2 * np.pi * np.rint(angle / (2 * np.pi)),
 }
+
+
+_OPERATORS: Operations = {
+    **NUMPY,
+    **{"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv, "neg": operator.neg},
+}
+"""On NumPy's single numbers, Python's operators give the same as its functions in a tenth of the time."""
 
 
 class Node:
@@ -252,9 +260,12 @@ class Program:
 
     def __call__(self, values: Mapping[str, Any], operations: Operations = NUMPY) -> list[Any]:
         """Return the outputs. Outside a function's domain they are NaN, which callers read as 'does not assemble'."""
-        slots = (self._numpy_leaves if operations is NUMPY else self._leaves).copy()
+        plain = operations is NUMPY
+        slots, operations = (self._numpy_leaves.copy(), _OPERATORS) if plain else (self._leaves.copy(), operations)
         for i, name in self._names:
-            slots[i] = values[name]
+            value = values[name]
+            # Python's own numbers would raise an error where NumPy's give infinity or NaN.
+            slots[i] = np.float64(value) if plain and type(value) in (float, int) else value
         with np.errstate(all="ignore"):
             for op, target, first, second, third in self._steps:
                 if second is None:

@@ -79,8 +79,11 @@ class Stage:
 
     @property
     def arms(self) -> dict[str, float]:
-        lengths = self.mechanism.arm_lengths(self.values)
-        return {name: float(length) for name, length in zip(self.mechanism.arms, lengths, strict=True)}
+        return dict(zip(self.mechanism.arms, self._arm_lengths, strict=True))
+
+    @cached_property
+    def _arm_lengths(self) -> list[float]:
+        return [float(length) for length in self.mechanism.arm_lengths(self.values)]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the stage as ``--json`` prints it.

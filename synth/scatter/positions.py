@@ -68,8 +68,9 @@ def _deciding_heights(curves: Array, centred: bool) -> Array:
     """Return those sides of the curves that decide a unit's verdict, each as a share of its own peak."""
     if centred:
         curves = curves - (np.fmax.reduce(curves) + np.fmin.reduce(curves)) / 2
-    heights = np.nan_to_num(np.hstack([curves, -curves]), nan=_UNASSEMBLED, posinf=_UNASSEMBLED, neginf=-_UNASSEMBLED)
-    tops, highest = heights.max(axis=0), np.tile(np.abs(heights).max(axis=0)[: curves.shape[1]], 2)
+    heights = np.fmax(np.fmin(np.hstack([curves, -curves]), _UNASSEMBLED), -_UNASSEMBLED)
+    tops = heights.max(axis=0)
+    highest = np.tile(tops.reshape(2, -1).max(axis=0), 2)
     decides = (tops >= _DECIDING_SHARE * highest) & (tops > 0)
     return heights[:, decides] / tops[decides]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -81,7 +82,8 @@ def require_names(spec: Spec, chains: Sequence[Chain]) -> None:
     dimensions = [name for chain in chains for name in dimension_names(chain)]
     lengths = [name for chain in chains for name in length_names(chain)]
     figures = [name for chain in chains for name in figure_names(chain)]
-    temperature, growing = spec.service.temperature, [name for name in dimensions if name in {*lengths, *figures}]
+    temperature, sized = spec.service.temperature, {*lengths, *figures}
+    growing = [name for name in dimensions if name in sized]
     for key, names, kind, known in (
         ("production.adjust", spec.production.adjust, "dimension", dimensions),
         ("temperature.expansion", temperature.expansion, "length or bought figure" if figures else "length", growing),
@@ -134,9 +136,14 @@ def _trimmed(spec: Spec, first: Stage) -> dict[str, dict[str, float]]:
 def _along_driving_arm(mechanism: Mechanism, values: Mapping[str, float]) -> dict[str, float]:
     """Return how the lengths change when the driving arm grows by 1 mm and the other arms stay as they are."""
     names = mechanism.lengths
-    slopes = np.array(mechanism.arm_slopes(values), dtype=float).reshape(-1, len(names))
-    column = np.round(np.linalg.pinv(slopes)[:, 0], 12)
-    return {name: float(weight) for name, weight in zip(names, column, strict=True) if weight}
+    column = _first_of_inverse(tuple(map(float, mechanism.arm_slopes(values))), len(names))
+    return {name: weight for name, weight in zip(names, column, strict=True) if weight}
+
+
+@lru_cache(maxsize=64)
+def _first_of_inverse(entries: tuple[float, ...], width: int) -> list[float]:
+    """Return the first column of a matrix's pseudo-inverse. Most arms have the same slopes in every design."""
+    return [float(weight) for weight in np.round(np.linalg.pinv(np.reshape(entries, (-1, width)))[:, 0], 12)]
 
 
 def _reach(stage: Stage, part: str) -> float:

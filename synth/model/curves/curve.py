@@ -21,7 +21,8 @@ class FormulaCurve:
         return Program([self.formula]), Program([derivative(self.formula, "x")])
 
     def __call__(self, x: Array) -> Array:
-        return self._programs[0]({"x": x})[0] + 0 * x
+        value = self.formula.value if self.formula.op == "constant" else self._programs[0]({"x": x})[0]
+        return value + 0 * x
 
     def slope(self, x: Array) -> Array:
         return self._programs[1]({"x": x})[0] + 0 * x
