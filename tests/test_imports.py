@@ -8,6 +8,8 @@ ROOT = Path(__file__).parent.parent
 HEAVY = {
     *("numpy", "scipy", "sympy", "pymoo", "pandas", "matplotlib", "pint", "openpyxl"),
     *("joblib", "distributed", "flint", "ezdxf", "rich", "jinja2", "shapely"),
+    # Most specs have no table, and the readers' many patterns take long to compile.
+    "synth.files.tables.vocabulary",
 }
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
@@ -28,7 +30,7 @@ def named(nodes):
 def loads(module):
     if module not in TREES:
         return HEAVY & {module.partition(".")[0]}
-    return set().union(*map(loads, named(TREES[module].body)))
+    return (HEAVY & {module}).union(*map(loads, named(TREES[module].body)))
 
 
 def test_every_late_import_puts_off_a_heavy_library():

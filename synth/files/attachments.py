@@ -1,24 +1,26 @@
 """This module reads the files that a spec names, and copies them in so that a saved design stands alone."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from synth.errors import InputError, quoted
 from synth.files.confinement import require_inside
 from synth.files.section import Section, read_document
-from synth.files.tables.columns import Wanted, pairs_layout
-from synth.files.tables.layout import Layout
-from synth.files.tables.sheets import choose_sheet, read_sheets
 from synth.files.tables.spreadsheet import Sheet, filled
-from synth.files.tables.table import Table, read_table
-from synth.files.tables.vocabulary import ROLES, Role
 from synth.files.text import read_bytes
 from synth.files.values.units import Unit
 from synth.model.findings import Finding, Wording, not_shown, warning
 from synth.model.spec import Source
+
+if TYPE_CHECKING:
+    from synth.files.tables.layout import Layout
+    from synth.files.tables.table import Table
+    from synth.files.tables.vocabulary import Role
 
 TABLE_CHOICES = ("sheet", "columns")
 """These keys may stand beside `table`."""
@@ -62,6 +64,8 @@ class Attachments:
 
         An error names the key and the file.
         """
+        from synth.files.tables.sheets import choose_sheet
+
         value, stated = section.get(key), section.text("sheet") if "sheet" in section else None
         place = [value[:200].translate(_UNESCAPED)] if isinstance(value, str) and value else []
         layout, other_sheets = None, ""
@@ -81,6 +85,8 @@ class Attachments:
             section.entries["sheet"] = layout.sheet.name
 
     def _sheets(self, section: Section, key: str) -> list[Sheet]:
+        from synth.files.tables.sheets import read_sheets
+
         value = section.get(key)
         if isinstance(value, list):
             rows = [row if isinstance(row, list) else [row] for row in value]
@@ -94,6 +100,10 @@ class Attachments:
     @contextmanager
     def table(self, section: Section, key: str, x_unit: Unit, y_kinds: Collection[str]) -> Iterator[Table]:
         """Yield the table under a key. An error raised while it is in use names the key and the file."""
+        from synth.files.tables.columns import Wanted, pairs_layout
+        from synth.files.tables.table import read_table
+        from synth.files.tables.vocabulary import ROLES
+
         wanted, stated = Wanted(ROLES[section.path], x_unit, y_kinds), stated_columns(section, 2)
         written = section.get(key)
         kept = list(filter(_is_kept_warning, written)) if isinstance(written, list) else []

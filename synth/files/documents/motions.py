@@ -1,7 +1,10 @@
 """This module reads the two motions that a spec prescribes: the travel in [input], and the output's in [scale]."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +12,6 @@ from synth.errors import InputError
 from synth.files.attachments import Attachments
 from synth.files.documents.envelope.envelopes import Range
 from synth.files.section import Section
-from synth.files.tables.table import Table
 from synth.files.values.quantities import held_size, quantity_of, required_quantity
 from synth.files.values.ranges import range_ends
 from synth.files.values.units import ANGLE, LENGTH, PRESSURE, Measure, Unit, read_unit
@@ -22,6 +24,9 @@ from synth.model.curves.envelope import Envelope
 from synth.model.findings import warning
 from synth.model.kinematics.quantities import MOTIONS
 from synth.model.spec import Sense
+
+if TYPE_CHECKING:
+    from synth.files.tables.table import Table
 
 _SAME_TOTAL = 1e-4
 _NEAR_AN_END = 0.1

@@ -1,11 +1,13 @@
 """This module reads the [envelope] table into limits of error over the range."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import pairwise
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -14,7 +16,6 @@ from synth.files.attachments import TABLE_CHOICES, Attachments
 from synth.files.documents.envelope.error_limits import alternatives, as_two_limits, with_terms_sorted
 from synth.files.documents.envelope.uneven import between_columns, between_formulas
 from synth.files.section import Section
-from synth.files.tables.table import Table
 from synth.files.values.quantities import held_size, held_unit
 from synth.files.values.units import ANGLE, LENGTH, NUMBER, PERCENT, TEMPERATURE, Measure, Unit, read_unit
 from synth.formula.expression import Array, Node, call, constant, variable
@@ -23,6 +24,9 @@ from synth.formula.parsing import parse
 from synth.model.curves.curve import FormulaCurve, Polyline
 from synth.model.curves.envelope import Envelope, Piece
 from synth.model.kinematics.quantities import Quantity, unit_of, with_article
+
+if TYPE_CHECKING:
+    from synth.files.tables.table import Table
 
 KINDS = {
     "constant": ("E",),

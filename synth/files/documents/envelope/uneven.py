@@ -1,16 +1,21 @@
 """This module builds an envelope with separate lower and upper limits, from two formulas or two columns."""
 
+from __future__ import annotations
+
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from synth.errors import InputError
 from synth.files.section import Section
-from synth.files.tables.table import Table
 from synth.formula.expression import Node
 from synth.formula.intervals import narrow_features
 from synth.model.curves.curve import FormulaCurve, Polyline
 from synth.model.curves.envelope import Envelope, Piece
+
+if TYPE_CHECKING:
+    from synth.files.tables.table import Table
 
 _SAMPLES = 2049
 

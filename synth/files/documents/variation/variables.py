@@ -18,7 +18,6 @@ from synth.files.documents.variation.tolerances import (
     read_band,
     read_terms,
 )
-from synth.files.measured import read_measured
 from synth.files.section import Section
 from synth.files.text import plain
 from synth.files.values.callouts import split_tolerance
@@ -254,6 +253,8 @@ class VariableReader:
         key = "table" if "table" in section else "values"
         with section.blame(key):
             if key == "table":
+                from synth.files.measured import read_measured
+
                 measures = read_measured(section, self.name, self.unit, self.attachments)
             else:
                 measures = list(map(read_measure, section.items(key)))
