@@ -14,6 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from synth.formula.expression import ZERO, Array, Node, call, substitute, variable
+from synth.formula.trigonometry import without_detours
 from synth.model.built.friction import TOOTH_ANGLE, velocity
 from synth.model.dials import MARKS_IN_DIAL
 from synth.model.kinematics.mechanism import DRIVE, LINEARITY, Mechanism, numbered
@@ -67,13 +68,15 @@ def has_flat(mechanism: Mechanism) -> bool:
     return bool(geometry and geometry.normal and (geometry.driver.ball or geometry.driven.ball))
 
 
+@cache
 def _met_sooner(mechanism: Mechanism) -> Node:
     """Return how much sooner the driver meets a flat that stands proud by SET_BACK."""
     geometry = mechanism.geometry
     if not (geometry and geometry.normal):
         return ZERO
     contact = geometry.points[geometry.driver.joint]
-    return variable(SET_BACK) / dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
+    closing_speed = dot(unit(geometry.normal), velocity(mechanism, geometry.driver, contact))
+    return variable(SET_BACK) / without_detours(closing_speed)
 
 
 def motion_with(mechanism: Mechanism, parts: Container[str]) -> Node:
@@ -202,7 +205,7 @@ class _Tolerances:
     @staticmethod
     def _shift(tolerance: Tolerance, part: Part) -> Any:
         # A band applies to a length's size; its sign only says on which side of the pivot it lies.
-        return tolerance.shift * (np.where(part.size < 0, -1, 1) if part.is_length and np.any(tolerance.shift) else 1)
+        return tolerance.shift * (np.where(part.size < 0, -1, 1) if part.is_length and tolerance.shift else 1)
 
 
 class _Clearances:
