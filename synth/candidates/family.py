@@ -6,6 +6,7 @@ axis of every array, where NumPy is fastest.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -59,6 +60,26 @@ class Family:
         self.movable = self.used & (self.role != "branch")
         self.rugged = any(space.rugged for kinds in self.kinds for space in kinds)
 
+    @cached_property
+    def angle_formulas(self) -> list[tuple[StageSpace, int]]:
+        """Each formula of a bounded angle is given by its stage's space and its number there."""
+        spaces = dict.fromkeys(space for kinds in self.kinds for space in kinds)
+        return [(space, number) for space in spaces for number in range(len(space.bounded))]
+
+    @cached_property
+    def sources_of_angles(self) -> Array:
+        """Each angle of each chain has an index in `angle_formulas`, or −1, and a first column of its coordinates."""
+        index = {formula: i for i, formula in enumerate(self.angle_formulas)}
+        sources = np.full((2, self.first_angle[-1], len(self.chains)), -1)
+        for owner, row in enumerate(self.spaces):
+            for place, space in enumerate(row):
+                for number in range(len(space.bounded)):
+                    sources[:, self.first_angle[place] + number, owner] = (
+                        index[space, number],
+                        self.column(place, space),
+                    )
+        return sources
+
     def box(self, owner: Array) -> tuple[Array, Array]:
         """Return the bounds for a local solver, in which a turn goes on past ±180°."""
         return self._box[0].take(owner, axis=1), self._box[1].take(owner, axis=1)
@@ -92,6 +113,8 @@ class Motion:
     """Each stage is driven by one of these motions."""
     slopes: list[Array]
     """Each stage's output has these derivatives, by coordinate, position and candidate."""
+    ratios: list[Array]
+    """Each stage's output has this derivative by its drive. Like the slopes, it is found only on request."""
 
 
 class Batch:
@@ -119,7 +142,7 @@ class Batch:
         family = self.family
         drive = np.broadcast_to(travel, (len(travel), len(self.owner)))
         bounded = np.zeros((family.first_angle[-1] if angles else 0, *drive.shape))
-        drives, chained = [], [np.zeros((0, *drive.shape))]
+        drives, ratios, chained = [], [], [np.zeros((0, *drive.shape))]
         for place, groups in enumerate(self.groups):
             first, last = family.first[place : place + 2]
             output = drive.copy()
@@ -141,11 +164,12 @@ class Batch:
                 else:
                     np.multiply(chained[-1], ratio, out=total[:first])
                 chained.append(total)
+                ratios.append(ratio)
             drives.append(drive)
             drive = output
         if angles and family.chain_guards:
             bounded[-family.chain_guards :] = self._chain_guards(points)[:, None]
-        return Motion(drive, bounded, drives, chained[1:])
+        return Motion(drive, bounded, drives, chained[1:], ratios)
 
     def _chain_guards(self, points: Array) -> Array:
         """Return the guards on the whole chain as angles, by guard and candidate."""
@@ -174,31 +198,21 @@ class Batch:
         share = strokes / (family.least_stroke * (1 + _STROKE_MARGIN))
         return np.asarray(2 * spec.limits.pressure_angle / (1 + share))
 
-    def angle_slopes(self, points: Array, motion: Motion, where: Array, wanted: Array) -> Array:
-        """Return the slopes of the `wanted` bounded angles by coordinate, at the positions `where`."""
-        family = self.family
-        slopes = np.zeros((family.size, *where.shape))
-        for place, groups in enumerate(self.groups):
-            top, first = family.first_angle[place], family.first[place]
-            needed = np.asarray(wanted[top : family.first_angle[place + 1]].any(axis=(0, 1)))
-            for space, members in groups if needed.any() else []:
-                rows = np.arange(len(needed))[members][needed[members]]
-                if not rows.size:
-                    continue
-                at = where[top : top + len(space.bounded)][..., rows]
-                column = family.column(place, space)
-                values = {name: points[i, rows] for i, name in enumerate(space.names, column)}
-                results = space.bounded_slopes(values | {DRIVE: motion.drives[place][at, rows]})
-                partials = np.empty((len(results), *at.shape))
-                for i, result in enumerate(results):
-                    partials[i] = result
-                partials = partials.reshape(len(at), -1, *at.shape)
-                for i in range(len(at)):
-                    if place:
-                        slopes[:first, top + i][..., rows] = (
-                            partials[i, 0, i] * motion.slopes[place - 1][:, at[i], rows]
-                        )
-                    slopes[column : column + len(space.names), top + i][..., rows] += partials[i, 1:, i]
+    def angle_slopes(self, points: Array, motion: Motion, where: Array, wanted: Array) -> tuple[Array, Array]:
+        """Return the slopes of the `wanted` bounded angles at the positions `where`, by coordinate and by the travel.
+
+        The positions run by angle, by any number for each angle, and by candidate.
+        """
+        family, everyone = self.family, np.arange(len(self.owner))
+        slopes, by_travel = self._own_angle_slopes(points, motion, where, wanted)
+        for place in range(1, len(self.groups)):
+            own, before = slice(*family.first_angle[place : place + 2]), motion.slopes[place - 1]
+            at = where[own] * len(everyone) + everyone
+            slopes[: len(before), own] += by_travel[own] * before.reshape(len(before), motion.output.size).take(
+                at, axis=1
+            )
+            for ratio in motion.ratios[:place]:
+                by_travel[own] *= ratio.take(at)
         count = family.chain_guards
         if count and (near := np.flatnonzero(wanted[-count:].any(axis=(0, 1)))).size:
             nudged = points[:, None, near] + _GUARD_STEP * np.eye(len(points), family.size)[..., None]
@@ -207,7 +221,33 @@ class Batch:
             )
             changes = guards.reshape(count, family.size, -1).swapaxes(0, 1) - motion.angles[-count:, 0][:, near]
             slopes[:, -count:, :, near] = changes[:, :, None] / _GUARD_STEP
-        return slopes
+        return slopes, by_travel
+
+    def _own_angle_slopes(self, points: Array, motion: Motion, where: Array, wanted: Array) -> tuple[Array, Array]:
+        """Return the slopes of the `wanted` angles by their own stage's coordinates, and by that stage's drive.
+
+        Few angles are wanted, so all those of one mechanism are evaluated together, whatever its place in a chain.
+        """
+        family = self.family
+        slopes, by_drive = np.zeros((family.size, *where.shape)), np.zeros(where.shape)
+        entries = np.nonzero(wanted)
+        sources = family.sources_of_angles[:, entries[0], self.owner[entries[2]]]
+        order = sources[0].argsort(kind="stable")[np.count_nonzero(sources[0] < 0) :]
+        angle, part, candidate, formula, column = np.vstack([*entries, sources]).take(order, axis=1)
+        place = np.searchsorted(family.first_angle, angle, side="right") - 1
+        drive = np.array(motion.drives)[place, where[angle, part, candidate], candidate]
+        # A stage with fewer coordinates than the widest reads others that it does not use, and has no slopes by them.
+        widest = max((len(space.names) for space, _ in family.angle_formulas), default=0)
+        columns = (column + np.arange(widest)[:, None]) % family.size
+        inputs, partials = points[columns, candidate], np.zeros((1 + len(columns), len(angle)))
+        ends = np.searchsorted(formula, np.arange(len(family.angle_formulas) + 1)).tolist()
+        for (space, number), first, last in zip(family.angle_formulas, ends, ends[1:], strict=False):
+            if first < last:
+                values = dict(zip(space.names, inputs[:, first:last], strict=False)) | {DRIVE: drive[first:last]}
+                for partial, result in zip(partials, space.bounded_slopes[number](values), strict=False):
+                    partial[first:last] = result
+        by_drive[angle, part, candidate], slopes[columns, angle, part, candidate] = partials[0], partials[1:]
+        return slopes, by_drive
 
 
 def _compact(rows: Array) -> Array | slice:

@@ -90,8 +90,9 @@ class StageSpace:
         return Program([self.motion, *self.bounded, *self._slopes(self.motion)])
 
     @cached_property
-    def bounded_slopes(self) -> Program:
-        return Program([slope for angle in self.bounded for slope in self._slopes(angle)])
+    def bounded_slopes(self) -> list[Program]:
+        """Each bounded angle has a program that gives its slopes by the drive and by each coordinate."""
+        return [Program(self._slopes(angle)) for angle in self.bounded]
 
     @cached_property
     def along_line(self) -> Program:

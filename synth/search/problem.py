@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.config import Config
 from pymoo.core.problem import Problem
 
-from synth.candidates.family import Batch, Family, Motion
+from synth.candidates.family import Batch, Family
 from synth.errors import InputError
 from synth.formula.expression import Array
 from synth.model.chains import require_traced_point
@@ -63,18 +63,18 @@ class ChainProblem(Problem):  # type: ignore[misc]
         spec, points = self._family.spec, np.asarray(x, float).T
         with np.errstate(all="ignore"):
             motion = Batch(self._family, np.zeros(len(x), int)).move(points, self._targets.travel)
-            utilisation = np.abs(self._shares(motion, points)).max(axis=0)
+            utilisation = np.abs(self._shares(motion.output, points)).max(axis=0)
         excess = np.abs(motion.angles).max(axis=1).T - spec.limits.greatest_pressure_angle - self._slack
         assembles = np.isfinite(utilisation) & np.isfinite(excess).all(axis=1)
         # The less of the range assembles, the greater the violation, which leads an algorithm back.
         apart = 1 + np.isnan(motion.output).mean(axis=0)[:, None]
         out["F"], out["G"] = np.where(assembles, utilisation, NO_ASSEMBLY), np.where(assembles[:, None], excess, apart)
 
-    def _shares(self, motion: Motion, points: Array) -> Array:
+    def _shares(self, output: Array, points: Array) -> Array:
         """Return Dy/h, with a free pointer set so that the worst samples on its two sides use the same share."""
         objective, columns = self._objective, np.arange(points.shape[1])
         points = np.vstack([points, np.zeros(len(columns))])
-        shares, weight, _ = objective.shares(motion, self._targets, points)
+        shares, weight, _ = objective.shares(output, self._targets, points)
         for _ in range(_OFFSET_STEPS * objective.floating):
             weight = np.broadcast_to(weight, shares.shape)
             above, below = (shares.argmax(axis=0), columns), (shares.argmin(axis=0), columns)
@@ -82,5 +82,5 @@ class ChainProblem(Problem):  # type: ignore[misc]
             if not (np.abs(step * weight[above]) > 1e-6 * np.abs(shares[above])).any():
                 break
             points[-1] += step
-            shares, weight, _ = objective.shares(motion, self._targets, points)
+            shares, weight, _ = objective.shares(output, self._targets, points)
         return shares

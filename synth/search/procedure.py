@@ -24,7 +24,7 @@ from synth.search.progress import part_of, reached
 from synth.search.restarts import until_agreed
 from synth.search.starts import SAME_MINIMUM, appraised, refitted, restarted, successive_halving
 from synth.search.widest_range import widest_range
-from synth.series.matching import solutions
+from synth.series.matching import PATIENCE, solutions
 
 _BEFORE_RESTARTS, _BEFORE_WIDENING = 0.2, 0.8
 """These shares of the second pass's time are over before the extra restarts and before the widest ranges."""
@@ -133,7 +133,8 @@ def _from_warm_starts(objective: Objective, jobs: Sequence[Job], contenders: Arr
     family = objective.family
     starts = refitted(replace(objective, nodes=plan.coarse_nodes), _pool(objective, [job.warm_starts for job in jobs]))
     # The deepest basins are too narrow for a sample to hit, but an analytical solution lies in each.
-    owner, points = solutions(family, contenders, "interpolation", plan.starts + _SOLUTIONS, plan.newton_steps)
+    tries = plan.starts + _SOLUTIONS
+    owner, points = solutions(family, contenders, "interpolation", tries, plan.newton_steps, patience=PATIENCE)
     solved = appraised(objective, Batch(family, owner), points).best(_SOLUTIONS)
     starts += replace(solved, restart_bits=solved.restart_bits + (1 << ANALYTICAL_RESTART))
     return successive_halving(objective, starts, replace(plan, starts=min(plan.starts, _KEPT_MINIMA)))
@@ -181,5 +182,5 @@ def _error_curves(objective: Objective, best: dict[int, Finalist]) -> list[Array
         points = np.array([finalist.point for finalist in best.values()]).T
         motion = Batch(family, np.array(list(best))).move(points, targets.travel, angles=False)
         with np.errstate(all="ignore"):
-            curves = dict(zip(best, np.nan_to_num(objective.shares(motion, targets, points)[0].T), strict=True))
+            curves = dict(zip(best, np.nan_to_num(objective.shares(motion.output, targets, points)[0].T), strict=True))
     return [curves.get(owner) for owner in range(len(family.chains))]

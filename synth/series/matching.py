@@ -26,7 +26,7 @@ Method = Literal["chebyshev", "legendre", "interpolation"]
 _STARTS, _LINKAGE_STARTS = 40, 250
 """A chain gets this many starts for each of its coordinates."""
 _NEWTON_STEPS = 60
-_PATIENCE, _GAIN = 5, 2 / 3
+PATIENCE, _GAIN = 5, 2 / 3
 """A start that gains too little in this many steps is dropped, since most chains of a ranking have no solution."""
 _LONGEST_STEP = 0.5
 _BEYOND_LIMITS = 20
@@ -59,7 +59,7 @@ def analytical_designs(
                 alike.setdefault(starts, []).append(chain)
         for starts, members in alike.items():
             family = Family(spec, members, limits)
-            patience = _PATIENCE if hurried and not family.rugged else None
+            patience = PATIENCE if hurried and not family.rugged else None
             owners, solved = solutions(family, np.arange(len(members)), method, starts, _NEWTON_STEPS, points, patience)
             for owner, chain in enumerate(members):
                 results[chain] += [check(family.design(owner, at)) for at in solved.T[owners == owner][:_MOST_CHECKED]]

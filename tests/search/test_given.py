@@ -173,7 +173,7 @@ def test_slopes_and_coordinates_are_right_across_tied_stages():
     assert motion.slopes[-1][..., 0] == pytest.approx((motion.output[:, 1:] - motion.output[:, :1]).T / 1e-7, abs=1e-5)
     where = np.ones((len(motion.angles), 1, 5), int)
     expected = (motion.angles[:, 1, 1:] - motion.angles[:, 1, :1]).T / 1e-7
-    assert batch.angle_slopes(points, motion, where, where > 0)[:, :, 0, 0] == pytest.approx(expected, abs=1e-5)
+    assert batch.angle_slopes(points, motion, where, where > 0)[0][:, :, 0, 0] == pytest.approx(expected, abs=1e-5)
     assert locate(family, 0, family.design(0, point)) == pytest.approx(point)
 
 

@@ -96,7 +96,7 @@ class Bounder:
         sizes, middle = np.nan_to_num(np.abs(motion.angles), nan=-1), len(self.x) // 2
         where = np.stack([sizes[:, :middle].argmax(axis=1), middle + sizes[:, middle:].argmax(axis=1)], axis=1)
         angles = np.take_along_axis(motion.angles, where, axis=1)
-        angle_slopes = batch.angle_slopes(points, motion, where, np.abs(angles) > self._limit - _NEAR_LIMIT)
+        angle_slopes, _ = batch.angle_slopes(points, motion, where, np.abs(angles) > self._limit - _NEAR_LIMIT)
         where, angles, angle_slopes = (
             where[self._angle_rows],
             angles[self._angle_rows],

@@ -14,7 +14,7 @@ from synth.search.polish.objective import Objective, Targets
 from synth.search.polish.pool import Pool
 
 _ROUNDS = ((0.01, 6), (0.002, 5), (0.002, 12), (0.002, 12))
-"""Each round has a first trust radius and a number of steps."""
+"""Each round has a first trust radius and a number of iterations."""
 _FINE = 6
 _MOST_KNOTS = 300
 _FIRM_PENALTY = 1000.0
@@ -24,9 +24,9 @@ _FIRM_PENALTY = 1000.0
 def settle(objective: Objective, pool: Pool, rounds: int = 2) -> tuple[Objective, Pool]:
     """Polish the pool on its own peaks. Return the objective that holds those points, and the pool."""
     objective = replace(objective, penalty=max(objective.penalty, _FIRM_PENALTY))
-    for radius, steps in _ROUNDS[:rounds]:
+    for radius, iterations in _ROUNDS[:rounds]:
         objective = objective.with_points(_peaks(objective, pool))
-        pool = polish(objective, pool.reopened(radius), steps, tolerance=1e-5)
+        pool = polish(objective, pool.reopened(radius), iterations, tolerance=1e-5)
     return objective, pool
 
 
@@ -54,7 +54,7 @@ def _peaks(objective: Objective, pool: Pool) -> Array:
     with np.errstate(all="ignore"):
         targets = Targets.at(spec, x)
         motion = Batch(family, pool.owner).move(pool.points, targets.travel)
-        shares = fine.shares(motion, targets, pool.points)[0]
+        shares = fine.shares(motion.output, targets, pool.points)[0]
         peaks = [_vertices(x, np.abs(shares), family.size + 3, keep_samples=len(knots) > 3)]
         for angle in np.abs(motion.angles):
             inner = angle[1:-1].max(axis=0) > np.maximum(

@@ -1,5 +1,7 @@
 """The search minimises the utilisation, or the inverse of the usable range, on a grid of x."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -7,14 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.accuracy.survey import notches
-from synth.candidates.family import Batch, Family, Motion
+from synth.candidates.family import Batch, Family
 from synth.formula.expression import Array
 from synth.model.curves.characteristic import NEAR_ZERO
 from synth.model.spec import Spec
 
 _ENVELOPE_WEIGHT = 3.0
-_NEAR_LIMIT = 0.3
+_NEAR_LIMIT = 0.1
+"""A pressure angle gets slopes within this many radians of its limit. A step that goes farther is corrected."""
 _NOTCHES = 6
+_REACH_STEP = 1e-6
+"""The scale and the envelope are differenced over this share of the reach."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Rows:
     bounds: Array
     goals: int
     slopes: Array | None
+    slow_slopes: Array | None = None
+    """This part of the slopes is costly, and changes too slowly to be worth finding again for a correction."""
 
     @cached_property
     def goal(self) -> Array:
@@ -38,6 +45,36 @@ class Rows:
     def merit(self) -> Array:
         merit = np.log(self.goal) + self.violation
         return np.where(np.isfinite(merit), merit, np.inf)
+
+    @cached_property
+    def excess(self) -> Array:
+        """Each bounded quantity is this far past its bound, with its sign."""
+        limited, bounds = self.values[self.goals :], self.bounds[self.goals :, None]
+        return limited - np.minimum(np.maximum(limited, -bounds), bounds)
+
+    @cached_property
+    def squared_error(self) -> Array:
+        return np.einsum("rb,rb->b", self.values[: self.goals], self.values[: self.goals]) + 1e-24
+
+    @cached_property
+    def mean_square_merit(self) -> Array:
+        """This is the logarithm of the goals' root mean square, plus a penalty that grows slowly far past a bound."""
+        merit = np.log(self.squared_error / self.goals) / 2 + np.log1p((self.excess**2).sum(axis=0) / 2)
+        return np.where(np.isfinite(merit), merit, np.inf)
+
+    def take(self, chosen: Array, axis: int) -> "Rows":
+        """Return the rows of the chosen candidates, which run along the `axis`."""
+        return self._with(lambda name: getattr(self, name).take(chosen, axis))
+
+    def where(self, own: Array, other: "Rows") -> "Rows":
+        """Return these rows for the candidates that are marked as `own`, and the `other` rows for the rest."""
+        if not (count := np.count_nonzero(own)) or count == len(own):
+            return self if count else other
+        return self._with(lambda name: np.where(own, getattr(self, name), getattr(other, name)))
+
+    def _with(self, changed: Callable[[str], Array]) -> "Rows":
+        slopes, slow = (None if getattr(self, name) is None else changed(name) for name in ("slopes", "slow_slopes"))
+        return Rows(changed("values"), self.bounds, self.goals, slopes, slow)
 
 
 class Targets(NamedTuple):
@@ -159,13 +196,13 @@ class Objective:
     def _whole_range(self) -> Targets:
         return Targets.at(self.spec, self.grid(np.array([self.spec.reach])))
 
-    def shares(self, motion: Motion, targets: Targets, points: Array) -> tuple[Array, Array, Array]:
+    def shares(self, output: Array, targets: Targets, points: Array) -> tuple[Array, Array, Array]:
         """Return Dy/h, its slope by the pointer's angle, and the gear with the sense in which each candidate turns."""
         spec, (x, _, mark, weight, middle) = self.spec, targets
         gear = spec.gear * (np.ones(1) if spec.search.sense != "falling" else -np.ones(1))
         if spec.search.sense == "either":
-            gear = np.where((motion.output * mark).sum(axis=0) < 0, -gear, gear)
-        deviation = gear * motion.output - mark
+            gear = np.where((output * mark).sum(axis=0) < 0, -gear, gear)
+        deviation = gear * output - mark
         error = spec.offset_error(x, deviation, points[self.family.size] if self.floating else 0.0, rounds=1)
         shares = (error if middle is None else error - middle) * weight
         if spec.envelope.on == "output":
@@ -178,6 +215,10 @@ class Objective:
         with np.errstate(all="ignore"):
             return self._rows(batch, points, chosen, slopes)
 
+    def beside(self, earlier: Rows, close: Array, batch: Batch, points: Array, chosen: Array) -> Rows:
+        """Evaluate the points with their slopes. Those marked `close` are near where the `earlier` rows were found."""
+        return self(batch, points, chosen, slopes=True)
+
     def _rows(self, batch: Batch, points: Array, chosen: Array | slice, slopes: bool) -> Rows:
         spec, size = self.spec, self.family.size
         if self.widening or self.extra is not None or self.reaches is not None:
@@ -186,7 +227,7 @@ class Objective:
         else:
             targets = self._whole_range
         motion = batch.move(points, targets.travel, slopes)
-        shares, weight, gear = self.shares(motion, targets, points)
+        shares, weight, gear = self.shares(motion.output, targets, points)
         where = self._steepest(motion.angles)
         angles = motion.angles[np.arange(len(where))[:, None, None], where, np.arange(where.shape[2])]
         limit = spec.limits.searched_pressure_angle
@@ -202,16 +243,20 @@ class Objective:
 
         jacobian = np.zeros((len(points), *values.shape))
         np.multiply(motion.slopes[-1], tightness * gear * weight, out=jacobian[:size, first:last])
-        steep = batch.angle_slopes(points, motion, where, np.abs(angles) > limit - _NEAR_LIMIT)
+        steep, steep_by_travel = batch.angle_slopes(points, motion, where, np.abs(angles) > limit - _NEAR_LIMIT)
         jacobian[:size, last:] = self.penalty * steep.reshape(size, -1, count)
         if self.floating:
             jacobian[size, first:last] = -tightness * (
                 targets.weight / spec.mean_slope if spec.sliding_band else weight
             )
         if self.widening:
-            shorter = points.copy()
-            shorter[-1] -= 1e-6
-            jacobian[-1] = (values - self._rows(batch, shorter, chosen, False).values) / 1e-6
+            shorter = Targets.at(spec, self.grid((1 - _REACH_STEP) * self.reach(points), chosen))
+            back = shorter.travel - targets.travel
+            output = motion.output + math.prod(motion.ratios, start=back)
+            jacobian[-1, 0] = -values[0]
+            jacobian[-1, first:last] = tightness / _REACH_STEP * (shares - self.shares(output, shorter, points)[0])
+            steep_by_travel *= back[where, np.arange(count)]
+            jacobian[-1, last:] = -self.penalty / _REACH_STEP * steep_by_travel.reshape(-1, count)
         jacobian[~np.isfinite(jacobian)] = 0
         return Rows(values, bounds, goals, jacobian)
 
