@@ -1,5 +1,6 @@
 """The fast model of a built unit that the search minimises: |Dy| + z·σ, with σ to first order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,9 @@ from synth.workshop.fast_model.service_band import service_band
 
 _STEP = 1e-5  # of a coordinate, for the slopes of the band
 _IN_CACHE = 8192  # positions times candidates
+_NEAR_LIMIT = 0.9  # of a limit: built units that use less get no slopes for it
+_RowsOf = Callable[[Batch, Array, Array], Array]
+"""This gives rows from a batch, its points, and the candidate for which each point stands."""
 _POWERS = (2, 4, 8, 8, 16, 16, 32)  # of the norms by which the best compensation is approached
 
 
@@ -30,7 +34,7 @@ class BuiltObjective(Objective):
     widths: Array | None = None
     """These factors widen the band, by candidate."""
     holds_limits: bool = False
-    """Built units are held to the limits too. That takes time, and few designs need it."""
+    """Built units are held to the limits too. That takes about as long again."""
     slight: float = 0.0
     """A band under this share of a candidate's error gets no slopes, which are most of the work."""
 
@@ -103,47 +107,72 @@ class BuiltObjective(Objective):
         return np.where((output[:-2] * scale(x)).sum(axis=0) < 0, -1.0, 1.0)
 
     def __call__(self, batch: Batch, points: Array, chosen: Array | slice = slice(None), slopes: bool = False) -> Rows:
-        nominal = super().__call__(batch, points, chosen, slopes)
+        return self._as_built(super().__call__(batch, points, chosen, slopes), batch.owner, points, chosen)
+
+    def beside(self, earlier: Rows, close: Array, batch: Batch, points: Array, chosen: Array) -> Rows:
+        assert earlier.slow_slopes is not None
+        nominal = super().__call__(batch, points, chosen, slopes=True)
+        return self._as_built(nominal, batch.owner, points, chosen, ~close, earlier.slow_slopes * close)
+
+    def _as_built(
+        self,
+        nominal: Rows,
+        owner: Array,
+        points: Array,
+        chosen: Array | slice,
+        afresh: Array | bool = True,
+        known_slopes: Array | float = 0.0,
+    ) -> Rows:
+        """Return the rows of the band's upper edge, of its lower edge, of the nominal limits, and of any built ones.
+
+        What building adds is differenced only for the candidates `afresh`. The others have their `known_slopes`.
+        """
         goals, x = nominal.goals, self.grid(self.reach(points))
-        widths = np.ones(len(batch.owner)) if self.widths is None else self.widths[chosen]
-        moving, band = self.family.movable[:, batch.owner] & slopes, None
-        if slopes and self.slight and not self.holds_limits:
-            band = self._in_parts(batch.owner, points, widths, x)
-            moving &= np.abs(band).max(axis=0) > self.slight * nominal.goal
-        coordinate, candidate = np.nonzero(moving)
-        nudged = points[:, candidate] - _STEP * np.eye(len(points))[:, coordinate]
-        if band is None:
-            # The candidates and their nudged copies share one pass: small arrays cost as much as large ones.
-            both = np.append(np.arange(len(batch.owner)), candidate)
-            edges = self._in_parts(batch.owner[both], np.hstack([points, nudged]), widths[both], x)
-            band, beside = np.hsplit(edges, [len(batch.owner)])
-        else:
-            beside = (
-                self._in_parts(batch.owner[candidate], nudged, widths[candidate], x) if nudged.size else band[:, :0]
-            )
-        limits = len(band) - 2 * goals
-        changed = np.append(np.arange(2 * goals), goals + len(nominal.values) + np.arange(limits))
-        values = np.concatenate([nominal.values[:goals], nominal.values, np.zeros((limits, len(batch.owner)))])
-        values[changed] += band
-        bounds = np.concatenate([nominal.bounds[:goals], nominal.bounds, np.full(limits, self.penalty)])
+        widths = np.ones(len(owner)) if self.widths is None else self.widths[chosen]
+
+        def edges(batch: Batch, points: Array, candidates: Array) -> Array:
+            return np.concatenate(self.edges(batch, points, x, widths[candidates]))
+
+        def use(batch: Batch, points: Array, _: Array) -> Array:
+            return self.penalty * self.limit_use(batch, points)
+
+        everyone = np.arange(len(owner))
+        band = self._in_parts(edges, owner, points, everyone)
+        used = self._in_parts(use, owner, points, everyone) if self.holds_limits else band[:0]
+        values = np.concatenate([np.tile(nominal.values[:goals], (2, 1)) + band, nominal.values[goals:], used])
+        bounds = np.concatenate([nominal.bounds[:goals], nominal.bounds, np.full(len(used), self.penalty)])
         if nominal.slopes is None:
             return Rows(values, bounds, 2 * goals, None)
-        of_limits = np.zeros((len(points), limits, len(batch.owner)))
-        all_slopes = np.concatenate([nominal.slopes[:, :goals], nominal.slopes, of_limits], axis=1)
-        with np.errstate(invalid="ignore"):
-            change = np.nan_to_num((band[:, candidate] - beside) / _STEP, posinf=0, neginf=0)
-        all_slopes[coordinate[:, None], changed, candidate[:, None]] += change.T
-        return Rows(values, bounds, 2 * goals, all_slopes)
+        notable = np.abs(band).max(axis=0) > self.slight * nominal.goal
+        near = used.max(axis=0, initial=0) > _NEAR_LIMIT * self.penalty
+        added = [
+            self._differenced(edges, band, owner, points, notable & afresh),
+            np.zeros_like(nominal.slopes[:, goals:]),
+            self._differenced(use, used, owner, points, near & afresh),
+        ]
+        slow_slopes = np.concatenate(added, axis=1) + known_slopes
+        slopes = slow_slopes.copy()
+        slopes[:, :goals] += nominal.slopes[:, :goals]
+        slopes[:, goals : goals + len(nominal.values)] += nominal.slopes
+        return Rows(values, bounds, 2 * goals, slopes, slow_slopes)
 
-    def _in_parts(self, owner: Array, points: Array, widths: Array, x: Array) -> Array:
-        """Return the band's upper edges, its lower ones, and any limits' rows. Like chains are taken together."""
+    def _differenced(self, rows_of: _RowsOf, rows: Array, owner: Array, points: Array, wanted: Array) -> Array:
+        """Return the slopes of the `rows` by coordinate for the `wanted` candidates, and zero for the others."""
+        slopes = np.zeros((len(points), *rows.shape))
+        coordinate, candidate = np.nonzero(self.family.movable[:, owner] & wanted)
+        if candidate.size:
+            nudged = points[:, candidate] - _STEP * np.eye(len(points))[:, coordinate]
+            with np.errstate(invalid="ignore"):
+                change = rows[:, candidate] - self._in_parts(rows_of, owner[candidate], nudged, candidate)
+            slopes[coordinate, :, candidate] = np.nan_to_num(change.T / _STEP, posinf=0, neginf=0)
+        return slopes
+
+    def _in_parts(self, rows_of: _RowsOf, owner: Array, points: Array, candidates: Array) -> Array:
+        """Return the rows at the points, in parts that fit in the cache. Like chains are taken together."""
         order = np.lexsort([kind[owner] for kind in self.family.kind_of])
-        parts = []
-        for part in np.array_split(order, 1 + len(owner) * len(x) // _IN_CACHE):
-            batch = Batch(self.family, owner[part])
-            with np.errstate(all="ignore"):
-                rows = list(self.edges(batch, points[:, part], x, widths[part]))
-            if self.holds_limits:
-                rows.append(self.penalty * self.limit_use(batch, points[:, part]))
-            parts.append(np.concatenate(rows))
+        with np.errstate(all="ignore"):
+            parts = [
+                rows_of(Batch(self.family, owner[part]), points[:, part], candidates[part])
+                for part in np.array_split(order, 1 + len(owner) * self.nodes // (_IN_CACHE * (1 + self.folded)))
+            ]
         return np.hstack(parts)[:, np.argsort(order)]
