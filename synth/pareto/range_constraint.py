@@ -15,7 +15,7 @@ from synth.search.starts import appraised
 
 _PENALTY = 10.0
 """The usable range is a constraint here, so leaving the envelope within it must cost more than any error saves."""
-_MARGIN, _POLISH_STEPS = 2e-3, 60
+_MARGIN, _POLISH_ITERATIONS = 2e-3, 100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +41,6 @@ def least_error_within(objective: Objective, starts: Sequence[Design], reaches: 
     family = objective.family
     points = np.repeat(np.array([locate(family, 0, design) for design in starts]).T, len(reaches), axis=1)
     held = _RangeConstrained(family, objective.nodes, whole=objective, held=np.tile(reaches, len(starts)))
-    pool = polish(held, appraised(held, Batch(family, np.zeros(points.shape[1], int)), points), _POLISH_STEPS)
+    pool = polish(held, appraised(held, Batch(family, np.zeros(points.shape[1], int)), points), _POLISH_ITERATIONS)
     best = pool.merit.reshape(len(starts), -1).argmin(axis=0) * len(reaches) + np.arange(len(reaches))
     return [family.design(0, pool.points[:, i]) for i in best if np.isfinite(pool.merit[i])]

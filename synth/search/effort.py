@@ -1,5 +1,6 @@
 """This module decides how much work each chain gets."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -30,15 +31,15 @@ _MANY_PARAMETERS = 7
 
 
 class Round(NamedTuple):
-    """A round of successive halving takes the best starts so far some steps downhill."""
+    """A round of successive halving takes the best starts so far some way downhill."""
 
-    steps: int
+    iterations: int
     share: float
     """This share of the starts takes part."""
 
 
 _SHORT_ROUNDS = (Round(4, 1), Round(5, 0.5))
-_ROUNDS = (Round(5, 1), Round(6, 0.4), Round(10, 0.17))
+_ROUNDS = (Round(7, 1), Round(8, 0.4), Round(12, 0.17))
 _LONG_ROUNDS = (Round(8, 1), Round(12, 0.4), Round(25, 0.15))
 """Descent is slowest towards the deepest minima, so short rounds would drop them."""
 
@@ -65,16 +66,14 @@ class ExtraRestarts:
     count: int
     restarts: int
     """A set has this many restarts."""
-    agreement: int
-    """So many restarts must end at the best design."""
+    agreement: float
+    """No more sets are run once so many restarts have ended at the best design."""
     plan: Plan
     """The restarts of a set share this plan's starts between them."""
     survivors: int
     """This many candidates of each restart get a first minimax polish."""
     population: int
     generations: int
-    majority: float = 0.0
-    """This share of all the restarts must agree too. A best minimum that is seldom found may hide a better one."""
     sweeps: int = 0
     """After the restarts, each linkage of the best designs is exchanged for others this many times."""
 
@@ -88,8 +87,8 @@ def plan_for(family: Family, effort: Effort, chains_in_run: int) -> Plan:
     if family.rugged:
         # A linkage can stand anywhere in a full turn, and in two branches.
         starts = round(factor * coordinates * (10 if (family.role == "turn").any() else 6))
-        coarse_nodes = max(2 * coordinates - 1, 11)
-        return Plan(starts, 4 * starts, rounds, nodes=4 * coordinates + 1, coarse_nodes=coarse_nodes, newton_steps=20)
+        grids = {"nodes": 4 * coordinates + 1, "coarse_nodes": max(2 * coordinates - 1, 11)}
+        return Plan(starts, round(2.5 * starts), rounds, newton_steps=20, **grids)
     grids = {"nodes": max(8 * coordinates + 1, 17), "coarse_nodes": 4 * coordinates + 1}
     if coordinates <= _FEW_PARAMETERS:
         return Plan(round(12 * factor), round(12 * factor), _SHORT_ROUNDS, newton_steps=14, **grids)
@@ -101,13 +100,14 @@ def extra_restarts_for(family: Family, effort: Effort, chains_in_run: int) -> Ex
     plan, count = plan_for(family, effort, chains_in_run), _SETS_BY_EFFORT[effort]
     parameters = max(sum(space.freedom for space in spaces) for spaces in family.spaces)
     if parameters >= _MANY_PARAMETERS:
-        sweeps = 2 * count if chains_in_run <= 2 else 0
-        # On the hard cases, from one restart in ten to nearly all find the best minimum.
-        restarts, count = (10, min(3 * count, _MOST_SETS)) if chains_in_run <= 2 else (5, count)
+        alone = chains_in_run <= 2
+        restarts, sets = (10, min(3 * count, _MOST_SETS)) if alone else (5, count)
         starts = restarts * 25 * family.size
         plan = replace(plan, starts=starts, samples=8 * starts, rounds=_LONG_ROUNDS)
-        extra = ExtraRestarts(count, restarts, agreement=5, plan=plan, survivors=32, population=12, generations=2)
-        return replace(extra, majority=0.45, sweeps=sweeps)
+        # One restart in ten may find the best minimum while the rest agree on another, so every set is run.
+        return ExtraRestarts(
+            sets, restarts, math.inf, plan, survivors=32, population=12, generations=2, sweeps=2 * count * alone
+        )
     plan = replace(plan, starts=2 * plan.starts, samples=2 * plan.samples)
     if parameters <= _FEW_PARAMETERS and not family.rugged:
         return ExtraRestarts(count, RESTARTS, agreement=2, plan=plan, survivors=2, population=2, generations=0)

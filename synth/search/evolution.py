@@ -22,7 +22,7 @@ from synth.search.polish.pool import Pool
 from synth.search.problem import ChainProblem
 from synth.search.starts import refitted
 
-_FIT_STEPS, _POLISH_STEPS = 15, 9
+_FIT_ITERATIONS, _POLISH_ITERATIONS = 15, 9
 _SLACK = 0.02
 """A child counts as feasible up to this many radians over the pressure-angle limit, since its polish is short."""
 _LEAST_SIZE = 3
@@ -40,8 +40,8 @@ def evolve(objective: Objective, founders: Pool, generations: int) -> Pool:
     everyone, lenient = founders, Objective(objective.family, objective.nodes)
     for _ in range(generations if populations else 0):
         broods = [population.ask() for population in populations]
-        children = fit(lenient, refitted(lenient, sum(broods[1:], broods[0])), _FIT_STEPS)
-        children = polish(objective, children.reopened(), _POLISH_STEPS)
+        children = fit(lenient, refitted(lenient, sum(broods[1:], broods[0])), _FIT_ITERATIONS)
+        children = polish(objective, children.reopened(), _POLISH_ITERATIONS)
         ends = np.cumsum([len(brood) for brood in broods])
         for population, brood, end in zip(populations, broods, ends, strict=True):
             population.tell(children[end - len(brood) : end])

@@ -12,7 +12,7 @@ from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
 
 FULL_POLISH = 40
-"""This many steps reach an ordinary local minimum."""
+"""This many iterations reach an ordinary local minimum."""
 STRICT_PENALTY = 300.0
 """Near a dead point half a degree past the limit can quarter the error, which the usual penalty would let pay."""
 _AGREEMENT = 1e-3
@@ -22,7 +22,7 @@ _KEPT = 3
 """Each chain keeps this many local minima."""
 _TIED = 0.03
 """A candidate this near in merit to its chain's best also gets the Remez exchange."""
-_FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH = 6, 15, 75
+_FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH = 8, 15, 70
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ def polished_minima(objective: Objective, pool: Pool, leaders: Array) -> Pool:
     A leader's candidates descend slowly and far, and one that is behind may yet come out best, so all are polished.
     """
     objective = replace(objective, penalty=STRICT_PENALTY)
-    for steps in (_FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH):
+    for iterations in (_FIRST_POLISH, _SECOND_POLISH, _LONG_POLISH):
         leading = np.isin(pool.owner, leaders)
-        pool = polish(objective, pool[leading].best(len(pool)) + pool[~leading].best(_KEPT + 1), steps)
+        pool = polish(objective, pool[leading].best(len(pool)) + pool[~leading].best(_KEPT + 1), iterations)
     return pool.best(len(pool))
 
 

@@ -22,7 +22,7 @@ _EXACT = 1e-9
 """A utilisation under this is only rounding."""
 _CONTENDERS = 32
 _BATCH = {False: 160, True: 80}
-"""This many chains, smooth or rugged, share an array: enough to hide NumPy's overhead, few enough for the cache."""
+"""This many chains share an array, without and with linkages: enough to hide NumPy's overhead."""
 _FIRST_PASS = 0.15
 """The first pass takes this share of the time."""
 _WORTH_WORKERS = {False: 400, True: 40}
@@ -107,10 +107,10 @@ def _batches(spec: Spec, jobs: Sequence[Job]) -> list[list[int]]:
             linked = any(mechanism.linkage for mechanism in job.chain)
             kinds.setdefault((_is_rugged(spec, job.chain), linked), []).append(i)
     batches = []
-    for (rugged, _), members in kinds.items():
+    for (_, linked), members in kinds.items():
         # Once the merits are known, the leaders share a batch and so do the failing chains, whose work is alike.
         members.sort(key=lambda i: (_merit(jobs[i]), by_name(i)))
-        count = -(-len(members) // _BATCH[rugged])
+        count = -(-len(members) // _BATCH[linked])
         batches += [members[len(members) * i // count : len(members) * (i + 1) // count] for i in range(count)]
     # Neighbours in a batch share their first mechanisms, which are then evaluated as one slice.
     return [sorted(batch, key=by_name) for batch in batches]

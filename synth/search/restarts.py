@@ -14,8 +14,8 @@ from synth.search.progress import Progress
 from synth.search.starts import SAME_MINIMUM, restarted
 from synth.search.substitutes import best_substitutes
 
-_SURVIVOR_STEPS, _FOUNDER_STEPS = 12, 15
-"""Least squares are a poor guide to the best of many minima, so many candidates get these steps of minimax polish."""
+_SURVIVOR_ITERATIONS, _FOUNDER_ITERATIONS = 12, 15
+"""Least squares are a poor guide to the best of many minima, so many candidates get a short minimax polish."""
 _KEPT = 3
 """This many of each restart's candidates are polished to their local minima."""
 _SURELY_PASSES = np.log(0.5)
@@ -28,7 +28,7 @@ def until_agreed(
     chains = len(objective.family.chains)
     restarts, leaders = np.full(chains, RESTARTS), owners
     for number in range(extra.count):
-        owners = owners[pool.agreement(chains)[owners] < np.maximum(extra.agreement, extra.majority * restarts[owners])]
+        owners = owners[pool.agreement(chains)[owners] < extra.agreement]
         if number:
             owners = _decided_in_theory(objective, pool, owners)
         if not owners.size:
@@ -54,7 +54,7 @@ def _restart_set(objective: Objective, owners: Array, extra: ExtraRestarts, rest
     pool = restarted(objective, owners, extra.plan, restarts).best(extra.survivors, by_restart=True, same=SAME_MINIMUM)
     coarse = replace(objective, nodes=extra.plan.coarse_nodes)
     if extra.survivors > extra.population:
-        pool = polish(coarse, pool.reopened(), _SURVIVOR_STEPS).best(
+        pool = polish(coarse, pool.reopened(), _SURVIVOR_ITERATIONS).best(
             extra.population, by_restart=True, same=SAME_MINIMUM
         )
     if not extra.generations:
@@ -63,4 +63,4 @@ def _restart_set(objective: Objective, owners: Array, extra: ExtraRestarts, rest
     from synth.search.evolution import evolve
 
     strict = replace(coarse, penalty=STRICT_PENALTY)
-    return evolve(strict, polish(strict, pool.reopened(), _FOUNDER_STEPS), extra.generations)
+    return evolve(strict, polish(strict, pool.reopened(), _FOUNDER_ITERATIONS), extra.generations)

@@ -10,7 +10,6 @@ from synth.candidates.sampling import fit_swing, scatter
 from synth.formula.expression import Array
 from synth.search.effort import Plan
 from synth.search.polish.least_squares import fit
-from synth.search.polish.minimax import polish
 from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
 
@@ -70,13 +69,6 @@ def refitted(objective: Objective, pool: Pool, swing: float = 1.0) -> Pool:
     return replace(starts, restart_bits=pool.restart_bits)
 
 
-def descend(objective: Objective, pool: Pool, plan: Plan) -> Pool:
-    """Run successive halving with minimax steps, for an objective whose least squares mean little."""
-    for steps, share in plan.rounds:
-        pool = polish(objective, pool if share == 1 else pool.best(max(3, round(share * plan.starts))), steps)
-    return pool
-
-
 def restarted(objective: Objective, owners: Array, plan: Plan, restarts: range) -> Pool:
     """Run independent restarts, whose starts compete only among themselves, and return the survivors."""
     one_restart = replace(
@@ -90,7 +82,9 @@ def restarted(objective: Objective, owners: Array, plan: Plan, restarts: range) 
 def successive_halving(objective: Objective, pool: Pool, plan: Plan) -> Pool:
     """Improve all starts by damped least squares, dropping each restart's worse ones after each round."""
     objective = replace(objective, nodes=plan.coarse_nodes)
-    for steps, share in plan.rounds:
+    for iterations, share in plan.rounds:
         survivors = max(2, round(share * plan.starts))
-        pool = fit(objective, pool if share == 1 else pool.best(survivors, by_restart=True, same=SAME_MINIMUM), steps)
+        pool = fit(
+            objective, pool if share == 1 else pool.best(survivors, by_restart=True, same=SAME_MINIMUM), iterations
+        )
     return pool

@@ -57,10 +57,10 @@ def _starts(widening: Objective, known: Pool, owners: Array, plan: Plan) -> Pool
     shorter = replace(widening, widening=False, nodes=plan.coarse_nodes, reaches=reaches)
     fresh = replace(plan, starts=round(_FRESH * plan.starts), samples=round(_FRESH * plan.samples))
     pool = refitted(shorter, known) + sample(shorter, owners, fresh, "range")
-    pool = fit(shorter, pool, plan.rounds[0].steps)
-    for steps, share in plan.rounds[1:]:
+    pool = fit(shorter, pool, plan.rounds[0].iterations)
+    for iterations, share in plan.rounds[1:]:
         pool = pool.best(max(_KEPT, round(share * plan.starts / 2)), same=SAME_MINIMUM)
-        pool = fit(shorter, pool, steps)
+        pool = fit(shorter, pool, iterations)
     pool = replace(pool, points=np.vstack([pool.points, np.log(_likely_reach(pool, reaches, whole) / whole)]))
     return polish(widening, pool.best(_KEPT + 1, same=SAME_MINIMUM).reopened(), _FIRST_POLISH)
 

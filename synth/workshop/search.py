@@ -11,10 +11,12 @@ from synth.candidates.family import Batch, Family
 from synth.candidates.locate import locate
 from synth.formula.expression import Array
 from synth.model.design import Design
-from synth.search.effort import Effort, plan_for
+from synth.search.effort import Effort, Plan, Round, plan_for
+from synth.search.polish.least_squares import fit
 from synth.search.polish.minimax import polish
+from synth.search.polish.objective import Objective
 from synth.search.polish.pool import Pool
-from synth.search.starts import appraised, descend, sample
+from synth.search.starts import SAME_MINIMUM, appraised, sample
 from synth.workshop.fast_model.objective import BuiltObjective
 from synth.workshop.resize import resized
 from synth.workshop.yields import expected_level
@@ -23,14 +25,16 @@ _LEADERS = {"quick": 1, "normal": 4}
 """This many chains of a batch get more starts and a finer finish. In a thorough search, all do."""
 _FEWER_STARTS, _LEAST_STARTS = 4, 6
 """Scatter widens the basins of attraction, so that a quarter of the starts finds them."""
+_NOMINAL_ITERATIONS = 10
+_ROUNDS = (Round(8, 1), Round(12, 0.35), Round(25, 0.12))
 _MOST_NODES, _FINER = 25, 4
 _SLIGHT_BAND = 0.2
 """While the band is under this share of its nominal error, a start descends by the slopes of that error alone."""
-_LOCAL_MINIMA, _PROMISING, _POLISH_STEPS = 3, 0.3, 20
-"""This many of a chain's local minima are polished, if within this merit of its best, for this many steps."""
+_LOCAL_MINIMA, _PROMISING, _ITERATIONS = 3, 0.3, 30
+"""This many of a chain's local minima are polished, if within this merit of its best, for this many iterations."""
 _FINALISTS, _TIED = 2, 0.05
 _FINE_PENALTY, _FINE_RADIUS = 1000.0, 0.02
-_FINE_STEPS = 15
+_FINE_ITERATIONS = 20
 _NOISE = 1.02
 """The first-order model cannot tell this ratio of two utilisations as built from 1."""
 _OTHER_WIDTHS = (0.67, 0.81, 1.19)
@@ -39,38 +43,21 @@ _OTHER_WIDTHS = (0.67, 0.81, 1.19)
 
 def best_as_built(designs: Sequence[Design], effort: Effort, chains_in_run: int) -> list[Assessment]:
     """Return for each design, which is the best in theory, the same chain's best design as built."""
-    best = _searched(designs, effort, chains_in_run, holds_limits=False)
-    family, points = _located([assessment.design for assessment in best])
-    use = BuiltObjective(family, _MOST_NODES).limit_use(Batch(family, np.arange(len(best))), points)
-    if pressed := np.flatnonzero(~(use <= 1).all(axis=0)).tolist():
-        again = _searched([best[i].design for i in pressed], effort, chains_in_run, holds_limits=True)
-        for i, assessment in zip(pressed, again, strict=True):
-            best[i] = assessment
-    return best
-
-
-def _located(designs: Sequence[Design]) -> tuple[Family, Array]:
-    """Return the family of the designs' chains, and each design's point in it."""
     family = Family(designs[0].spec, [design.mechanisms for design in designs], sized=True)
-    return family, np.array([locate(family, owner, design) for owner, design in enumerate(designs)]).T
-
-
-def _searched(designs: Sequence[Design], effort: Effort, chains_in_run: int, holds_limits: bool) -> list[Assessment]:
-    family, theory = _located(designs)
     plan = plan_for(family, effort, chains_in_run)
     plan = replace(plan, starts=max(_LEAST_STARTS, plan.starts // _FEWER_STARTS), nodes=min(plan.nodes, _MOST_NODES))
-    objective, owners = BuiltObjective(family, plan.nodes, holds_limits=holds_limits), np.arange(len(designs))
-    pool = appraised(objective, Batch(family, owners), theory) + sample(objective, owners, plan, "built")
-    rough = replace(objective, slight=_SLIGHT_BAND)
-    pool = descend(rough, pool, plan)
+    objective, owners = BuiltObjective(family, plan.nodes), np.arange(len(designs))
+    theory = np.array([locate(family, owner, design) for owner, design in enumerate(designs)]).T
+    pool = appraised(objective, Batch(family, owners), theory) + _fresh_starts(objective, owners, plan, "built")
+    pool = _halved(objective, pool, plan.starts)
 
     best = pool.best(1)
     leaders = np.sort(best.owner[np.argsort(best.merit)][: _LEADERS.get(effort)])
     if leaders.size:
         closer = replace(plan, starts=_FEWER_STARTS * plan.starts)
-        pool += descend(rough, sample(objective, leaders, closer, "built leader"), closer)
-    pool = pool.best(_LOCAL_MINIMA, within=_PROMISING)
-    minima = polish(objective, replace(pool, radius=np.maximum(pool.radius, _FINE_RADIUS)), _POLISH_STEPS)
+        pool += _halved(objective, _fresh_starts(objective, leaders, closer, "built leader"), closer.starts)
+    objective, pool = replace(objective, holds_limits=True), pool.best(_LOCAL_MINIMA, within=_PROMISING)
+    minima = polish(objective, _revived(pool), _ITERATIONS)
     pool = _finished(objective, minima.best(_FINALISTS, within=_TIED), leaders)
 
     def designs_in(pool: Pool, owner: int) -> Iterator[Design]:
@@ -82,13 +69,37 @@ def _searched(designs: Sequence[Design], effort: Effort, chains_in_run: int, hol
     ]
 
 
+def _fresh_starts(objective: BuiltObjective, owners: Array, plan: Plan, purpose: str) -> Pool:
+    """Return the plan's starts, part of the way down by the nominal error, which is far quicker to work out."""
+    family = objective.family
+    nominal = Objective(family, plan.coarse_nodes)
+    pool = fit(nominal, sample(nominal, owners, plan, purpose), _NOMINAL_ITERATIONS)
+    # Where only the conditions of service break the symmetry, the nominal pointer needs no offset.
+    points = np.pad(pool.points, ((0, objective.floating - nominal.floating), (0, 0)))
+    return Pool.of(pool.owner, points, objective(Batch(family, pool.owner), points).merit)
+
+
+def _halved(objective: BuiltObjective, pool: Pool, starts: int) -> Pool:
+    """Run successive halving with minimax steps. Built units are held to the limits from the second round on."""
+    for number, (iterations, share) in enumerate(_ROUNDS):
+        survivors = pool if share == 1 else pool.best(max(_LOCAL_MINIMA, round(share * starts)), same=SAME_MINIMUM)
+        rough = replace(objective, slight=_SLIGHT_BAND, holds_limits=number > 0)
+        pool = polish(rough, _revived(survivors), iterations)
+    return pool
+
+
+def _revived(pool: Pool) -> Pool:
+    """Return the pool with every candidate free to move, since one that has converged did so on another objective."""
+    return replace(pool, radius=np.maximum(pool.radius, _FINE_RADIUS))
+
+
 def _finished(objective: BuiltObjective, pool: Pool, leaders: Array) -> Pool:
     """Polish the pool on a fine grid. Return each chain's best first, then the leaders' best under the other widths."""
     leading = pool[np.isin(pool.owner, leaders)].best(1)
     widths = np.append(np.ones(len(pool)), np.repeat(_OTHER_WIDTHS, len(leading)))
     fine = replace(objective, nodes=_FINER * objective.nodes + 1, penalty=_FINE_PENALTY, widths=widths)
     starts = sum([leading] * len(_OTHER_WIDTHS), pool).reopened(_FINE_RADIUS)
-    finished = polish(fine, starts, _FINE_STEPS)
+    finished = polish(fine, starts, _FINE_ITERATIONS)
     return finished[: len(pool)].best(_FINALISTS) + finished[len(pool) :]
 
 

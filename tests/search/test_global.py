@@ -61,6 +61,21 @@ def test_two_linkages_in_series_reach_the_best_known_through_pymoo(monkeypatch):
     assert 5 <= row.restarts_agreed <= row.restarts
 
 
+@pytest.mark.slow
+def test_restarts_go_on_although_the_first_ones_agree_on_a_poorer_minimum():
+    spec = instrument(
+        input={"range": ["10 mbar", "250 mbar"], "travel": "6 mm"},
+        scale={"swing": "110 deg", "function": "sqrt(x)"},
+        envelope={"E": "0.5 deg"},
+        limits={"arm": ["6 mm", "50 mm"], "pressure_angle": "60 deg"},
+    )
+    row = synth.design(spec, "slidercrank+fourbar", seed=3)
+    # Most restarts end at 0.024.
+    assert row.passes
+    assert row.utilisation < 0.012
+    assert row.restarts > 30
+
+
 def _counting(function, calls):
     return lambda *args, **kwargs: (calls.append(1), function(*args, **kwargs))
 

@@ -23,9 +23,9 @@ KEPT = 10
 """This many designs go on from one step to the next."""
 _STARTS, _LEAST_STARTS, _MOST_STARTS = 600, 4, 100
 """A screening shares this many starts among its chains, and gives each a number between these bounds."""
-_ROUNDS = (Round(4, 1), Round(6, 0.25))
-_FIT_STEPS, _POLISH_STEPS, _POLISH_ROUNDS, _POLISH_TOLERANCE = 5, 6, 4, 1e-3
-"""These are the least-squares steps, then the steps, rounds and tolerance of the polish.
+_ROUNDS = (Round(5, 1), Round(8, 0.25))
+_FIT_ITERATIONS, _POLISH_ITERATIONS, _POLISH_ROUNDS, _POLISH_TOLERANCE = 7, 10, 4, 1e-3
+"""These are the iterations of least squares, then the iterations, rounds and tolerance of the polish.
 
 A verdict needs no exact minimum.
 """
@@ -60,7 +60,7 @@ def best_in_theory(spec: Spec, designs: Sequence[Design]) -> list[Candidate]:
     objective = Objective(family, _FINER * plan.nodes + 1, penalty=STRICT_PENALTY)
     known = located(objective, designs)
     coarse = Objective(family, plan.coarse_nodes)
-    fitted = fit(coarse, refitted(coarse, known), _FIT_STEPS)
+    fitted = fit(coarse, refitted(coarse, known), _FIT_ITERATIONS)
     pool = known + appraised(objective, Batch(family, fitted.owner), fitted.points[: family.size])
     return polished(objective, pool)
 
@@ -84,7 +84,7 @@ def polished(objective: Objective, pool: Pool) -> list[Candidate]:
     """Polish the pool until one design passes by far, or none improves fast enough to pass, and return the best."""
     pool, done = pool.best(_LOCAL_MINIMA), pool[:0]
     for rounds_left in reversed(range(_POLISH_ROUNDS)):
-        before, pool = pool.merit, polish(objective, pool, _POLISH_STEPS, _POLISH_TOLERANCE)
+        before, pool = pool.merit, polish(objective, pool, _POLISH_ITERATIONS, _POLISH_TOLERANCE)
         hopeful = pool.merit - rounds_left * (before - pool.merit) < 0
         pool, done = pool[hopeful], done + pool[~hopeful]
         if not pool.merit.min(initial=_SAFE_MERIT) > _SAFE_MERIT:
