@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
-from instruments import instrument, instrument_text, stage
+from instruments import PASSING, instrument, instrument_text, stage
 from pytest import approx
 
 import synth
 from synth.report.words.results.ranking_words import note
-from synth.workshop.advice.estimate import utilisation_at
+from synth.workshop.advice.estimate import utilisation_at, with_estimates
 
 UNITS = 20_000
 MAY_FAIL = 0.0027
@@ -294,6 +294,15 @@ def test_a_design_at_a_limit_is_moved_off_it_so_that_it_can_be_trimmed(limits):
     advice, band = ranking.advice, reference.Case(-2, 2, math.radians(60), lambda x: 3e-3 + 0 * x)
     assert advice.tolerance_trimmed >= 0.02 and synth.check(advice.design).passes
     assert failing_share(stages_of(advice), advice.tolerance_trimmed, True, band) < MAY_FAIL + NOISE
+
+
+def test_a_trimmed_arm_at_its_least_allows_no_tolerance_at_all():
+    at_limit, clear = (
+        with_estimates(synth.check(instrument(*PASSING, envelope={"E": "3 um"}, limits={"arm": [least, "60 mm"]})))
+        for least in ("5.8183 mm", "5.7 mm")
+    )
+    assert at_limit.tolerance_trimmed == 0 < at_limit.tolerance_untrimmed
+    assert clear.tolerance_trimmed > clear.tolerance_untrimmed
 
 
 def test_half_of_the_units_fail_where_the_trimmed_arm_stands_at_its_limit():

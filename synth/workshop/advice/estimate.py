@@ -12,6 +12,7 @@ import numpy as np
 from synth.accuracy.result import Result
 from synth.accuracy.result_parts import WidestTolerances
 from synth.model.kinematics.mechanism import has_own_limits
+from synth.model.spec import ARM_SLACK
 from synth.scatter.methods.mixture import exceeded_by, tail_rank
 from synth.scatter.roots import rising_root
 from synth.workshop.advice.general_tolerance import FINEST, has_nothing_to_make, shortest_arm, widest_tolerance
@@ -22,7 +23,9 @@ _CURVED = 5e-3
 """From this share of the shortest arm on, a tolerance's square counts beside what a trim leaves of it."""
 _MOST_SELECTIONS, _RESELECT_FACTOR = 4, 1.3
 """The units nearest to failing are chosen up to this often: anew whenever the tolerance moves by this factor."""
-_SECANTS, _SETTLED, _SHRINK_FACTOR = 10, 0.02, 8.0
+_SECANTS, _SETTLED = 10, 0.02
+_LEAST_BESIDE_LIMIT = 10 * ARM_SLACK
+"""Units keep a limit at a finer tolerance than this, in mm, only by the slack that the check leaves for rounding."""
 
 
 def with_estimates(row: Result) -> Result:
@@ -68,7 +71,7 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
         before, tolerance = tolerance, rising_root(excess, 0.0, tolerance, widest, _SETTLED, _SECANTS)
         if tolerance < FINEST or before / _RESELECT_FACTOR <= tolerance <= before * _RESELECT_FACTOR:
             break
-    if units.has_own_limits or (trimmed and units.may_break_limits):
+    if units.has_own_limits or (trimmed and units.may_break_limits(tolerance)):
         tolerance = _within_limits(units, tolerance, trimmed)
     return tolerance if tolerance >= FINEST else 0.0
 
@@ -76,21 +79,24 @@ def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> f
 def _within_limits(units: SampleUnits, tolerance: float, trimmed: bool) -> float:
     """Return the widest tolerance, up to this one, at which enough units keep their limits, `trimmed` or not.
 
-    Any unit may be the one that breaks a limit, however true its pointer is, so all of them are tried first. A unit
+    Any unit may be the one that breaks a limit, however true its pointer is, so all of them are tried. A unit
     that breaks one does so at any wider tolerance too, so each step of the bisection leaves fewer in doubt.
     """
-    allowed, low, high = 1 - units.spec.production.required_yield, 0.0, tolerance
-    doubtful = np.arange(len(units.weights))
-    while tolerance >= FINEST:
+    allowed, low, high = 1 - units.spec.production.required_yield, _LEAST_BESIDE_LIMIT, tolerance
+    # Half the units of a design that stands on a limit break it at any tolerance, as the likeliest few show at once.
+    likeliest = np.argsort(-units.weights)[:_MARGINAL_UNITS]
+    if units.weights[likeliest] @ units.past_limits(min(low, high), trimmed, likeliest) > allowed:
+        return 0.0
+    doubtful, kept = np.arange(len(units.weights)), 0.0
+    while True:
         past = units.past_limits(tolerance, trimmed, doubtful)
         if (share := units.weights[doubtful] @ past) <= allowed:
-            low, doubtful, allowed = tolerance, doubtful[~past], allowed - share
+            low, kept, doubtful, allowed = tolerance, tolerance, doubtful[~past], allowed - share
         else:
             high, doubtful = tolerance, doubtful[past]
         if high - low <= _SETTLED * high:
-            break
-        tolerance = math.sqrt(low * high) if low else high / _SHRINK_FACTOR
-    return low
+            return kept
+        tolerance = math.sqrt(low * high)
 
 
 def _excess_near(units: SampleUnits, tolerance: float, trimmed: bool, exact: bool) -> Callable[[float], float]:

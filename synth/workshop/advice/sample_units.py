@@ -45,7 +45,7 @@ class SampleUnits:
         toleranced = with_general_tolerance(row.design, _DRAWN_AT)
         self._trimmed = trimmed = with_adjustment(toleranced, trimmed=True) if can_trim(toleranced) else None
         self.adjusters = adjusters_of(trimmed.spec, trimmed.stages) if trimmed else ()
-        self.may_break_limits = may_break_limits(row, self.adjusters)
+        self._row = row
         self.has_own_limits = has_own_limits(row.design.mechanisms)
         built = as_built(
             _with_variables_for(with_adjustment(toleranced, trimmed=False), self.adjusters), len(self.adjusters)
@@ -110,6 +110,11 @@ class SampleUnits:
         room = 1 - np.abs(self._nominal_share[:, 0] - self.spec.envelope.spread * self._nominal_share.mean())
         return _DRAWN_AT * float(np.fmin.reduce(room / std)) / sigmas(self.spec.production.required_yield)
 
+    def may_break_limits(self, tolerance: float) -> bool:
+        """Say whether adjusting these units could take any past `[limits]`, even if they moved twice as far."""
+        moved = 2 * np.abs(self._needs @ self._scaled(tolerance, slice(None))).max() / self.spec.limits.arm[0]
+        return may_break_limits(self._row, self.adjusters, float(np.fmax(1 - moved, _NEAR)))
+
     def share_past_limits(self, tolerance: float, trimmed: bool) -> float:
         """Return the share of units that break a limit or, with `trimmed`, that cannot be adjusted within them."""
         return float(self.weights @ self.past_limits(tolerance, trimmed, np.arange(_UNITS)))
@@ -152,16 +157,17 @@ class SampleUnits:
         return np.broadcast_to(np.where(np.isnan(utilisations), np.inf, utilisations), deviations.shape[1:])
 
 
-def may_break_limits(row: Result, adjusters: tuple[Adjuster, ...]) -> bool:
+def may_break_limits(row: Result, adjusters: tuple[Adjuster, ...], near: float = _NEAR) -> bool:
     """Say whether a slight error of its parts could make these adjusters take a design past `[limits]`.
 
-    Several adjusters may nearly cancel each other, and then move far.
+    An arm counts if it is within the ratio `near` of its limit. Several adjusters may nearly cancel each other,
+    and then move far.
     """
     assert row.design
     limits = row.design.spec.limits
     arms = (arm for adjuster in adjusters for arm in row.stages[adjuster.stage - 1].arms.values())
     steep = (row.pressure_angle or 0) > _NEAR * limits.pressure_angle
-    return len(adjusters) > 1 or steep or any(not limits.arm[0] / _NEAR < arm < _NEAR * limits.arm[1] for arm in arms)
+    return len(adjusters) > 1 or steep or any(not limits.arm[0] / near < arm < near * limits.arm[1] for arm in arms)
 
 
 def _with_variables_for(design: Design, adjusters: tuple[Adjuster, ...]) -> Design:
