@@ -28,7 +28,8 @@ from synth.scatter.positions import DENSE_POINTS, GUARD_PER_GAP, trial_units
 from synth.scatter.response import Response, two_sided
 from synth.scatter.stations import Stations
 
-_POSITIONS, _ROUGH_POSITIONS = 65, 25
+_POSITIONS, _VERDICT_POSITIONS, _ROUGH_POSITIONS = 65, 33, 25
+"""A band that is drawn needs more even positions than a verdict, for which trial units add those that count."""
 _SPREAD_POSITIONS = 13  # fewer for a spread, where each pair is a failure mode
 _END_STEPS = np.array([1e-4, 1e-3, 4e-3])  # shares of the span; a curved scale may be steep at its ends
 _PER_WAVE = 12  # positions to each wave of an error that repeats as the pointer turns
@@ -77,7 +78,8 @@ class DesignResponse(AlongRange):
         self.program = Program([self.formula])
         self._turn, self._slide = spec.turn_and_slide(nominal.offset)
         if positions is None:
-            positions = _usual_positions(nominal, _POSITIONS if detail == "full" else _ROUGH_POSITIONS)
+            in_full = _VERDICT_POSITIONS if worst_only else _POSITIONS
+            positions = _usual_positions(nominal, in_full if detail == "full" else _ROUGH_POSITIONS)
         if detail == "sketch":
             self.positions = self.dense = positions
         else:
