@@ -1,6 +1,6 @@
 """Times whole commands beside those of an earlier commit, on one core.
 
-    python benchmarks/release.py [SPEC ...] [--commit 4522a41] [--repeat N]
+    python benchmarks/release.py [SPEC ...] [--chains PATTERNS] [--commit e203a49] [--repeat N]
 
 The two take turns, and each one's fastest run counts. Start-up is included, and no page is made.
 """
@@ -15,7 +15,13 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CASES = [ROOT / "tests" / "data" / f"{name}.toml" for name in ("comparator", "one-sided", "rank-as-built")]
+DATA = ROOT / "tests" / "data"
+CASES = [
+    (DATA / "comparator.toml", None),
+    (DATA / "one-sided.toml", None),
+    (DATA / "rank-as-built.toml", None),
+    (ROOT / "benchmarks" / "gauge-adjusted.toml", "slidercrank+fourbar"),
+]
 
 
 def unpacked(commit, folder):
@@ -27,20 +33,10 @@ def unpacked(commit, folder):
     return folder
 
 
-def run(tree, spec, scratch):
+def run(tree, spec, chains, scratch):
     """The CPU time in seconds, and the peak memory in MB."""
-    command = [
-        sys.executable,
-        "-m",
-        "synth",
-        "rank",
-        spec,
-        "--no-report",
-        "--jobs",
-        "1",
-        "--out",
-        tempfile.mkdtemp(dir=scratch),
-    ]
+    command = [sys.executable, "-m", "synth", "rank", spec, *(["--chains", chains] if chains else [])]
+    command += ["--no-report", "--jobs", "1", "--out", tempfile.mkdtemp(dir=scratch)]
     environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1"}
     # An installed package is compiled, so the first run leaves its bytecode for the others.
     environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(scratch, "bytecode"))}
@@ -55,17 +51,18 @@ def run(tree, spec, scratch):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("specs", nargs="*", type=Path, default=CASES)
-    parser.add_argument("--commit", default="4522a41")
+    parser.add_argument("specs", nargs="*", type=Path)
+    parser.add_argument("--chains", help="the chains to rank for each SPEC, in place of its own")
+    parser.add_argument("--commit", default="e203a49")
     parser.add_argument("--repeat", type=int, default=3)
     options = parser.parse_args()
     print(f"| Spec | {options.commit}, s | Now, s | Times as fast | Peak memory now, MB |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         trees = unpacked(options.commit, Path(scratch, "earlier")), ROOT
-        for spec in options.specs:
-            turns = [[run(tree, spec.resolve(), scratch) for tree in trees] for _ in range(options.repeat)]
+        for spec, chains in [(spec, options.chains) for spec in options.specs] or CASES:
+            turns = [[run(tree, spec.resolve(), chains, scratch) for tree in trees] for _ in range(options.repeat)]
             (before, _), (now, memory) = map(min, zip(*turns, strict=True))
-            print(f"| {spec.stem} | {before:.1f} | {now:.1f} | {before / now:.1f} | {memory:.0f} |", flush=True)
+            print(f"| {spec.stem} | {before:.2f} | {now:.2f} | {before / now:.2f} | {memory:.0f} |", flush=True)
 
 
 if __name__ == "__main__":
