@@ -143,7 +143,7 @@ def design(
     algorithm : {"de", "ga", "pso", "cmaes"}, optional
         One of pymoo's algorithms as the global search, in place of the default. The polish and the check follow.
     prove : bool
-        Whether to prove a `lower_bound` on the theoretical utilisation of each chain.
+        Whether to prove a `lower_bound` on the theoretical utilisation of the chain.
     prove_seconds : float, optional
         The time that the proofs may take, 60 s by default. Giving it implies `prove`.
 
