@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from synth.model.kinematics.mechanism import Mechanism, numbered
@@ -51,7 +52,7 @@ class Temperature:
         usual = dict.fromkeys(mechanism.figures, 0.0) | dict.fromkeys(mechanism.lengths, self.frame)
         return {name: self.expansion.get(numbered(name, number), default) for name, default in usual.items()}
 
-    @property
+    @cached_property
     def deciding(self) -> tuple[float, ...]:
         """These steps from the reference decide a verdict: the two ends, and the envelope's narrowest point."""
         steps = self.low - self.reference, self.high - self.reference

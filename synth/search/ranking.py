@@ -133,8 +133,10 @@ def _with_standing(run: Run, jobs: Sequence[Job]) -> list[Job]:
 
 def adopted(spec: Spec, row: Result, same_as: str | None) -> Result:
     """Return the row with the caller's own spec and mechanisms, in place of a worker's copies."""
-    stages = tuple(replace(stage, mechanism=spec.mechanisms[stage.mechanism.name]) for stage in row.stages)
-    return placed(replace(row, design=Design(spec, stages) if stages else None), same_as=same_as)
+    if row.design and row.design.spec is not spec:
+        stages = tuple(replace(stage, mechanism=spec.mechanisms[stage.mechanism.name]) for stage in row.stages)
+        row = replace(row, design=Design(spec, stages))
+    return row if row.same_as == same_as else placed(row, same_as=same_as)
 
 
 def in_order(rows: Sequence[Result]) -> list[Result]:

@@ -111,7 +111,7 @@ class Mechanism:
         """Return how many dimensions decide the motion: all, less one for a size that does not."""
         return len(self.dimensions) - (self.between_angles and bool(self.lengths))
 
-    @property
+    @cached_property
     def units(self) -> dict[str, str]:
         """Return the unit of each dimension, and of the start angle."""
         return {dimension.name: unit_of(dimension.kind) for dimension in self.dimensions} | {"start": "deg"}

@@ -127,7 +127,7 @@ class Objective:
         spaces = (space for kinds in self.family.kinds for space in kinds)
         return self.spec.symmetric and all(space.odd for space in spaces)
 
-    @property
+    @cached_property
     def floating(self) -> bool:
         return self.spec.floating and not self.folded
 

@@ -64,7 +64,7 @@ def is_held_by_own_limits(row: Result, tolerance: float) -> bool:
 
 
 def _estimate(units: SampleUnits, trimmed: bool, arm: float, widest: float) -> float:
-    tolerance = float(np.clip(np.nan_to_num(units.touching_tolerance(trimmed), nan=widest), FINEST, widest))
+    tolerance = float(np.fmin(np.maximum(units.touching_tolerance(trimmed), FINEST), widest))
     for _ in range(_MOST_SELECTIONS):
         exact = tolerance > _CURVED * arm or units.spec.production.element.scatters
         excess = _excess_near(units, tolerance, trimmed, exact)
