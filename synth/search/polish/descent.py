@@ -2,7 +2,7 @@
 
 The error is low only in narrow curved basins, out of which a straight step soon climbs. So a step that disappoints is
 not judged at once. Newton's method first brings it back into the basin, with fresh slopes at each try, as in
-numerical continuation (Allgower and Georg, 1990). A step can then be ten times as long as a straight one.
+numerical continuation (Allgower and Georg, 1990). A step can then be far longer than a straight one.
 
 The candidates do not wait for each other. In each *iteration* every one of them is evaluated once, whether it is
 beginning a step or correcting one, so that they always share one array.
