@@ -2,7 +2,7 @@
 
 The error is low only in narrow curved basins, out of which a straight step soon climbs. So a step that disappoints is
 not judged at once. Newton's method first brings it back into the basin, with fresh slopes at each try, as in
-numerical continuation (Allgower and Georg, 1990). A step can then be far longer than a straight one.
+numerical continuation. A step can then be far longer than a straight one.
 
 The candidates do not wait for each other. In each *iteration* every one of them is evaluated once, whether it is
 beginning a step or correcting one, so that they always share one array.
@@ -36,8 +36,12 @@ class Descent(ABC):
     growths: ClassVar[Array]
     """The `successes`, as shares of the promised gain, divide the outcomes. Each has a factor on the trust radius."""
     widest: ClassVar[float]
+    """The trust radius never grows past this size."""
     ample_radius: ClassVar[float]
-    """In a trust region narrower than this, a step promises little even far from the minimum."""
+    """The tolerance that ends a descent shrinks with the trust radius, once that is under `ample_radius`.
+
+    A short step promises little even far from the minimum, and must not be taken for convergence.
+    """
 
     def __init__(self, objective: Objective, pool: Pool, chosen: Array, tolerance: float) -> None:
         """Begin with the `chosen` candidates of the pool. Each ends once a step promises less than `tolerance`."""

@@ -62,7 +62,7 @@ class _Minimax(Descent):
         return middle + half * y, 1 + start.violation - least
 
     def accept(self, accepted: Array) -> None:
-        """Also narrow the trust region where the steps zigzag across the basin, so that it can grow along it."""
+        """Accept the trials, and narrow the trust region along each coordinate in which the steps zigzag."""
         move = (self.trial - self.start) / np.maximum(self.radius * self.sides, 1e-300)
         going_on = move * self.last_move * accepted
         factor = np.where(going_on < -0.5, _NARROWING, np.where(going_on > 0.5, _WIDENING, 1))

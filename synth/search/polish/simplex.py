@@ -66,10 +66,6 @@ class MinimaxPrograms:
         """These are the dual weights of the rows in the `basis`."""
         return np.maximum(_prices(self._inverse), 0).T
 
-    def keep(self, chosen: Array) -> None:
-        """Drop all but the chosen programs."""
-        self._sides, self._basis, self._inverse = self._sides[chosen], self._basis[chosen], self._inverse[chosen]
-
     def resume(self, sides: Array) -> None:
         """Start from the `sides` of similar programs, which spares most pivots. A column of zeros means none."""
         chosen, size = np.flatnonzero(sides.any(axis=0)), self._size

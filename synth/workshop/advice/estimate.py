@@ -25,7 +25,7 @@ _MOST_SELECTIONS, _RESELECT_FACTOR = 4, 1.3
 """The units nearest to failing are chosen up to this often: anew whenever the tolerance moves by this factor."""
 _SECANTS, _SETTLED = 10, 0.02
 _LEAST_BESIDE_LIMIT = 10 * ARM_SLACK
-"""Units keep a limit at a finer tolerance than this, in mm, only by the slack that the check leaves for rounding."""
+"""A tolerance under this many mm counts as zero beside a limit, where only the check's slack for rounding allows it."""
 
 
 def with_estimates(row: Result) -> Result:
